@@ -1,0 +1,1 @@
+"""The compiled core: whatever runs for each macroblock or pixel."""

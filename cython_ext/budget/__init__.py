@@ -1,0 +1,1 @@
+"""The work meter, and how work and bits are shared among macroblocks."""

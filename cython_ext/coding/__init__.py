@@ -1,0 +1,1 @@
+"""Prediction, residual, deblocking and the macroblock loop."""

@@ -1,0 +1,1 @@
+"""Pixel kernels in C, behind one table."""

@@ -1,0 +1,82 @@
+# The kernel table as Cython sees it. kernels.h documents every entry.
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint64_t
+
+
+cdef extern from "kernels.h" nogil:
+    enum:
+        BLOCK_STRIDE, BLOCK_CHROMA, BLOCK_BYTES
+        SIZE_16X16, SIZE_16X8, SIZE_8X16, SIZE_8X8, SIZE_8X4, SIZE_4X8, SIZE_4X4
+        HAS_LEFT, HAS_TOP, HAS_TOP_RIGHT, HAS_TOP_LEFT
+        INTRA_MODE_COUNT, INTRA_UNAVAILABLE
+        EDGE_VERTICAL, EDGE_HORIZONTAL
+
+    ctypedef struct Planes:
+        uint8_t *y
+        uint8_t *cb
+        uint8_t *cr
+        ptrdiff_t luma_stride
+        ptrdiff_t chroma_stride
+
+    ctypedef struct Quantizer:
+        uint16_t scale[64]
+        uint16_t rounding[64]
+        int16_t step[64]
+        int32_t shift
+
+    ctypedef int (*CompareFn)(const uint8_t *, const uint8_t *, ptrdiff_t) noexcept
+    ctypedef int (*CompareBetweenFn)(
+        const uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept
+    ctypedef void (*CompareFourFn)(const uint8_t *, const uint8_t **, ptrdiff_t, int32_t *) noexcept
+    ctypedef void (*AverageFn)(uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept
+    ctypedef void (*PredictChromaFn)(
+        uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t, int, int) noexcept
+    ctypedef void (*IntraModesFn)(
+        const uint8_t *, const uint8_t *, ptrdiff_t, int, uint8_t *, uint16_t *) noexcept
+    ctypedef uint64_t (*QuantizeFn)(
+        const uint8_t *, const uint8_t *, const Quantizer *, int16_t *, int16_t *) noexcept
+    ctypedef void (*ReconstructFn)(uint8_t *, const int16_t *, const Quantizer *) noexcept
+    ctypedef void (*FilterLumaFn)(uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept
+    ctypedef void (*FilterChromaFn)(
+        uint8_t *, uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept
+
+    ctypedef struct Kernels:
+        CompareFn sad[7]
+        CompareFn satd[7]
+        CompareBetweenFn sad_between[7]
+        CompareBetweenFn satd_between[7]
+        CompareFourFn sad_four[7]
+        void (*ssd_parts)(const uint8_t *, const uint8_t *, int32_t *) noexcept
+        void (*sad_parts_row)(const Planes *, const Planes *, int, uint16_t (*)[8]) noexcept
+        int (*deviation)(const uint8_t *, ptrdiff_t) noexcept
+
+        void (*load)(uint8_t *, const Planes *) noexcept
+        void (*store)(const Planes *, const uint8_t *) noexcept
+        AverageFn average[7]
+        PredictChromaFn predict_chroma[7]
+        void (*interpolate)(const uint8_t *, ptrdiff_t, uint8_t *, uint8_t *, uint8_t *) noexcept
+
+        void (*intra16x16)(uint8_t *, const Planes *, int, int) noexcept
+        void (*intra_chroma)(uint8_t *, const Planes *, int, int) noexcept
+        IntraModesFn intra4x4
+        IntraModesFn intra8x8
+
+        QuantizeFn quantize4x4
+        QuantizeFn quantize_quad
+        QuantizeFn quantize8x8
+        ReconstructFn reconstruct4x4
+        ReconstructFn reconstruct_quad
+        ReconstructFn reconstruct8x8
+        void (*reconstruct_quad_with_dc)(
+            uint8_t *, const int16_t *, const Quantizer *, const int16_t *) noexcept
+        void (*reconstruct_dc)(uint8_t *, const int16_t *) noexcept
+        int (*fits4x4)(const int16_t *, const Quantizer *, const int16_t *) noexcept
+        int (*fits8x8)(const int16_t *, const Quantizer *) noexcept
+
+        FilterLumaFn filter_luma[2]
+        FilterLumaFn filter_luma_strong[2]
+        FilterChromaFn filter_chroma[2]
+        FilterChromaFn filter_chroma_strong[2]
+
+
+cdef int select_kernels(Kernels *kernels, str simd) except -1

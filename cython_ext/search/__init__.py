@@ -1,0 +1,1 @@
+"""Motion search, intra search and mode decision."""
