@@ -84,6 +84,28 @@ typedef void (*FilterLumaFn)(uint8_t *pixels, ptrdiff_t stride, int alpha, int b
 typedef void (*FilterChromaFn)(uint8_t *cb, uint8_t *cr, ptrdiff_t stride, int alpha, int beta,
                                const int8_t tc0[4]);
 
+/* Two rows of luma, and the row of each chroma plane that goes with them. */
+typedef struct {
+    uint8_t *top, *bottom, *cb, *cr;
+} RowPair;
+
+/* What each byte of an RGB pixel adds to each component, in units of 2^-COLOR_BITS. Luma starts
+ * from `black`, and chroma, which is taken from the sum of 2x2 pixels, from 128. Both are rounded
+ * to nearest, then clipped. */
+enum { COLOR_BITS = 15 };
+typedef struct {
+    int16_t y[4], cb[4], cr[4];
+    int32_t black;
+} ColorWeights;
+
+/* The conversions make `count` samples of each chroma row. Their pointers have any alignment, and
+ * they touch nothing past the end of a row. */
+typedef void (*ShrinkRowsFn)(uint8_t *to, const uint8_t *top, const uint8_t *bottom, int count);
+typedef void (*UnpackRowsFn)(const RowPair *to, const uint8_t *top, const uint8_t *bottom,
+                             int count);
+typedef void (*ConvertRgbFn)(const RowPair *to, const uint8_t *top, const uint8_t *bottom,
+                             int count, const ColorWeights *weights);
+
 typedef struct {
     /* Comparison. SATD is half the sum of the magnitudes of all 4x4 Hadamard transforms. */
     CompareFn sad[SIZE_COUNT];
@@ -139,6 +161,15 @@ typedef struct {
     FilterLumaFn filter_luma_strong[2];
     FilterChromaFn filter_chroma[2];
     FilterChromaFn filter_chroma_strong[2];
+
+    /* Conversion of input to planar 4:2:0. Chroma is the rounded mean of what it replaces. */
+    void (*split_pairs)(uint8_t *first, uint8_t *second, const uint8_t *pairs, int count);
+    ShrinkRowsFn shrink_422;
+    ShrinkRowsFn shrink_444;
+    UnpackRowsFn unpack_yuyv;
+    UnpackRowsFn unpack_uyvy;
+    ConvertRgbFn convert_rgb24;
+    ConvertRgbFn convert_rgb32;
 } Kernels;
 
 /* The instruction sets that this build has and this CPU runs, from "none" up to the best.

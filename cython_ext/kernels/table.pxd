@@ -10,6 +10,7 @@ cdef extern from "kernels.h" nogil:
         HAS_LEFT, HAS_TOP, HAS_TOP_RIGHT, HAS_TOP_LEFT
         INTRA_MODE_COUNT, INTRA_UNAVAILABLE
         EDGE_VERTICAL, EDGE_HORIZONTAL
+        COLOR_BITS
 
     ctypedef struct Planes:
         uint8_t *y
@@ -23,6 +24,18 @@ cdef extern from "kernels.h" nogil:
         uint16_t rounding[64]
         int16_t step[64]
         int32_t shift
+
+    ctypedef struct RowPair:
+        uint8_t *top
+        uint8_t *bottom
+        uint8_t *cb
+        uint8_t *cr
+
+    ctypedef struct ColorWeights:
+        int16_t y[4]
+        int16_t cb[4]
+        int16_t cr[4]
+        int32_t black
 
     ctypedef int (*CompareFn)(const uint8_t *, const uint8_t *, ptrdiff_t) noexcept
     ctypedef int (*CompareBetweenFn)(
@@ -39,6 +52,10 @@ cdef extern from "kernels.h" nogil:
     ctypedef void (*FilterLumaFn)(uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept
     ctypedef void (*FilterChromaFn)(
         uint8_t *, uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept
+    ctypedef void (*ShrinkRowsFn)(uint8_t *, const uint8_t *, const uint8_t *, int) noexcept
+    ctypedef void (*UnpackRowsFn)(const RowPair *, const uint8_t *, const uint8_t *, int) noexcept
+    ctypedef void (*ConvertRgbFn)(
+        const RowPair *, const uint8_t *, const uint8_t *, int, const ColorWeights *) noexcept
 
     ctypedef struct Kernels:
         CompareFn sad[7]
@@ -77,6 +94,14 @@ cdef extern from "kernels.h" nogil:
         FilterLumaFn filter_luma_strong[2]
         FilterChromaFn filter_chroma[2]
         FilterChromaFn filter_chroma_strong[2]
+
+        void (*split_pairs)(uint8_t *, uint8_t *, const uint8_t *, int) noexcept
+        ShrinkRowsFn shrink_422
+        ShrinkRowsFn shrink_444
+        UnpackRowsFn unpack_yuyv
+        UnpackRowsFn unpack_uyvy
+        ConvertRgbFn convert_rgb24
+        ConvertRgbFn convert_rgb32
 
 
 cdef int select_kernels(Kernels *kernels, str simd) except -1

@@ -1,0 +1,85 @@
+/* Intra prediction of a whole macroblock: Intra_16x16 (8.3.3) and chroma (8.3.4). */
+#include "plain.h"
+
+INLINE void paint(uint8_t *block, int value, int width, int height) {
+    uint32_t word = value * 0x01010101u;
+    for (int y = 0; y < height; y++)
+        for (int x = 0; x < width; x += 4) copy_aligned(block + y * BLOCK_STRIDE + x, &word, 4);
+}
+
+INLINE int sum_along(const uint8_t *pixels, ptrdiff_t step, int count) {
+    int sum = 0;
+    for (int i = 0; i < count; i++) sum += pixels[i * step];
+    return sum;
+}
+
+INLINE void vertical(uint8_t *restrict block, const uint8_t *picture, ptrdiff_t stride, int size) {
+    for (int y = 0; y < size; y++) copy_aligned(block + y * BLOCK_STRIDE, picture - stride, size);
+}
+
+INLINE void horizontal(uint8_t *block, const uint8_t *picture, ptrdiff_t stride, int size) {
+    for (int y = 0; y < size; y++) paint(block + y * BLOCK_STRIDE, picture[y * stride - 1], size, 1);
+}
+
+/* The slope of one side, in 32nds of a level a pixel. */
+INLINE int slope(const uint8_t *side, ptrdiff_t step, int size) {
+    int sum = 0, middle = size / 2 - 1;
+    for (int i = 1; i <= size / 2; i++)
+        sum += i * (side[(middle + i) * step] - side[(middle - i) * step]);
+    return ((size == 16 ? 5 : 34) * sum + 32) >> 6;
+}
+
+INLINE void plane(uint8_t *block, const uint8_t *picture, ptrdiff_t stride, int size) {
+    const uint8_t *top = picture - stride, *left = picture - 1;
+    int across = slope(top, 1, size), down = slope(left, stride, size);
+    int start = 16 * (top[size - 1] + left[(size - 1) * stride] + 1);
+    start -= (size / 2 - 1) * (across + down);
+    for (int y = 0; y < size; y++, block += BLOCK_STRIDE, start += down)
+        for (int x = 0; x < size; x++) block[x] = clip_pixel((start + x * across) >> 5);
+}
+
+static void intra16x16(uint8_t *block, const Planes *picture, int mode, int neighbours) {
+    const uint8_t *luma = picture->y;
+    ptrdiff_t stride = picture->luma_stride;
+    if (mode == LUMA_VERTICAL) {
+        vertical(block, luma, stride, 16);
+    } else if (mode == LUMA_HORIZONTAL) {
+        horizontal(block, luma, stride, 16);
+    } else if (mode == LUMA_DC) {
+        int left = sum_along(luma - 1, stride, 16), top = sum_along(luma - stride, 1, 16);
+        paint(block, mean_of_sides(left, top, neighbours, 16), 16, 16);
+    } else {
+        plane(block, luma, stride, 16);
+    }
+}
+
+static void chroma_dc(uint8_t *block, const uint8_t *picture, ptrdiff_t stride, int neighbours) {
+    UNROLLED for (int quarter = 0; quarter < 4; quarter++) {
+        int x = quarter % 2 * 4, y = quarter / 2 * 4, used = neighbours;
+        /* The two quarters off the diagonal prefer the one side that they touch. */
+        if (x > y && (neighbours & HAS_TOP)) used = HAS_TOP;
+        if (y > x && (neighbours & HAS_LEFT)) used = HAS_LEFT;
+        int left = sum_along(picture + y * stride - 1, stride, 4);
+        int top = sum_along(picture - stride + x, 1, 4);
+        paint(block + y * BLOCK_STRIDE + x, mean_of_sides(left, top, used, 4), 4, 4);
+    }
+}
+
+static void chroma_component(uint8_t *block, const uint8_t *picture, ptrdiff_t stride, int mode,
+                             int neighbours) {
+    if (mode == CHROMA_DC) chroma_dc(block, picture, stride, neighbours);
+    else if (mode == CHROMA_HORIZONTAL) horizontal(block, picture, stride, 8);
+    else if (mode == CHROMA_VERTICAL) vertical(block, picture, stride, 8);
+    else plane(block, picture, stride, 8);
+}
+
+static void intra_chroma(uint8_t *block, const Planes *picture, int mode, int neighbours) {
+    block += BLOCK_CHROMA;
+    chroma_component(block, picture->cb, picture->chroma_stride, mode, neighbours);
+    chroma_component(block + 8, picture->cr, picture->chroma_stride, mode, neighbours);
+}
+
+void fill_plain_intra(Kernels *kernels) {
+    kernels->intra16x16 = intra16x16;
+    kernels->intra_chroma = intra_chroma;
+}
