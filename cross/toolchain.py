@@ -1,0 +1,44 @@
+"""How to compile for a target."""
+
+import shlex
+
+from .host import need_tool, output_of
+from .sysroot import PYTHON, sysroot
+from .targets import Target
+
+
+def compiler(target: Target) -> list[str]:
+    """The command that compiles and links against the sysroot, and nothing of the host's."""
+    gcc = target.tool("gcc")
+    need_tool(gcc, f"gcc-{target.triplet}")
+    root = sysroot(target)
+    libraries = root / "usr/lib" / target.triplet
+    # Debian's cross compilers look in the host's release of libc before they look in --sysroot.
+    includes = (
+        output_of([gcc, "-print-file-name=include"]).strip(),
+        root / "usr/include" / target.triplet,
+        root / "usr/include",
+    )
+    return [
+        gcc,
+        *target.compile_flags,
+        f"--sysroot={root}",
+        "-nostdinc",
+        *(f"-isystem{folder}" for folder in includes),
+        f"-B{libraries}",
+        f"-L{libraries}",
+        f"-Wl,-rpath-link={libraries}:{root}/lib/{target.triplet}",
+    ]
+
+
+def setuptools_environment(target: Target) -> dict[str, str]:
+    """Makes setuptools build extensions for the target, without the host Python's flags."""
+    command = compiler(target)
+    return {
+        "CC": shlex.join(command),
+        "CFLAGS": "-O2 -DNDEBUG -fwrapv",
+        "CPPFLAGS": shlex.quote(f"-I{sysroot(target)}/usr/include/python{PYTHON}"),
+        "LDSHARED": shlex.join([*command, "-shared", *target.link_flags]),
+        "LDFLAGS": "",
+        "_PYTHON_HOST_PLATFORM": f"linux-{target.machine}",
+    }
