@@ -1,0 +1,49 @@
+"""What every destination of the stream has in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple, Self
+
+from ..result import EncodedFrame
+
+START_CODE = b"\0\0\1"
+
+
+class AccessUnit(NamedTuple):
+    """One coded frame in Annex B."""
+
+    data: bytes
+    time: Fraction  # seconds; it always rises
+    keyframe: bool
+    priorities: Sequence[int] = ()  # one for each slice, where they are known
+
+    @classmethod
+    def of(cls, result: EncodedFrame, time: Fraction) -> Self:
+        priorities = [packet.priority for packet in result.stats.packets]
+        return cls(result.data, time, result.keyframe, priorities)
+
+
+def nal_units(data: bytes) -> list[bytes]:
+    """The NAL units of Annex B data, without their start codes."""
+    return [unit for part in data.split(START_CODE)[1:] if (unit := part.rstrip(b"\0"))]
+
+
+class Sink(ABC):
+    """Takes access units in order. It touches no file until the first one comes."""
+
+    def wants_keyframe(self, time: Fraction) -> bool:
+        """Whether the frame at `time` should be a key frame, for a new file to start with."""
+        return False
+
+    @abstractmethod
+    def write(self, unit: AccessUnit) -> None: ...
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
