@@ -26,7 +26,7 @@ test: build
 lint: build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(CORE_SOURCES))
+	PATH=$(BIN):$$PATH cython-lint $(filter %.pyx %.pxd,$(CORE_SOURCES))
 	$(BIN)/mypy
 
 clean:

@@ -69,3 +69,15 @@ class EncodedFrame:
     keyframe: bool
     stats: FrameStats
     recovery_point: bool = False  # a refresh cycle starts here, so a decoder can join
+
+
+@dataclass(slots=True)
+class Maps:
+    """One number for each macroblock of a frame, row by row."""
+
+    columns: int
+    rows: int
+    qp: list[int]
+    bits: list[int]
+    work: list[int]
+    weights: list[int]  # 16 is ordinary

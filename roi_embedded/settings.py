@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
@@ -23,6 +23,7 @@ FIXED = frozenset({
     "color_matrix", "aspect", "fmo",
 })  # fmt: skip
 
+_EXCLUSIVE = (("qp", "bitrate"), ("frame_time", "cpu", "work"))
 _WHOLE_RANGES = {
     "width": (1, MAX_SIDE),
     "height": (1, MAX_SIDE),
@@ -97,6 +98,24 @@ class Settings:
                 raise SettingsError(f"tools must be a list of names, not {self.tools!r}")
             object.__setattr__(self, "tools", self.allowed_tools)
 
+    @classmethod
+    def of(cls, **keywords: Any) -> "Settings":
+        known = [field.name for field in fields(cls)]
+        for name in keywords.keys() - known:
+            raise SettingsError(f"unknown setting {name!r}: choose from {', '.join(known)}")
+        return cls(**keywords)
+
+    def changed(self, **changes: Any) -> "Settings":
+        """A copy in which a new rate or budget replaces the old one, of whatever kind."""
+        for name in sorted(FIXED & changes.keys()):
+            if changes[name] != getattr(self, name):
+                raise SettingsError(f"{name} cannot change in mid-stream: make a new Encoder")
+        kept = {field.name: getattr(self, field.name) for field in fields(self)}
+        for group in _EXCLUSIVE:
+            if any(changes.get(name) is not None for name in group):
+                kept.update(dict.fromkeys(group))
+        return self.of(**kept | changes)
+
     @property
     def frame_rate(self) -> Fraction:
         """The exact rate: 29.97 and its kin are the NTSC rates."""
@@ -160,7 +179,9 @@ class Settings:
             return False
         number: Any = value if isinstance(value, kind) and not isinstance(value, bool) else math.nan
         if not low <= number <= high:
-            raise SettingsError(f"{name} must be from {low:.10g} to {high:.10g}{unit}, not {value!r}")
+            raise SettingsError(
+                f"{name} must be from {low:.10g} to {high:.10g}{unit}, not {value!r}"
+            )
         return True
 
     def _check_picture(self) -> None:
@@ -177,7 +198,7 @@ class Settings:
             self._check_number("aspect", Real, 0.01, 100, "")
 
     def _check_combinations(self) -> None:
-        for group in (("qp", "bitrate"), ("frame_time", "cpu", "work")):
+        for group in _EXCLUSIVE:
             given = [name for name in group if getattr(self, name) is not None]
             if len(given) > 1:
                 raise SettingsError(f"{' and '.join(given)} exclude each other: give one of them")

@@ -37,25 +37,25 @@ cdef extern from "kernels.h" nogil:
         int16_t cr[4]
         int32_t black
 
-    ctypedef int (*CompareFn)(const uint8_t *, const uint8_t *, ptrdiff_t) noexcept
+    ctypedef int (*CompareFn)(const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
     ctypedef int (*CompareBetweenFn)(
-        const uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept
-    ctypedef void (*CompareFourFn)(const uint8_t *, const uint8_t **, ptrdiff_t, int32_t *) noexcept
-    ctypedef void (*AverageFn)(uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept
+        const uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
+    ctypedef void (*CompareFourFn)(const uint8_t *, const uint8_t **, ptrdiff_t, int32_t *) noexcept nogil
+    ctypedef void (*AverageFn)(uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
     ctypedef void (*PredictChromaFn)(
-        uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t, int, int) noexcept
+        uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
     ctypedef void (*IntraModesFn)(
-        const uint8_t *, const uint8_t *, ptrdiff_t, int, uint8_t *, uint16_t *) noexcept
+        const uint8_t *, const uint8_t *, ptrdiff_t, int, uint8_t *, uint16_t *) noexcept nogil
     ctypedef uint64_t (*QuantizeFn)(
-        const uint8_t *, const uint8_t *, const Quantizer *, int16_t *, int16_t *) noexcept
-    ctypedef void (*ReconstructFn)(uint8_t *, const int16_t *, const Quantizer *) noexcept
-    ctypedef void (*FilterLumaFn)(uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept
+        const uint8_t *, const uint8_t *, const Quantizer *, int16_t *, int16_t *) noexcept nogil
+    ctypedef void (*ReconstructFn)(uint8_t *, const int16_t *, const Quantizer *) noexcept nogil
+    ctypedef void (*FilterLumaFn)(uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept nogil
     ctypedef void (*FilterChromaFn)(
-        uint8_t *, uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept
-    ctypedef void (*ShrinkRowsFn)(uint8_t *, const uint8_t *, const uint8_t *, int) noexcept
-    ctypedef void (*UnpackRowsFn)(const RowPair *, const uint8_t *, const uint8_t *, int) noexcept
+        uint8_t *, uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept nogil
+    ctypedef void (*ShrinkRowsFn)(uint8_t *, const uint8_t *, const uint8_t *, int) noexcept nogil
+    ctypedef void (*UnpackRowsFn)(const RowPair *, const uint8_t *, const uint8_t *, int) noexcept nogil
     ctypedef void (*ConvertRgbFn)(
-        const RowPair *, const uint8_t *, const uint8_t *, int, const ColorWeights *) noexcept
+        const RowPair *, const uint8_t *, const uint8_t *, int, const ColorWeights *) noexcept nogil
 
     ctypedef struct Kernels:
         CompareFn sad[7]
@@ -63,18 +63,18 @@ cdef extern from "kernels.h" nogil:
         CompareBetweenFn sad_between[7]
         CompareBetweenFn satd_between[7]
         CompareFourFn sad_four[7]
-        void (*ssd_parts)(const uint8_t *, const uint8_t *, int32_t *) noexcept
-        void (*sad_parts_row)(const Planes *, const Planes *, int, uint16_t (*)[8]) noexcept
-        int (*deviation)(const uint8_t *, ptrdiff_t) noexcept
+        void (*ssd_parts)(const uint8_t *, const uint8_t *, int32_t *) noexcept nogil
+        void (*sad_parts_row)(const Planes *, const Planes *, int, void *) noexcept nogil
+        int (*deviation)(const uint8_t *, ptrdiff_t) noexcept nogil
 
-        void (*load)(uint8_t *, const Planes *) noexcept
-        void (*store)(const Planes *, const uint8_t *) noexcept
+        void (*load)(uint8_t *, const Planes *) noexcept nogil
+        void (*store)(const Planes *, const uint8_t *) noexcept nogil
         AverageFn average[7]
         PredictChromaFn predict_chroma[7]
-        void (*interpolate)(const uint8_t *, ptrdiff_t, uint8_t *, uint8_t *, uint8_t *) noexcept
+        void (*interpolate)(const uint8_t *, ptrdiff_t, uint8_t *, uint8_t *, uint8_t *) noexcept nogil
 
-        void (*intra16x16)(uint8_t *, const Planes *, int, int) noexcept
-        void (*intra_chroma)(uint8_t *, const Planes *, int, int) noexcept
+        void (*intra16x16)(uint8_t *, const Planes *, int, int) noexcept nogil
+        void (*intra_chroma)(uint8_t *, const Planes *, int, int) noexcept nogil
         IntraModesFn intra4x4
         IntraModesFn intra8x8
 
@@ -85,17 +85,17 @@ cdef extern from "kernels.h" nogil:
         ReconstructFn reconstruct_quad
         ReconstructFn reconstruct8x8
         void (*reconstruct_quad_with_dc)(
-            uint8_t *, const int16_t *, const Quantizer *, const int16_t *) noexcept
-        void (*reconstruct_dc)(uint8_t *, const int16_t *) noexcept
-        int (*fits4x4)(const int16_t *, const Quantizer *, const int16_t *) noexcept
-        int (*fits8x8)(const int16_t *, const Quantizer *) noexcept
+            uint8_t *, const int16_t *, const Quantizer *, const int16_t *) noexcept nogil
+        void (*reconstruct_dc)(uint8_t *, const int16_t *) noexcept nogil
+        int (*fits4x4)(const int16_t *, const Quantizer *, const int16_t *) noexcept nogil
+        int (*fits8x8)(const int16_t *, const Quantizer *) noexcept nogil
 
         FilterLumaFn filter_luma[2]
         FilterLumaFn filter_luma_strong[2]
         FilterChromaFn filter_chroma[2]
         FilterChromaFn filter_chroma_strong[2]
 
-        void (*split_pairs)(uint8_t *, uint8_t *, const uint8_t *, int) noexcept
+        void (*split_pairs)(uint8_t *, uint8_t *, const uint8_t *, int) noexcept nogil
         ShrinkRowsFn shrink_422
         ShrinkRowsFn shrink_444
         UnpackRowsFn unpack_yuyv

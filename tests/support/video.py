@@ -40,7 +40,9 @@ def decode(stream, *, strict=True):
             decoder.options = {"err_detect": "+bitstream+buffer+explode"}
         packets = [*decoder.parse(stream), *decoder.parse(None), None]
         pictures = [i420(frame) for packet in packets for frame in decoder.decode(packet)]
-    assert not (strict and complaints), complaints
+    # Past 32 slices a frame, FFmpeg remarks on a table of its own. That is no fault in a stream.
+    faults = [text for _, _, text in complaints if "MAX_SLICES" not in text]
+    assert not (strict and faults), faults
     return pictures
 
 

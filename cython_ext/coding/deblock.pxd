@@ -1,0 +1,4 @@
+from .state cimport Frame
+
+
+cdef void deblock_row(Frame *frame, int row) noexcept nogil

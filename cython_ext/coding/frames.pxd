@@ -1,0 +1,39 @@
+from libc.stdint cimport int8_t, int64_t, uint8_t
+
+from .state cimport Coder
+
+
+# What the caller asks of one frame. Work is in ticks, and unlimited() stands for no bound.
+cdef struct Request:
+    bint keyframe
+    bint may_cut
+    bint drop
+    int steps
+    int qp
+    int64_t aim_bits
+    int64_t limit_bits
+    int64_t keyframe_bits
+    int64_t ticks
+    int64_t keyframe_ticks  # the most that a key frame may take, with what it borrows
+    int64_t nanoseconds  # that `ticks` should take, or 0
+    int refresh_start
+    int refresh_end
+    const uint8_t *weights
+    const int8_t *qp_offsets
+
+
+# What carries over from frame to frame, and what the last frame came to.
+cdef struct History:
+    int kept_references
+    int usual_difference
+    int frame_steps  # those that the last P frame could afford
+    int contexts_key
+    bint weighted
+    int changed
+    int64_t granted_ticks
+    bint under_floor
+
+
+cdef void code_frame(
+    Coder *coders, int count, const Request *request, History *history
+) noexcept nogil

@@ -1,0 +1,139 @@
+"""Which levels of a transform block are worth their bits.
+
+Lambda grows with the square of the quantiser's step, so distortion measured in steps
+converts to bits by one constant, for every QP and position. No inverse transform is needed.
+"""
+from libc.stdint cimport uint8_t
+
+from ..budget.meter cimport OP_PRICE_LEVEL, charge
+from ..budget.steps cimport DECIMATE, RDOQ
+from ..intmath cimport highest_bit, lowest_bit64, magnitude
+from ..syntax.arithmetic cimport STATES
+from .scans cimport CATEGORY_COUNT, LUMA_8X8, SCANS, Scan
+from .state cimport LevelPrices
+
+cdef enum:
+    ONE_BIT = 16
+    TYPICAL_LEVEL_BITS = 6 * ONE_BIT
+    LARGE_LEVEL = 100  # always worth keeping, and capped here so that sums fit 32 bits
+
+
+cdef inline int bin_bits(const uint8_t *contexts, int index, int value) noexcept nogil:
+    return STATES[contexts[index]].bits[value]
+
+
+cdef void update_prices(Coder *coder) noexcept nogil:
+    """Reads the prices off CABAC's present contexts. For CAVLC their first values serve."""
+    cdef int category
+    for category in range(<int>CATEGORY_COUNT):
+        price_positions(&coder.prices[category], &SCANS[category], coder.contexts)
+        price_levels(&coder.prices[category], coder.contexts + SCANS[category].level_context)
+        coder.prices[category].coded = 0 if category == LUMA_8X8 else (
+            bin_bits(coder.contexts, SCANS[category].coded_context + 1, 1)
+            - bin_bits(coder.contexts, SCANS[category].coded_context + 1, 0))
+    coder.priced_macroblocks = 0
+
+
+cdef void price_positions(
+    LevelPrices *prices, const Scan *scan, const uint8_t *contexts
+) noexcept nogil:
+    cdef int zeros = 0
+    cdef int position, significant, last
+    for position in range(scan.first, scan.end - 1):
+        significant = scan.significant_context + scan.significant_step[position]
+        last = scan.last_context + scan.last_step[position]
+        zeros += bin_bits(contexts, significant, 0)
+        prices.zeros_before[position + 1] = zeros
+        prices.significant[position] = (
+            bin_bits(contexts, significant, 1) + bin_bits(contexts, last, 0))
+        prices.last[position] = bin_bits(contexts, last, 1) - bin_bits(contexts, last, 0)
+    prices.zeros_before[scan.end] = zeros
+
+
+cdef void price_levels(LevelPrices *prices, const uint8_t *contexts) noexcept nogil:
+    """A level's context depends on the levels after it, so two common ones are averaged."""
+    cdef int level
+    prices.level[1] = ONE_BIT + (bin_bits(contexts, 0, 0) + bin_bits(contexts, 2, 0)) // 2
+    prices.level[2] = ONE_BIT + (bin_bits(contexts, 0, 1) + bin_bits(contexts, 2, 1)) // 2
+    prices.level[2] += bin_bits(contexts, 5, 0)
+    for level in range(3, 16):
+        prices.level[level] = prices.level[level - 1] + bin_bits(contexts, 6, 1)
+
+
+cdef inline int level_bits(const LevelPrices *prices, int level) noexcept nogil:
+    if level < 16:
+        return prices.level[level]
+    return prices.level[15] + 2 * ONE_BIT * highest_bit(level - 14)
+
+
+cdef inline int level_gain(int level, int exact, int value) noexcept nogil:
+    """The distortion that a level removes, as bits. `exact` is the coefficient in 256ths."""
+    if level >= LARGE_LEVEL:
+        level, exact = LARGE_LEVEL, 256 * LARGE_LEVEL
+    return level * (2 * exact - 256 * level) * value >> 8
+
+
+cdef uint64_t choose_levels(
+    Coder *coder, Category category, const Quantizer *quantizer, const int16_t *coefficients,
+    int16_t *levels, uint64_t stored, Residual *tally
+) noexcept nogil:
+    """Lowers or clears levels in place, and adds those that stay to the tally.
+
+    `stored` marks the levels by their place in storage, and the result by scan position.
+    """
+    cdef const Scan *scan = &SCANS[<int>category]
+    cdef const LevelPrices *prices = &coder.prices[<int>category]
+    cdef uint64_t scanned = 0
+    cdef int count = 0
+    while stored:
+        scanned |= <uint64_t>1 << scan.position_of[lowest_bit64(stored)]
+        stored &= stored - 1
+        count += 1
+    if not coder.steps & DECIMATE:
+        tally.count += count
+        tally.bits += count * TYPICAL_LEVEL_BITS
+        tally.worth += count * TYPICAL_LEVEL_BITS
+        return scanned
+    charge(&coder.meter, OP_PRICE_LEVEL, count)
+
+    # Walk along the scan, and remember the best place to end the block.
+    cdef int value = coder.frame.tune[0]
+    cdef bint may_lower = coder.steps & RDOQ
+    cdef uint64_t left = scanned, kept = 0, best_kept = 0, bit
+    cdef int gain = 0, bits = prices.coded, best_worth = 0, best_bits = 0, best_count = 0
+    cdef int position, index, level, exact, own_gain, own_bits, ending_bits
+    count = 0
+    while left:
+        position = lowest_bit64(left)
+        bit = left & -left
+        left ^= bit
+        index = scan.index_at[position]
+        level = magnitude(levels[index])
+        exact = magnitude(coefficients[index]) * quantizer.scale[index] >> (8 + quantizer.shift)
+        own_gain, own_bits = level_gain(level, exact, value), level_bits(prices, level)
+        if may_lower and level > 1 and exact < 256 * level and (
+            own_gain - own_bits < level_gain(level - 1, exact, value) - level_bits(prices, level - 1)
+        ):
+            level -= 1
+            levels[index] = level if levels[index] > 0 else -level
+            own_gain, own_bits = level_gain(level, exact, value), level_bits(prices, level)
+        own_bits += prices.significant[position] - (
+            prices.zeros_before[position + 1] - prices.zeros_before[position])
+        if may_lower and level == 1 and left and own_gain < own_bits:
+            continue
+        gain += own_gain
+        bits += own_bits
+        kept |= bit
+        count += 1
+        ending_bits = bits + prices.zeros_before[position + 1] + prices.last[position]
+        if gain - ending_bits > best_worth:
+            best_worth, best_bits, best_count, best_kept = gain - ending_bits, ending_bits, count, kept
+
+    left = scanned ^ best_kept
+    while left:
+        levels[scan.index_at[lowest_bit64(left)]] = 0
+        left &= left - 1
+    tally.count += best_count
+    tally.bits += best_bits
+    tally.worth += best_worth
+    return best_kept

@@ -1,0 +1,4 @@
+from .state cimport Coder
+
+
+cdef void code_band(Coder *coder) noexcept nogil

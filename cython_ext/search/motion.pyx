@@ -1,0 +1,206 @@
+"""Motion search for one partition. It checks its share after each comparison."""
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int32_t
+
+from ..budget.meter cimport OP_FINE_SAD, OP_SAD, OP_SATD, OP_SEARCH, charge, has_share
+from ..budget.steps cimport HALF_PEL, QUARTER_PEL, USE_SATD, WIDE_SEARCH
+from ..coding.inter cimport fraction_of, interpolate_area, picture_offset, within_reach
+from ..coding.macroblock cimport block_offset, blocks_high, blocks_wide, same_vector
+from ..coding.neighbours cimport predict_vector
+from ..coding.state cimport HalfPels, sad_of_bits
+from ..intmath cimport clamp, log2_quarters, magnitude
+from ..kernels.table cimport SIZE_8X8, SIZE_16X16, CompareBetweenFn
+
+cdef enum:
+    MAX_DIAMOND_STEPS = 16
+    WIDEST_RING = 16
+    NO_COST = 1 << 28
+
+# What comparing each size of partition costs, in the meter's units.
+cdef int[7] COMPARE_UNITS = [5, 3, 3, 2, 2, 2, 1]
+cdef int[4] DIAMOND_X = [0, 0, -1, 1]
+cdef int[4] DIAMOND_Y = [-1, 1, 0, 0]
+
+
+cdef void build_difference_bits() noexcept:
+    """A smooth form of the Exp-Golomb length, which suits CABAC as well."""
+    cdef int difference
+    for difference in range(-MAX_DIFFERENCE, MAX_DIFFERENCE + 1):
+        DIFFERENCE_BITS[MAX_DIFFERENCE + difference] = (
+            2 * log2_quarters(magnitude(difference) + 1) + (6 if difference else 3))
+
+
+build_difference_bits()
+
+
+cdef struct Walk:  # a search under way
+    Coder *coder
+    const uint8_t *source
+    const uint8_t *pixels  # at the zero vector
+    ptrdiff_t offset
+    int size
+    Vector predicted
+    int x
+    int y
+    int cost
+
+
+cdef inline int vector_cost(const Walk *walk, int x, int y) noexcept nogil:
+    return sad_of_bits(walk.coder, vector_bits(x - walk.predicted.x, y - walk.predicted.y))
+
+
+cdef inline bint consider(Walk *walk, int x, int y, int difference) noexcept nogil:
+    cdef int cost = difference + vector_cost(walk, x, y)
+    if cost < walk.cost and within_reach(&walk.coder.reach, x, y):
+        walk.x, walk.y, walk.cost = x, y, cost
+        return True
+    return False
+
+
+cdef inline void try_whole(Walk *walk, int x, int y) noexcept nogil:
+    """Tries the nearest whole-pel vector within reach."""
+    cdef Coder *coder = walk.coder
+    x = clamp((x + 2) >> 2, (coder.reach.low.x + 3) >> 2, coder.reach.high.x >> 2)
+    y = clamp((y + 2) >> 2, (coder.reach.low.y + 3) >> 2, coder.reach.high.y >> 2)
+    if 4 * x != walk.x or 4 * y != walk.y:
+        consider(walk, 4 * x, 4 * y, coder.kernels.sad[walk.size](
+            walk.source, walk.pixels + y * coder.stride + x, coder.stride))
+        charge(&coder.meter, OP_SAD, COMPARE_UNITS[walk.size])
+
+
+cdef inline bint step_whole(Walk *walk) noexcept nogil:
+    """Moves to the best of the four pixels around, if one is better."""
+    cdef Coder *coder = walk.coder
+    cdef int x = walk.x, y = walk.y, cost = walk.cost
+    cdef const uint8_t *centre = walk.pixels + (y >> 2) * coder.stride + (x >> 2)
+    cdef const uint8_t *around[4]
+    cdef int32_t[4] sums
+    around[0], around[1] = centre - coder.stride, centre + coder.stride
+    around[2], around[3] = centre - 1, centre + 1
+    coder.kernels.sad_four[walk.size](walk.source, around, coder.stride, sums)
+    charge(&coder.meter, OP_SAD, 3 * COMPARE_UNITS[walk.size])
+    consider(walk, x, y - 4, sums[0])
+    consider(walk, x, y + 4, sums[1])
+    consider(walk, x - 4, y, sums[2])
+    consider(walk, x + 4, y, sums[3])
+    return walk.cost < cost
+
+
+cdef inline void descend(Walk *walk) noexcept nogil:
+    cdef int steps = 1
+    while step_whole(walk) and steps < MAX_DIAMOND_STEPS and has_share(&walk.coder.meter):
+        steps += 1
+
+
+cdef void try_rings(Walk *walk) noexcept nogil:
+    """Looks past the nearest minimum, at eight points on each of several growing rings."""
+    cdef int x = walk.x, y = walk.y, cost = walk.cost
+    cdef int radius = 8
+    cdef int side, dx, dy
+    while radius <= 4 * WIDEST_RING and has_share(&walk.coder.meter):
+        for side in range(4):
+            dx, dy = DIAMOND_X[side] * radius, DIAMOND_Y[side] * radius
+            try_whole(walk, x + dx, y + dy)
+            try_whole(walk, x + (dx - dy) // 2, y + (dx + dy) // 2)
+        radius *= 2
+    if walk.cost < cost:
+        descend(walk)
+
+
+cdef inline Walk start_walk(Coder *coder, const Search *search) noexcept nogil:
+    cdef ptrdiff_t offset = picture_offset(coder, search.block)
+    cdef Walk walk
+    walk.coder, walk.source = coder, coder.source + block_offset(search.block)
+    walk.pixels, walk.offset = coder.half_pels[search.reference].planes[0] + offset, offset
+    walk.size, walk.predicted = search.size, search.predicted
+    walk.x, walk.y, walk.cost = search.vector.x, search.vector.y, search.cost
+    return walk
+
+
+cdef Search search_whole_pels(
+    Coder *coder, const Macroblock *mb, int block, int size, int reference, const Vector *hints,
+    int hint_count
+) noexcept nogil:
+    """Starts from the best of the predicted vector and the hints, and walks downhill."""
+    cdef Vector predicted = predict_vector(&coder.near, mb, block, size, reference)
+    cdef Search search
+    search.block, search.size, search.reference = block, size, reference
+    search.predicted, search.vector, search.cost = predicted, Vector(1, 1), NO_COST
+    cdef Walk walk = start_walk(coder, &search)
+    cdef int hint
+    charge(&coder.meter, OP_SEARCH, 1)
+    try_whole(&walk, predicted.x, predicted.y)
+    for hint in range(hint_count):
+        try_whole(&walk, hints[hint].x, hints[hint].y)
+    descend(&walk)
+    if (
+        size == SIZE_16X16 and coder.steps & WIDE_SEARCH
+        and walk.cost > coder.sad_lambda * coder.frame.tune[7] >> 4
+    ):
+        try_rings(&walk)
+    search.vector, search.cost = Vector(walk.x, walk.y), walk.cost
+    return search
+
+
+cdef struct Fractions:
+    const HalfPels *half_pels
+    CompareBetweenFn compare
+    int compared
+
+
+cdef inline bint try_fraction(Walk *walk, Fractions *fractions, int x, int y) noexcept nogil:
+    cdef int fraction = fraction_of(x, y)
+    cdef ptrdiff_t stride = walk.coder.stride
+    cdef ptrdiff_t offset = walk.offset + (y >> 2) * stride + (x >> 2)
+    fractions.compared += 1
+    return consider(walk, x, y, fractions.compare(
+        walk.source, fractions.half_pels.first[fraction] + offset,
+        fractions.half_pels.second[fraction] + offset, stride))
+
+
+cdef inline bint step_fraction(Walk *walk, Fractions *fractions, int step) noexcept nogil:
+    """Moves along each axis in turn. Where one way is better, the other cannot be."""
+    cdef int cost = walk.cost
+    if not try_fraction(walk, fractions, walk.x - step, walk.y):
+        try_fraction(walk, fractions, walk.x + step, walk.y)
+    if not try_fraction(walk, fractions, walk.x, walk.y - step):
+        try_fraction(walk, fractions, walk.x, walk.y + step)
+    return walk.cost < cost
+
+
+cdef void search_fractions(Coder *coder, Search *search) noexcept nogil:
+    """Refines a whole-pel vector, and leaves its cost as a SATD where that is granted."""
+    cdef Walk walk = start_walk(coder, search)
+    cdef bint use_satd = coder.steps & USE_SATD
+    cdef Fractions fractions = Fractions(
+        coder.half_pels[search.reference], coder.kernels.sad_between[search.size], 0)
+    cdef int x = 4 * (search.block & 3) + (walk.x >> 2)
+    cdef int y = (search.block & 12) + (walk.y >> 2)
+    cdef int finest = 1 if coder.steps & QUARTER_PEL else 2
+    cdef Vector predicted = search.predicted
+    cdef bint from_predicted = False
+
+    if use_satd:
+        fractions.compare = coder.kernels.satd_between[search.size]
+        walk.cost = NO_COST
+        try_fraction(&walk, &fractions, walk.x, walk.y)
+    if coder.steps & HALF_PEL and has_share(&coder.meter):
+        # No step below strays more than seven quarters from the whole-pel vector.
+        interpolate_area(
+            coder, search.reference, x - 2, y - 2, x + 4 * blocks_wide(search.size) + 1,
+            y + 4 * blocks_high(search.size) + 1)
+        if (
+            magnitude(predicted.x - walk.x) <= 4 and magnitude(predicted.y - walk.y) <= 4
+            and not same_vector(predicted, search.vector)
+        ):
+            from_predicted = try_fraction(&walk, &fractions, predicted.x, predicted.y)
+        if not from_predicted or finest == 2:
+            step_fraction(&walk, &fractions, 2)
+        if finest == 1 and step_fraction(&walk, &fractions, 1) and (
+            use_satd and search.size <= SIZE_8X8 and has_share(&coder.meter)
+        ):
+            step_fraction(&walk, &fractions, 1)
+    charge(
+        &coder.meter, OP_SATD if use_satd else OP_FINE_SAD,
+        fractions.compared * COMPARE_UNITS[search.size])
+    search.vector, search.cost = Vector(walk.x, walk.y), walk.cost

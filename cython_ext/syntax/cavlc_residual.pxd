@@ -1,0 +1,5 @@
+from ..coding.macroblock cimport Trial
+from ..coding.state cimport Coder
+
+
+cdef void write_cavlc_residual(Coder *coder, Trial *trial) noexcept nogil

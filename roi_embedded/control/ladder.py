@@ -1,0 +1,46 @@
+"""The order in which a growing share of work buys tools and efforts: by falling coding gain."""
+
+from ..tools import TOOLS
+
+# Steps that only change how hard the encoder looks. Their bits follow those of the tools.
+EFFORTS = ("satd", "both_transforms", "doubt_skip", "wide_search", "refine_vector", "exhaustive")
+STEP_BITS = {name: 1 << bit for bit, name in enumerate((*TOOLS, *EFFORTS))}
+ALL_EFFORTS = sum(STEP_BITS[name] for name in EFFORTS)
+
+# The work of a macroblock that is looked at with no step at all, and what each step adds,
+# as measured by benchmarks/ladder.py.
+BASE_WORK = 500
+STEP_WORK = {
+    "background": 0,
+    "decimate": 0,
+    "halfpel": 0,
+    "quarterpel": 0,
+    "deblock": 0,
+    "cabac": 0,
+    "transform8x8": 0,
+    "rdoq": 300,
+    "intra8x8": 100,
+    "satd": 200,
+    "part8x8": 600,
+    "intra4x4": 100,
+    "doubt_skip": 300,
+    "both_transforms": 300,
+    "rdo": 500,
+    "wide_search": 200,
+    "multiref": 600,
+    "refine_vector": 1200,
+    "exhaustive": 1500,
+    "sub8x8": 1000,
+}
+
+
+def build_ladder(allowed: int, ticks_per_work: float) -> list[tuple[int, int]]:
+    """For each rung, the steps up to it and their ticks. A step not allowed takes no room."""
+    steps, work = 0, BASE_WORK
+    rungs = [(steps, round(work * ticks_per_work))]
+    for name, added in STEP_WORK.items():
+        if allowed & STEP_BITS[name]:
+            steps |= STEP_BITS[name]
+            work += added
+        rungs.append((steps, round(work * ticks_per_work)))
+    return rungs

@@ -1,0 +1,238 @@
+"""The public encoder: one frame in, one frame out."""
+
+import functools
+from collections.abc import Iterable
+from fractions import Fraction
+from time import thread_time_ns
+from typing import TYPE_CHECKING, Any
+
+from ._core.engine import Engine
+from ._core.kernels.table import simd_names
+from .control.keyframes import KeyframeSchedule
+from .control.ladder import ALL_EFFORTS, STEP_BITS, build_ladder
+from .control.priority import Ranking
+from .control.rate import rate_control
+from .control.work_budget import WorkBudget
+from .control.work_weights import REFERENCE_WEIGHTS, TICKS_PER_WORK, weights_for
+from .errors import InputError, SettingsError
+from .frames import FrameReader, qp_offset_map
+from .result import EncodedFrame, FrameStats, Maps
+from .settings import Settings
+from .stream.framing import Framing
+from .tools import tool_mask, tool_names
+from .tuning import TUNE
+
+if TYPE_CHECKING:
+    from .attention.director import Director
+    from .control.governor import Governor
+
+_names_of = functools.cache(tool_names)
+
+
+class Encoder:
+    """An H.264 encoder. The keywords are the fields of `Settings`, and mirror the flags."""
+
+    def __init__(self, width: int, height: int, fps: float | Fraction = 30, **options: Any) -> None:
+        self._settings = settings = Settings.of(width=width, height=height, fps=fps, **options)
+        if settings.simd not in ("auto", *simd_names()):
+            raise SettingsError(
+                f"simd {settings.simd!r} does not run on this CPU: "
+                f"choose from auto, {', '.join(simd_names())}"
+            )
+        self._reader = FrameReader(settings)
+        self._engine = Engine(
+            *settings.even_size, settings.stream_profile == "high", settings.simd, settings.threads
+        )
+        self._engine.set_tune(TUNE)
+        self._framing = Framing(settings, self._engine, self._reader.color_matrix)
+        self._schedule = KeyframeSchedule(settings)
+        self._ranking = Ranking(settings, self._schedule)
+        self._rate = rate_control(settings)
+        self._budget = WorkBudget()
+        self._governor: Governor | None = None
+        self._director: Director | None = None
+        self._macroblocks = settings.columns * settings.rows
+        self._frame_number = 0
+        self._pixels: Any = None
+        self._costs_for: object = None
+        self._apply(settings)
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings
+
+    def reconfigure(self, **changes: Any) -> None:
+        """Changes settings from the next frame on. On an error, nothing changes."""
+        self._apply(self._settings.changed(**changes))
+
+    def encode(
+        self,
+        frame: Any,
+        *,
+        keyframe: bool = False,
+        drop: bool = False,
+        regions: Any = None,
+        weights: Any = None,
+        qp_offsets: Any = None,
+    ) -> EncodedFrame:
+        """Codes one frame, given as any buffer.
+
+        `keyframe` asks for a key frame, and `drop` for a repeat of the frame before. `regions`
+        (rectangles) and `weights` (a number for each macroblock) say where a viewer looks.
+        """
+        started = thread_time_ns()
+        engine, schedule, budget = self._engine, self._schedule, self._budget
+        pixels = self._reader.i420(frame)
+        if self._governor:
+            plan = self._governor.plan()
+            self._set_effort(plan.tools, plan.frame_time, plan.work)
+            drop = drop or plan.drop
+        drop = drop or self._rate.overflowing
+        keyframe = keyframe or schedule.requested or (schedule.due and not drop)
+        drop = drop and not keyframe
+
+        work_budget = budget.nominal_work()
+        focus = None if drop else self._look(pixels, work_budget, regions, weights)
+        offsets = focus.qp_offsets if focus else None
+        if qp_offsets is not None:
+            offsets = qp_offset_map(qp_offsets, offsets, self._macroblocks)
+        looking = focus.work if focus else 0
+        refresh = schedule.refresh(drop)
+
+        core_started = thread_time_ns()
+        slices = engine.encode(
+            pixels, keyframe, schedule.may_cut, drop, self._steps, self._rate.plan(),
+            budget.plan(looking, core_started - started), refresh,
+            focus.weights if focus else None, offsets,
+        )  # fmt: skip
+        core_ended = thread_time_ns()
+
+        keyframe = engine.keyframe
+        starts_refresh = refresh[0] == 0 < refresh[1] and not keyframe
+        data = self._framing.before_frame(keyframe, starts_refresh) + slices
+        schedule.advance(keyframe, refresh)
+        self._rate.observe(8 * len(data), engine.qp, keyframe, not (drop or engine.under_floor))
+        stats = self._stats(len(data), work_budget, looking, drop)
+        stats.regions = focus.regions if focus else None
+        self._pixels = frame
+        self._frame_number += 1
+
+        ended = thread_time_ns()
+        cpu_ns = ended - started + engine.helper_ns
+        stats.cpu_ms = cpu_ns / 1e6
+        stats.work_borrowed = budget.settle(keyframe, stats.work, cpu_ns, engine.under_floor)
+        if budget.seconds is not None:
+            stats.budget_ms = 1e3 * budget.seconds
+            core_ns = core_ended - core_started + engine.helper_ns
+            budget.pace.observe(engine.work, core_ns, ended - core_ended)
+        if self._governor:
+            self._governor.observe(stats)
+        return EncodedFrame(data, keyframe, stats, starts_refresh)
+
+    def headers(self) -> bytes:
+        """The parameter sets in Annex B, for a container or an SDP file."""
+        return self._framing.headers()
+
+    def reconstruction(self) -> bytes:
+        """The last frame in I420, exactly as a decoder shows it."""
+        return self._engine.reconstruction()
+
+    def squared_error(self) -> int:
+        """The last frame's summed squared luma error. Its buffer must not have changed since."""
+        if self._pixels is None:
+            raise InputError("no frame has been encoded yet")
+        return self._engine.squared_error(self._reader.i420(self._pixels))
+
+    def maps(self) -> Maps:
+        """Where the last frame's bits and work went."""
+        return Maps(self._settings.columns, self._settings.rows, *self._engine.maps())
+
+    def operation_counts(self) -> dict[str, int]:
+        """How often the last frame did each operation that the work meter counts."""
+        return dict(zip(REFERENCE_WEIGHTS, self._engine.operation_counts(), strict=True))
+
+    def _apply(self, settings: Settings) -> None:
+        # These two can refuse the settings, so they go first.
+        self._director = self._director_for(settings)
+        self._governor = self._governor_for(settings)
+        self._settings = settings
+        self._schedule.requested |= self._framing.reconfigure(settings)
+        self._schedule.reconfigure(settings)
+        self._ranking.reconfigure(settings)
+        self._rate = rate_control(settings, self._rate)
+        self._budget.keyframe_interval = settings.keyframe_interval
+        self._costs_for = None
+        self._set_effort(None, settings.seconds_a_frame, settings.work)
+
+    def _director_for(self, settings: Settings, needed: bool = False) -> "Director | None":
+        if self._director:
+            self._director.reconfigure(settings)
+        elif needed or settings.roi not in (None, "none") or settings.perceptual or settings.fmo:
+            from .attention.director import Director
+
+            return Director(settings)
+        return self._director
+
+    def _governor_for(self, settings: Settings) -> "Governor | None":
+        if settings.battery is None:
+            return None
+        if self._governor:
+            self._governor.reconfigure(settings)
+            return self._governor
+        from .control.governor import Governor
+
+        return Governor(settings)
+
+    def _set_effort(
+        self, tools: Iterable[str] | None, seconds: float | None, work: int | None
+    ) -> None:
+        self._budget.seconds, self._budget.work = seconds, work
+        timed = seconds is not None
+        if self._costs_for == (tools, timed):
+            return
+        self._costs_for = (tools, timed)
+        settings = self._settings
+        self._steps = tool_mask(settings.allowed_tools) | ALL_EFFORTS
+        if tools is not None:
+            self._steps &= tool_mask(tools) | ALL_EFFORTS
+        if settings.intra_refresh:  # an older picture has fewer clean pixels
+            self._steps &= ~STEP_BITS["multiref"]
+        if settings.keyframe_interval == 1:  # no later frame keeps anything
+            self._steps &= ~STEP_BITS["background"]
+        simd = simd_names()[-1] if settings.simd == "auto" else settings.simd
+        weights = weights_for(simd if timed else None)
+        self._engine.set_costs(list(weights.values()), build_ladder(self._steps, TICKS_PER_WORK))
+
+    def _look(self, pixels: Any, work_budget: int | None, regions: Any, weights: Any) -> Any:
+        if self._director is None:
+            if regions is None and weights is None:
+                return None
+            self._director = self._director_for(self._settings, needed=True)
+            assert self._director
+        focus = self._director.look(pixels, self._engine, work_budget, regions, weights)
+        if self._settings.fmo:
+            self._framing.set_groups(bytes(focus.groups or self._macroblocks))
+        return focus
+
+    def _stats(self, size: int, work_budget: int | None, looking: int, drop: bool) -> FrameStats:
+        engine = self._engine
+        coded = self._macroblocks - engine.skipped
+        return FrameStats(
+            frame=self._frame_number,
+            type="I" if engine.keyframe else "P",
+            bytes=size,
+            qp=engine.qp,
+            qp_mean=round(engine.qp_sum / coded, 2) if coded else float(engine.qp),
+            work=engine.work + looking,
+            work_budget=work_budget,
+            work_motion=engine.work_motion,
+            work_precoding=engine.work_precoding,
+            work_entropy=engine.work_entropy,
+            work_attention=looking,
+            work_borrowed=0,
+            tools=_names_of(engine.steps),
+            packets=self._ranking.rank(engine.slices, engine.keyframe),
+            skipped_share=round(engine.skipped / self._macroblocks, 4),
+            changed_share=round(engine.changed / self._macroblocks, 4),
+            dropped=drop,
+        )

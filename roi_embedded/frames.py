@@ -1,0 +1,80 @@
+"""Checks what the caller hands over with each frame, and brings it into the core's form."""
+
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, SettingsError
+from .settings import Settings
+
+if TYPE_CHECKING:
+    from ._core.pixels.convert import Converter
+
+
+class FrameReader:
+    """Turns a buffer in the settings' pixel format into I420, if it is not that already."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._converter: Converter | None = None
+        self.color_matrix = settings.color_matrix
+        if (
+            settings.pixel_format == "yuv420p"
+            and settings.even_size == (settings.width, settings.height)
+            and settings.stride in (None, settings.width)
+        ):
+            return
+        from ._core.pixels import convert
+
+        try:
+            self._converter = convert.Converter(
+                settings.width, settings.height, settings.pixel_format, settings.stride,
+                settings.simd, settings.color_matrix, settings.full_range,
+            )  # fmt: skip
+        except (TypeError, ValueError) as error:
+            raise SettingsError(str(error)) from None
+        if self._converter.is_rgb:
+            self.color_matrix = settings.color_matrix or "bt601"
+
+    def i420(self, frame: Any) -> memoryview | bytes | bytearray:
+        pixels = _as_bytes(frame, "a frame")
+        if self._converter:
+            try:
+                return self._converter.convert(pixels)
+            except ValueError as error:
+                raise InputError(str(error)) from None
+        width, height = self._settings.width, self._settings.height
+        if len(pixels) != width * height * 3 // 2:
+            raise InputError(
+                f"a {width}x{height} yuv420p frame has {width * height * 3 // 2} bytes, "
+                f"not {len(pixels)}: check the size, the pixel format and the stride"
+            )
+        return pixels
+
+
+def _as_bytes(buffer: Any, what: str) -> memoryview | bytes:
+    if isinstance(buffer, bytes):
+        return buffer
+    try:
+        view = memoryview(buffer)
+    except TypeError:
+        raise InputError(
+            f"{what} must be bytes, an array or another buffer, not {type(buffer).__name__}"
+        ) from None
+    if view.itemsize != 1:
+        raise InputError(f"{what} must hold single bytes (uint8), not {view.itemsize}-byte items")
+    return view.cast("B") if view.c_contiguous and view.nbytes else view.tobytes()
+
+
+def qp_offset_map(offsets: Any, detected: Any, macroblocks: int) -> bytes:
+    """The caller's offsets, flat or in rows, added to the detectors' own, as signed bytes."""
+    try:
+        values = offsets.tolist() if hasattr(offsets, "tolist") else list(offsets)
+        if values and not isinstance(values[0], int | float):
+            values = [value for row in values for value in row]
+        values = [round(value) for value in values]
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("qp_offsets must be numbers, one for each macroblock") from None
+    if len(values) != macroblocks or max(map(abs, values)) > 51:
+        raise InputError(f"qp_offsets needs {macroblocks} numbers from -51 to 51, one a macroblock")
+    if detected is not None:
+        values = [sum(pair) for pair in zip(values, memoryview(detected).cast("b"), strict=True)]
+    return bytes(value & 0xFF for value in values)
