@@ -6,12 +6,32 @@ from typing import Any
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("attention").add_argument
-    add("--roi", metavar="WHAT", help="none, auto, face, rhythm, skin, saliency, objects, X,Y,W,H")
-    add("--roi-strength", type=float, metavar="N", help="how much regions are favoured (default 1)")
+    add(
+        "--roi",
+        action="append",
+        metavar="WHAT",
+        help="where to spend bits and work: none (default), auto, face, rhythm, skin, saliency, "
+        "objects or a rectangle X,Y,W,H. Repeat it, or join several with +. "
+        "face takes options: face:mark=X,Y,W,H:sensitivity=1.2:skin=77-127,133-173",
+    )
+    add(
+        "--roi-strength",
+        type=float,
+        metavar="N",
+        help="how much regions are favoured, from 0 to 4 (default 1)",
+    )
     add("--perceptual", action="store_true", default=None, help="spend less where errors hide")
-    add("--fmo", action="store_true", default=None, help="send regions first, in slice groups")
+    add(
+        "--fmo",
+        action="store_true",
+        default=None,
+        help="send regions first, in Baseline slice groups, which FFmpeg and browsers cannot play",
+    )
 
 
 def keywords(arguments: Namespace) -> dict[str, Any]:
     names = ("roi", "roi_strength", "perceptual", "fmo")
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    if "roi" in given:
+        given["roi"] = "+".join(given["roi"])
+    return given

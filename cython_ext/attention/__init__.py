@@ -1,0 +1,1 @@
+"""The pixel and macroblock loops of the detectors."""

@@ -1,0 +1,12 @@
+from .picture import Picture
+
+FOLLOW_WORK: int
+LEARN_WORK: int
+
+class Camshift:
+    x: int
+    y: int
+    side: int
+    def __init__(self, picture: Picture) -> None: ...
+    def learn(self, x: int, y: int, side: int) -> None: ...
+    def follow(self) -> int: ...

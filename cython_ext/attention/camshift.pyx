@@ -1,0 +1,164 @@
+"""CAMSHIFT: follows a face by its colours from one frame to the next."""
+
+from libc.stdint cimport uint8_t
+from libc.string cimport memset
+
+from .picture cimport Picture, clamp, magnitude, square_root
+
+
+cdef enum:
+    BINS = 16 * 16 * 4  # Cb and Cr around the face's own, by four bands of luma
+    SAMPLES = 16  # along a window's side
+    MAX_SHIFTS = 3
+    THUMB = 12  # pixels along the side of the face's thumbnail
+    MAX_NUDGES = 4
+
+ctypedef struct Moments:
+    int mass  # the mean likelihood, of 255 * 16
+    int x, y  # the centroid
+
+FOLLOW_WORK = MAX_SHIFTS * SAMPLES * SAMPLES * 2 + (4 * MAX_NUDGES + 3) * THUMB * THUMB
+LEARN_WORK = 7000
+
+
+cdef class Camshift:
+    """A square window. Its centre and side are in sixteenths of a reduced pixel."""
+
+    cdef Picture picture
+    cdef readonly int x, y, side
+    cdef uint8_t likelihood[BINS]
+    cdef int cb, cr, luma  # the face's means
+    cdef Moments learnt  # with the centroid taken from the window's centre
+    cdef int learnt_side
+    cdef uint8_t thumbnail[THUMB * THUMB]
+
+    def __cinit__(self, Picture picture not None):
+        self.picture = picture
+
+    cdef inline int index(self, int x, int y) noexcept:
+        return (
+            clamp(y >> 4, 0, self.picture.small_height - 1) * self.picture.small_width
+            + clamp(x >> 4, 0, self.picture.small_width - 1)
+        )
+
+    cdef inline int bin(self, int at) noexcept:
+        cdef int luma = 4 * self.picture.y[at], mean = self.luma
+        cdef int band = (luma > 2 * mean) + (luma > 3 * mean) + (luma > 6 * mean)
+        cdef int cb = clamp((self.picture.cb[at] - self.cb + 32) >> 2, 0, 15)
+        cdef int cr = clamp((self.picture.cr[at] - self.cr + 16) >> 1, 0, 15)
+        return (cb * 16 + cr) * 4 + band
+
+    def learn(self, int x, int y, int side):
+        """Puts the window on a face, and takes the colours that tell it from what is around."""
+        cdef short inside[BINS]
+        cdef short around[BINS]
+        cdef int i, j, at, cb = 0, cr = 0, luma = 0
+        self.x, self.y, self.side = x, y, max(side, 16)
+        for j in range(-4, 4):
+            for i in range(-4, 4):
+                at = self.index(x + (2 * i + 1) * side // 24, y + (2 * j + 1) * side // 24)
+                luma += self.picture.y[at]
+                cb += self.picture.cb[at]
+                cr += self.picture.cr[at]
+        self.luma, self.cb, self.cr = luma >> 6, cb >> 6, cr >> 6
+        memset(inside, 0, sizeof(inside))
+        memset(around, 0, sizeof(around))
+        for j in range(-15, 16):
+            for i in range(-15, 16):
+                at = self.bin(self.index(x + i * side // 18, y + j * side // 18))
+                if 3 * i * i + 2 * j * j <= 150:
+                    inside[at] += 1
+                elif 3 * i * i + 2 * j * j > 280:
+                    around[at] += 1
+        for i in range(BINS):
+            self.likelihood[i] = 255 * inside[i] // (inside[i] + around[i] + 1) if inside[i] else 0
+        self.learnt = self.moments()
+        self.learnt.x -= x
+        self.learnt.y -= y
+        self.learnt_side = self.side
+        self.sample(self.thumbnail, x, y)
+
+    cdef Moments moments(self) noexcept:
+        """Of the back-projection, over the window and an eighth more on each side."""
+        cdef int i, j, value, mass = 0, across = 0, down = 0, span = self.side * 5 // 4
+        cdef int left = self.x - span // 2 + span // (2 * SAMPLES)
+        cdef int top = self.y - span // 2 + span // (2 * SAMPLES)
+        cdef int columns[SAMPLES]
+        cdef int row
+        for i in range(SAMPLES):
+            columns[i] = self.index(left + i * span // SAMPLES, 0)
+        for j in range(SAMPLES):
+            row = self.index(0, top + j * span // SAMPLES)
+            for i in range(SAMPLES):
+                value = self.likelihood[self.bin(row + columns[i])]
+                mass += value
+                across += value * i
+                down += value * j
+        if not mass:
+            return Moments(0, self.x, self.y)
+        return Moments(
+            16 * mass // (SAMPLES * SAMPLES),
+            left + 64 * across // mass * span // (64 * SAMPLES),
+            top + 64 * down // mass * span // (64 * SAMPLES),
+        )
+
+    def follow(self):
+        """Moves to the centroid until it rests. Returns the percentage of the face still seen."""
+        cdef Moments now
+        cdef int _shift, dx, dy, seen, side, from_x = self.x, from_y = self.y
+        for _shift in range(MAX_SHIFTS):
+            now = self.moments()
+            dx, dy = now.x - self.learnt.x - self.x, now.y - self.learnt.y - self.y
+            self.x = clamp(self.x + dx, 0, 16 * self.picture.small_width)
+            self.y = clamp(self.y + dy, 0, 16 * self.picture.small_height)
+            if dx * dx + dy * dy < 16:
+                break
+        self.settle(from_x, from_y)
+        seen = min(100 * now.mass // max(self.learnt.mass, 1), 400)
+        # The zeroth moment gives the size. A hand or a neck can swell it, so it acts slowly.
+        side = self.side * square_root(100 * seen) // 100
+        self.side = clamp(
+            (15 * self.side + side + 8) // 16, self.learnt_side * 4 // 5, self.learnt_side * 5 // 4
+        )
+        return seen
+
+    cdef void settle(self, int from_x, int from_y) noexcept:
+        """Colour cannot tell a face from its neck, so the thumbnail has the last word."""
+        cdef uint8_t pixels[THUMB * THUMB]
+        cdef int i, _nudge, x, y, cost, step = max(self.side // 24, 16)
+        cdef int best = self.mismatch(self.x, self.y), unmoved = self.mismatch(from_x, from_y)
+        if unmoved <= best:
+            best, self.x, self.y = unmoved, from_x, from_y
+        for _nudge in range(MAX_NUDGES):
+            from_x, from_y = self.x, self.y
+            for i in range(4):
+                x = from_x + step * ((i == 0) - (i == 1))
+                y = from_y + step * ((i == 2) - (i == 3))
+                cost = self.mismatch(x, y)
+                if cost < best:
+                    best, self.x, self.y = cost, x, y
+            if self.x == from_x and self.y == from_y:
+                break
+        self.sample(pixels, self.x, self.y)
+        for i in range(THUMB * THUMB):
+            self.thumbnail[i] = (3 * self.thumbnail[i] + pixels[i] + 2) >> 2
+
+    cdef int mismatch(self, int x, int y) noexcept:
+        cdef uint8_t pixels[THUMB * THUMB]
+        cdef int i, total = 0
+        self.sample(pixels, x, y)
+        for i in range(THUMB * THUMB):
+            total += magnitude(pixels[i] - self.thumbnail[i])
+        return total
+
+    cdef void sample(self, uint8_t *out, int x, int y) noexcept:
+        """The luma of the window's middle three quarters, were it centred here."""
+        cdef int columns[THUMB]
+        cdef int i, j
+        cdef const uint8_t *row
+        for i in range(THUMB):
+            columns[i] = self.index(x + ((2 * i + 1 - THUMB) * self.side >> 5), 0)
+        for j in range(THUMB):
+            row = self.picture.y + self.index(0, y + ((2 * j + 1 - THUMB) * self.side >> 5))
+            for i in range(THUMB):
+                out[j * THUMB + i] = row[columns[i]]

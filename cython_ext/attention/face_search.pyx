@@ -1,0 +1,261 @@
+"""Slides a template of a face over the reduced picture, at every size and three tilts."""
+
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
+
+from .face_measures cimport (
+    ACROSS, BRIDGE, CB, CHANNELS, CR, DOWN, EYE_LUMA, INSIDE, LEFT_CHEEK, LEFT_EYE, LUMA,
+    LUMA_SQUARED, MEASURES, PARTS, RIGHT_CHEEK, RIGHT_EYE, SKIN, Means, Sums, measure,
+)
+from .picture cimport Colours, Picture, bytes_of, clamp, magnitude, may_be_skin
+
+
+cdef enum:
+    SMALLEST = 12  # reduced pixels; in less, an eye is under two pixels high
+    MAX_SIZES = 32
+    TILTS = 3
+    TILT = 17  # the sine of 15 degrees, in 64ths
+    NO_FACE = -1000000
+    MAX_CLIMB = 5
+    GLANCE_WORK = 6  # a window that the first checks turn down
+    MEASURE_WORK = 260
+
+# Centre, width and height of each part, in 64ths of a box from brows to chin.
+cdef int[PARTS][4] TEMPLATE = [
+    [19, 17, 14, 10], [45, 17, 14, 10], [17, 31, 13, 10], [47, 31, 13, 10], [32, 17, 8, 10],
+    [32, 32, 42, 48], [32, 3, 22, 8], [32, 28, 9, 10], [32, 47, 22, 9], [32, 58, 18, 7],
+    [-4, 30, 8, 24], [68, 30, 8, 24], [1, 62, 12, 12], [63, 62, 12, 12],
+]
+
+ctypedef struct Part:
+    int left, top, right, bottom
+    uint32_t inverse_area  # 2^24 / area
+
+CLIMB_WORK = (MAX_CLIMB * 8 + TILTS) * MEASURE_WORK  # the most that `climb` can cost
+WINDOW_WORK = TILTS * MEASURE_WORK + GLANCE_WORK  # the least that `scan` can work with
+
+
+cdef class FaceSearch:
+    """Searches one area of one frame, and keeps its sums so that it can go on in later frames.
+
+    A window is (x, y, size) in reduced pixels.
+    """
+
+    cdef Picture picture
+    cdef bytearray memory
+    cdef Sums *sums  # sums[y * stride + x] covers the area above and left of (x, y)
+    cdef int left, top, width, height, stride
+    cdef int sizes[MAX_SIZES]
+    cdef int size_count
+    cdef Part parts[MAX_SIZES][TILTS][PARTS]
+    cdef uint32_t inverse[256]
+    cdef int enough[MEASURES]
+    cdef int weights[MEASURES]
+    cdef int measures[MEASURES]
+    cdef int next_size, next_x, next_y
+    cdef readonly int work  # of the last `scan` or `climb`
+
+    def __cinit__(self, Picture picture not None, model):
+        cdef int i, size = SMALLEST
+        self.picture = picture
+        self.memory = bytearray()
+        for i in range(MEASURES):
+            self.enough[i], self.weights[i] = model[i]
+        for i in range(256):
+            self.inverse[i] = (64 << 8) // (max(i - 16, 0) + 16)
+        while size <= min(picture.small_width, picture.small_height, 200):
+            self.sizes[self.size_count] = size
+            for i in range(TILTS):
+                lay_out(self.parts[self.size_count][i], size, (i - 1) * TILT)
+            self.size_count += 1
+            size += (size + 4) // 8
+
+    def choose_area(self, int left, int top, int right, int bottom):
+        """Starts anew on a part of the picture. Returns its width and height."""
+        self.left = clamp(left, 0, self.picture.small_width - 1)
+        self.top = clamp(top, 0, self.picture.small_height - 1)
+        self.width = clamp(right, self.left + 1, self.picture.small_width) - self.left
+        self.height = clamp(bottom, self.top + 1, self.picture.small_height) - self.top
+        self.stride = self.width + 1
+        cdef Py_ssize_t needed = self.stride * (self.height + 1) * sizeof(Sums)
+        if len(self.memory) < needed:
+            self.memory = bytearray(needed)
+        self.sums = <Sums *>bytes_of(self.memory, len(self.memory))
+        memset(self.sums, 0, self.stride * sizeof(Sums))
+        self.next_size, self.next_x, self.next_y = self.size_count - 1, 0, 0
+        return self.width, self.height
+
+    def sum_rows(self, int first, int count):
+        """Reads rows of the area from the picture. All must be read, in order, before a search."""
+        cdef int row
+        for row in range(max(first, 0), min(first + count, self.height)):
+            self.sum_row(row)
+
+    cdef void sum_row(self, int row) noexcept:
+        cdef Picture picture = self.picture
+        cdef int x, c, at, before, after, low, high, pitch = picture.small_width
+        cdef int y = self.top + row, left = self.left
+        cdef Colours skin[2]
+        skin[0], skin[1] = picture.skin[0], picture.skin[1]
+        cdef const uint8_t *here = picture.y + y * pitch
+        cdef const uint8_t *above = here - pitch if y else here
+        cdef const uint8_t *below = here + pitch if y + 1 < picture.small_height else here
+        cdef const uint8_t *cb = picture.cb + y * pitch
+        cdef const uint8_t *cr = picture.cr + y * pitch
+        cdef Sums *upper = self.sums + row * self.stride + 1
+        cdef Sums *out = upper + self.stride
+        cdef Sums run
+        memset(&run, 0, sizeof(Sums))
+        (out - 1)[0] = run
+        for x in range(self.width):
+            at = left + x
+            before, after = here[max(at - 1, 0)], here[min(at + 1, pitch - 1)]
+            low = min(before, after, <int>here[at], <int>above[at], <int>below[at])
+            high = max(before, after, <int>here[at], <int>above[at], <int>below[at])
+            run.of[LUMA] += here[at]
+            run.of[LUMA_SQUARED] += here[at] * here[at] >> 4
+            run.of[CB] += cb[at]
+            run.of[CR] += cr[at]
+            run.of[SKIN] += 64 * may_be_skin(skin, cb[at], cr[at])
+            # Hsu's dilation over erosion, less the 1 that flat skin gives.
+            run.of[EYE_LUMA] += (high - low) * self.inverse[low] >> 8
+            run.of[ACROSS] += magnitude(after - before)
+            run.of[DOWN] += magnitude(below[at] - above[at])
+            for c in range(CHANNELS):
+                out[x].of[c] = upper[x].of[c] + run.of[c]
+
+    cdef inline int mean(self, const Part *part, int x, int y, int channel) noexcept:
+        """For the parts inside the window, which need no clipping."""
+        cdef const Sums *upper = self.sums + (y + part.top) * self.stride + x
+        cdef const Sums *lower = self.sums + (y + part.bottom) * self.stride + x
+        return <uint64_t><uint32_t>(
+            lower[part.right].of[channel] - lower[part.left].of[channel]
+            - upper[part.right].of[channel] + upper[part.left].of[channel]
+        ) * part.inverse_area >> 20
+
+    cdef void all_means(self, Means *out, const Part *part, int x, int y) noexcept:
+        """A part that sticks out of the area is moved back into it."""
+        x = clamp(x, -part.left, self.width - part.right)
+        y = clamp(y, -part.top, self.height - part.bottom)
+        cdef int channel
+        for channel in range(CHANNELS):
+            out.of[channel] = self.mean(part, x, y, channel)
+
+    cdef inline bint has_eyes(self, const Part *parts, int x, int y) noexcept:
+        """Whether two spots are darker than cheeks and bridge, and stand out in the eye map."""
+        cdef int left = self.mean(&parts[LEFT_EYE], x, y, LUMA)
+        if 16 * self.mean(&parts[LEFT_CHEEK], x, y, LUMA) <= 17 * left - 256:
+            return False
+        cdef int right = self.mean(&parts[RIGHT_EYE], x, y, LUMA)
+        if 16 * self.mean(&parts[RIGHT_CHEEK], x, y, LUMA) <= 17 * right - 256:
+            return False
+        if 2 * self.mean(&parts[BRIDGE], x, y, LUMA) <= left + right:
+            return False
+        left = self.mean(&parts[LEFT_EYE], x, y, EYE_LUMA)
+        right = self.mean(&parts[RIGHT_EYE], x, y, EYE_LUMA)
+        return 2 * min(left, right) > max(
+            left, right,
+            self.mean(&parts[LEFT_CHEEK], x, y, EYE_LUMA)
+            + self.mean(&parts[RIGHT_CHEEK], x, y, EYE_LUMA),
+        )
+
+    cdef int score(self, int x, int y, int size, int tilt) noexcept:
+        """Zero for a window that falls short of a typical face in nothing, else less."""
+        if not (0 <= size < self.size_count and 0 <= tilt < TILTS):
+            return NO_FACE
+        if min(x, y, self.width - self.sizes[size] - x, self.height - self.sizes[size] - y) < 0:
+            return NO_FACE
+        cdef Means means[PARTS]
+        cdef int i, total = 0
+        self.work += MEASURE_WORK
+        for i in range(PARTS):
+            self.all_means(&means[i], &self.parts[size][tilt][i], x, y)
+        measure(self.measures, means)
+        for i in range(MEASURES):
+            total += self.weights[i] * min(self.measures[i] - self.enough[i], 0)
+        return total >> 4
+
+    def scan(self, int work_limit, int threshold, list found not None, bint with_measures=False):
+        """Adds (score, x, y, size) of likely windows to `found`. Returns whether it has ended."""
+        cdef int size, stride, tilt, score, x, y
+        cdef const Part *inside
+        self.work = 0
+        while self.next_size >= 0:
+            size, x, y = self.sizes[self.next_size], self.next_x, self.next_y
+            stride = (size + 3) // 8
+            if y + size > self.height or size > self.width:
+                self.next_size, self.next_y = self.next_size - 1, 0
+                continue
+            if self.work + TILTS * MEASURE_WORK + GLANCE_WORK > work_limit:
+                return False
+            self.next_x += stride
+            if self.next_x + size > self.width:
+                self.next_x, self.next_y = 0, y + stride
+            self.work += GLANCE_WORK
+            inside = &self.parts[self.next_size][1][INSIDE]
+            if self.mean(inside, x, y, SKIN) < 16 * 40:  # skin candidates: five eighths or more
+                continue
+            for tilt in range(TILTS):
+                if not self.has_eyes(self.parts[self.next_size][tilt], x, y):
+                    continue
+                score = self.score(x, y, self.next_size, tilt)
+                if score >= threshold:
+                    window = (score, self.left + x, self.top + y, size)
+                    found.append((*window, self.measures) if with_measures else window)
+        return True
+
+    def climb(self, int x, int y, int side):
+        """(score, x, y, size) of the best window that small steps reach from the one given."""
+        cdef int size = 0, tilt = 1, best = NO_FACE, i, _round, score, chosen, move
+        cdef int[4] at
+        cdef int[8][4] near
+        self.work = 0
+        if not self.size_count:
+            return best, x, y, side
+        while size + 1 < self.size_count and self.sizes[size] + self.sizes[size + 1] < 2 * side:
+            size += 1
+        x = clamp(x - self.left + (side - self.sizes[size]) // 2, 0, self.width - self.sizes[size])
+        y = clamp(y - self.top + (side - self.sizes[size]) // 2, 0, self.height - self.sizes[size])
+        for i in range(TILTS):
+            score = self.score(x, y, size, i)
+            if score > best:
+                best, tilt = score, i
+        at[:] = [x, y, size, tilt]
+        for _round in range(MAX_CLIMB):
+            chosen = -1
+            for move in range(8):
+                self.neighbour(near[move], at, move)
+                score = self.score(near[move][0], near[move][1], near[move][2], near[move][3])
+                if score > best:
+                    best, chosen = score, move
+            if chosen < 0:
+                break
+            for i in range(4):
+                at[i] = near[chosen][i]
+        return best, self.left + at[0], self.top + at[1], self.sizes[at[2]]
+
+    cdef void neighbour(self, int *out, const int *at, int move) noexcept:
+        """One step either way in x, y, size or tilt. A new size keeps the eyes in place."""
+        cdef int i, axis = move >> 1, side = self.sizes[at[2]], growth
+        for i in range(4):
+            out[i] = at[i]
+        out[axis] += (1 if move & 1 else -1) * ((side + 8) // 16 if axis < 2 else 1)
+        if axis == 2 and 0 <= out[2] < self.size_count:
+            growth = self.sizes[out[2]] - side
+            out[0] -= growth // 2
+            out[1] -= growth // 3
+
+
+cdef void lay_out(Part *parts, int size, int sine) noexcept:
+    """The template in pixels, turned about the window's centre."""
+    cdef int i, x, y, width, height
+    for i in range(PARTS):
+        x = 64 * TEMPLATE[i][0] - sine * (TEMPLATE[i][1] - 32)
+        y = 64 * TEMPLATE[i][1] + sine * (TEMPLATE[i][0] - 32)
+        width = max((TEMPLATE[i][2] * size + 32) >> 6, 1)
+        height = max((TEMPLATE[i][3] * size + 32) >> 6, 1)
+        parts[i].left = (x * size - 2048 * width + 2048) >> 12
+        parts[i].top = (y * size - 2048 * height + 2048) >> 12
+        parts[i].right = parts[i].left + width
+        parts[i].bottom = parts[i].top + height
+        parts[i].inverse_area = ((1 << 24) + width * height // 2) // (width * height)

@@ -1,0 +1,1 @@
+"""Where the viewer looks: which detectors run, and how their maps combine."""

@@ -1,0 +1,50 @@
+"""What every detector is: something that keeps a map of interest, one byte a macroblock."""
+
+from abc import ABC, abstractmethod
+
+from .._core.attention.scoreboard import Zone, clusters
+from .boxes import Box, Identities, Tagged, clipped
+from .choice import Choice
+from .scene import Scene, Task
+from .weights import INTEREST_OF_SCORE
+
+MAX_REGIONS = 8  # that a detector reports: the largest
+REGIONS_WORK = 5000
+
+
+class Detector(ABC):
+    def __init__(self, scene: Scene, choice: Choice) -> None:
+        self.scene = scene
+        self.picture = scene.picture
+        self.zone = Zone(self.picture.columns, self.picture.rows)
+        self.interest = bytearray(scene.macroblocks)  # 0 to 255; replaced, never changed
+        self.regions: list[Tagged] = []
+        self._identities = Identities(scene.ids)
+        self._task = self.run()
+
+    @abstractmethod
+    def run(self) -> Task:
+        """Looks for ever, paying the scene for each step."""
+
+    def look(self) -> None:
+        """Does what this frame affords."""
+        next(self._task)
+
+    def show(self, regions: list[Tagged]) -> None:
+        """Makes these rectangles the detector's result."""
+        if regions != self.regions:
+            self.regions = regions
+            if self.zone.take_boxes(regions):
+                self.interest = self.zone.scores.translate(INTEREST_OF_SCORE)
+
+    def tag(self, boxes: list[Box]) -> list[Tagged]:
+        inside = [clipped(box, self.picture.width, self.picture.height) for box in boxes]
+        return self._identities.tag(inside, self.scene.frame)
+
+    def outline(self, cells: bytearray, side: int, threshold: int, fewest: int) -> list[Tagged]:
+        """The largest clusters in a map of square cells, `side` pixels wide."""
+        found = clusters(cells, self.picture.columns * 16 // side, threshold, fewest)
+        found.sort(key=lambda cluster: -cluster[4])
+        return self.tag(
+            [(x * side, y * side, w * side, h * side) for x, y, w, h, _ in found[:MAX_REGIONS]]
+        )

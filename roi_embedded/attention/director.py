@@ -1,0 +1,173 @@
+"""Runs the chosen detectors on each frame, and combines all maps into one for the encoder."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+from .._core.attention.scoreboard import Zone, greatest, products
+from ..errors import SettingsError
+from ..result import Region
+from ..settings import Settings
+from .auto import AutoDetector
+from .boxes import Tagged, clipped
+from .choice import Choice, read_choice
+from .detector import Detector
+from .face import FaceDetector
+from .given import read_regions, read_weights
+from .objects import ObjectDetector
+from .perceptual import Perceptual
+from .rhythm import RhythmDetector
+from .saliency import SaliencyDetector
+from .scene import Core, Scene
+from .skin import SkinDetector
+from .weights import CLASS_OF_INTEREST, INTEREST_OF_SCORE, group_table, weight_table
+
+DETECTORS: dict[str, type[Detector]] = {
+    "auto": AutoDetector,
+    "face": FaceDetector,
+    "rhythm": RhythmDetector,
+    "skin": SkinDetector,
+    "saliency": SaliencyDetector,
+    "objects": ObjectDetector,
+}
+# What a detector costs in a frame beside the steps that it pays for: a call, and its maps.
+TURN_WORK, TURN_WORK_A_MACROBLOCK = 4000, 4
+# A new map of slice groups costs a parameter set, so a detector's small changes wait this long.
+GROUPS_INTERVAL = 15  # frames
+
+
+@dataclass(slots=True)
+class Focus:
+    """One frame's maps, each of a byte a macroblock."""
+
+    weights: bytearray | None  # 16 is ordinary
+    qp_offsets: bytearray | None  # signed
+    groups: bytearray | None  # 0 is sent first
+    regions: list[Region] | None
+    work: int
+
+
+class Director:
+    def __init__(self, settings: Settings) -> None:
+        self._choice: Choice | None = None
+        self._perceptual: Perceptual | None = None
+        self._groups = bytearray(settings.columns * settings.rows)
+        self._grouped = -GROUPS_INTERVAL
+        self.reconfigure(settings)
+
+    def reconfigure(self, settings: Settings) -> None:
+        """Tracks carry on unless `roi` itself changes."""
+        choice = read_choice(settings.roi)
+        for box in filter(None, (*choice.rectangles, choice.mark)):
+            if 0 in clipped(box, settings.width, settings.height)[2:]:
+                raise SettingsError(
+                    f"roi rectangle {','.join(map(str, box[:4]))} lies outside the picture, "
+                    f"which is {settings.width}x{settings.height}"
+                )
+        self._settings = settings
+        self._weight_table = weight_table(settings.roi_strength)
+        if choice != self._choice:
+            self._start(choice)
+        if not settings.perceptual:
+            self._perceptual = None
+        elif not self._perceptual:
+            self._perceptual = Perceptual(self._scene)
+
+    def _start(self, choice: Choice) -> None:
+        self._choice = choice
+        self._scene = Scene(*self._settings.even_size)
+        if choice.skin:
+            self._scene.picture.fix_skin(*choice.skin)
+        self._detectors = [DETECTORS[name](self._scene, choice) for name in choice.names]
+        self._perceptual = Perceptual(self._scene) if self._settings.perceptual else None
+        self._rectangles = self._inside(list(choice.rectangles))
+        self._given_zone = Zone(self._settings.columns, self._settings.rows)
+        self._grouped = -GROUPS_INTERVAL
+        self._turns = 0
+
+    def look(
+        self, i420: Any, core: Core, work_budget: int | None, regions: Any, weights: Any
+    ) -> Focus:
+        settings = self._settings
+        given = self._rectangles
+        if regions is not None:
+            given = given + self._inside(read_regions(regions))
+        if weights is not None:
+            weights = read_weights(weights, settings.columns, settings.rows)
+        work = self._run_detectors(i420, core, work_budget)
+
+        found, maps = [], []
+        for detector in self._detectors:
+            found += detector.regions
+            maps.append(detector.interest)
+        if given:
+            self._given_zone.take_boxes(map(_whole_macroblocks, given))
+            maps.append(self._given_zone.scores.translate(INTEREST_OF_SCORE))
+        interest = functools.reduce(greatest, maps) if maps else None
+        final = weights
+        if interest and settings.roi_strength and interest.count(interest[0]) < len(interest):
+            final = interest.translate(self._weight_table)
+            final = final if weights is None else products(final, weights)
+        is_given = regions is not None or weights is not None
+        return Focus(
+            final,
+            self._perceptual.offsets if self._perceptual else None,
+            self._slice_groups(interest, weights and final, is_given) if settings.fmo else None,
+            self._report(found + given) if maps or regions is not None else None,
+            work,
+        )
+
+    def _run_detectors(self, i420: Any, core: Core, work_budget: int | None) -> int:
+        scene = self._scene
+        lookers = [*self._detectors, self._perceptual] if self._perceptual else self._detectors
+        turn_work = len(lookers) * (TURN_WORK + TURN_WORK_A_MACROBLOCK * scene.macroblocks)
+        scene.begin(work_budget)
+        if 0 < turn_work < scene.left:
+            scene.left -= turn_work
+            scene.core = core
+            scene.picture.show(i420)
+            try:
+                scene.picture.watch_for_cut()
+                # Under a budget they take turns to go first, so that none starves.
+                self._turns += work_budget is not None
+                first = self._turns % len(lookers)
+                for looker in (*lookers[first:], *lookers[:first]):
+                    looker.look()
+            except BaseException:  # such as Ctrl-C: it ends a generator for good
+                self._start(self._choice or Choice())
+                raise
+            finally:
+                scene.picture.hide()
+        return scene.end()
+
+    def _inside(self, boxes: list[Tagged]) -> list[Tagged]:
+        size = self._settings.width, self._settings.height
+        parts = [(*clipped(box, *size), box[4]) for box in boxes]
+        return [part for part in parts if part[2] and part[3]]
+
+    def _report(self, boxes: list[Tagged]) -> list[Region]:
+        if (self._settings.width | self._settings.height) & 1:  # detectors see an even size
+            boxes = self._inside(boxes)
+        return [Region(*box) for box in boxes]
+
+    def _slice_groups(
+        self, interest: bytearray | None, weights: bytearray | None, is_given: bool
+    ) -> bytearray:
+        if weights:
+            groups = weights.translate(group_table(min(weights), max(weights)))
+        elif interest:
+            groups = interest.translate(CLASS_OF_INTEREST)
+        else:
+            groups = bytearray(len(self._groups))
+        used = sorted(set(groups))  # a class without macroblocks needs no group
+        groups = groups.translate(bytes.maketrans(bytes(used), bytes(range(len(used)))))
+        is_due = self._scene.frame - self._grouped >= GROUPS_INTERVAL or not any(self._groups)
+        if groups != self._groups and (is_due or is_given):
+            self._groups, self._grouped = groups, self._scene.frame
+        return self._groups
+
+
+def _whole_macroblocks(box: Tagged) -> tuple[int, int, int, int]:
+    """A user's rectangle counts in every macroblock that it touches."""
+    x, y, width, height, _ = box
+    return x & ~15, y & ~15, (x % 16 + width + 15) & ~15, (y % 16 + height + 15) & ~15

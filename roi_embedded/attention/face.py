@@ -1,0 +1,177 @@
+"""`face`: a rare search of the whole picture, CAMSHIFT each frame, and a check now and then."""
+
+from dataclasses import dataclass
+
+from .._core.attention.camshift import FOLLOW_WORK, LEARN_WORK, Camshift
+from .._core.attention.face_search import CLIMB_WORK, WINDOW_WORK, FaceSearch
+from .boxes import Box, clipped, shared_area
+from .choice import Choice
+from .detector import MAX_REGIONS, Detector
+from .face_model import FOUND, KEPT, MEASURES
+from .scene import STEP_WORK, Scene, Task
+
+CHECK_INTERVAL = 6  # frames
+MAX_DOUBTS = 8  # checks in a row that may fail while a head is turned away
+LOST = 35  # percent of a face's colours still in its window
+# Frames between searches. They start short after a cut or a loss, and double up to these.
+SEARCH_INTERVAL, SEARCH_INTERVAL_WITH_FACES = 24, 48
+MAX_CANDIDATES = 6  # of a search, beyond the faces known
+SUM_WORK = 6  # a pixel
+
+
+@dataclass(slots=True)
+class Face:
+    window: Camshift
+    id: int
+    checked: int  # the frame of the last check
+    score: int = 0  # at that check
+    doubts: int = 0  # checks failed in a row
+    patience: int = 2  # the doubts allowed: each check passed earns more
+    is_marked: bool = False  # the user's word needs no check
+
+    @property
+    def box(self) -> Box:
+        """In sixteenths of a reduced pixel."""
+        window = self.window
+        return window.x - window.side // 2, window.y - window.side // 2, window.side, window.side
+
+
+class FaceDetector(Detector):
+    def __init__(self, scene: Scene, choice: Choice) -> None:
+        super().__init__(scene, choice)
+        self._faces: list[Face] = []
+        self._mark = choice.mark
+        self._found = round(FOUND * choice.sensitivity)
+        self._kept = self._found + KEPT - FOUND
+        self._model = list(MEASURES.values())
+        self._search_interval = 1
+        self._searching = self._search()
+
+    def look(self) -> None:
+        super().look()
+        next(self._searching)
+        if self._faces or self.regions:
+            picture, regions = self.picture, []
+            for face in self._faces:
+                window, step = face.window, picture.step
+                side = window.side * step * 9 >> 7  # the template ends just inside the face
+                x, y = (window.x * step >> 4) - side // 2, (window.y * step >> 4) - side // 2
+                box = (x, y, side, side)
+                regions.append((*clipped(box, picture.width, picture.height), face.id))
+            self.show(regions)
+
+    def run(self) -> Task:
+        scene, nearby, cuts = self.scene, FaceSearch(self.picture, self._model), self.picture.cuts
+        if self._mark:
+            yield from self._take_mark(*(16 * v // self.picture.step for v in self._mark[:4]))
+        while True:
+            yield
+            is_cut, cuts = cuts != self.picture.cuts, self.picture.cuts
+            if is_cut:
+                self._search_interval = 1
+            for face in self._faces.copy():
+                yield from scene.pay_with_picture(FOLLOW_WORK)
+                seen = face.window.follow()
+                in_doubt = is_cut or seen < LOST
+                if in_doubt or scene.frame - face.checked >= CHECK_INTERVAL:
+                    yield from self._check(face, nearby, in_doubt)
+
+    def _take_mark(self, x: int, y: int, width: int, height: int) -> Task:
+        yield from self.scene.pay_with_picture(LEARN_WORK)
+        self._add(x + width // 2, y + height // 2, (width + height) // 2).is_marked = True
+
+    def _add(self, x: int, y: int, side: int) -> Face:
+        face = Face(Camshift(self.picture), next(self.scene.ids), self.scene.frame)
+        face.window.learn(x, y, side)
+        self._faces.append(face)
+        return face
+
+    def _check(self, face: Face, nearby: FaceSearch, in_doubt: bool) -> Task:
+        """Puts the window back on the eyes and mouth, as colour alone drifts to neck and hair."""
+        face.checked = self.scene.frame
+        x, y, side, _ = ((value + 8) >> 4 for value in face.box)
+        margin = side // 4 + 1
+        yield from self._read(nearby, x - margin, y - margin, x + side + margin, y + side + margin)
+        yield from self.scene.pay(CLIMB_WORK + LEARN_WORK)
+        score, x, y, side = nearby.climb(x, y, side)
+        self.scene.left += CLIMB_WORK - nearby.work
+        if score >= (self._found if in_doubt else self._kept):
+            # A sure match is taken as it is; a poor one only halfway.
+            window, trust = face.window, 2 if score >= self._found else 1
+            window.learn(
+                window.x + (16 * x + 8 * side - window.x) * trust // 2,
+                window.y + (16 * y + 8 * side - window.y) * trust // 2,
+                window.side + (16 * side - window.side) * trust // 4,
+            )
+        face.score = score
+        face.doubts = 0 if score >= self._found or face.is_marked else face.doubts + 1
+        if not face.doubts:
+            face.patience = min(face.patience + 2, MAX_DOUBTS)
+        elif face.doubts == 2:
+            self._search_interval = min(self._search_interval, CHECK_INTERVAL)
+        is_lost = (in_doubt and score < self._found) or face.doubts > face.patience
+        if is_lost or any(
+            _same(face.box, other.box) for other in self._faces if other.id < face.id
+        ):
+            self._faces.remove(face)
+            self._search_interval = 1
+
+    def _read(self, search: FaceSearch, left: int, top: int, right: int, bottom: int) -> Task:
+        """Sums an area, in as many frames as it takes."""
+        scene, row = self.scene, 0
+        width, height = search.choose_area(left, top, right, bottom)
+        while row < height:
+            yield from scene.pay_with_picture(SUM_WORK * width)
+            count = min(1 + scene.left // (SUM_WORK * width), height - row)
+            scene.left -= (count - 1) * SUM_WORK * width
+            search.sum_rows(row, count)
+            row += count
+
+    def _search(self) -> Task:
+        scene, picture, search = self.scene, self.picture, FaceSearch(self.picture, self._model)
+        while True:
+            yield from scene.pay_with_picture(scene.small_area // 3)
+            picture.measure_light()
+            yield from self._read(search, 0, 0, picture.small_width, picture.small_height)
+            candidates: list[tuple[int, int, int, int]] = []
+            has_ended = False
+            while not has_ended:
+                yield from scene.pay(WINDOW_WORK)
+                scene.left += WINDOW_WORK
+                has_ended = search.scan(scene.left, self._kept, candidates)
+                scene.left -= search.work
+            yield from self._admit(search, candidates)
+
+            ended = scene.frame
+            while scene.frame - ended < self._search_interval:
+                yield
+            longest = SEARCH_INTERVAL_WITH_FACES if self._faces else SEARCH_INTERVAL
+            is_sure = self._faces and not any(face.doubts for face in self._faces)
+            self._search_interval = longest if is_sure else min(2 * self._search_interval, longest)
+
+    def _admit(self, search: FaceSearch, candidates: list[tuple[int, int, int, int]]) -> Task:
+        """Refines the best windows. A mouth and nostrils look like a face, so none may nest."""
+        tried: list[Box] = []
+        limit = len(self._faces) + MAX_CANDIDATES
+        for _, x, y, side in sorted(candidates, reverse=True)[: 10 * MAX_CANDIDATES]:
+            yield from self.scene.pay(0)
+            box = (16 * x, 16 * y, 16 * side, 16 * side)
+            if len(tried) == limit or any(_same(box, other) for other in tried):
+                continue
+            yield from self.scene.pay(CLIMB_WORK + LEARN_WORK + STEP_WORK)
+            score, x, y, side = search.climb(x, y, side)
+            tried.append(box)
+            if score < self._found:
+                continue
+            known = next((face for face in self._faces if _same(box, face.box)), None)
+            window = (16 * x + 8 * side, 16 * y + 8 * side, 16 * side)
+            if not known and len(self._faces) < MAX_REGIONS:
+                self._add(*window).score = score
+            elif known and score > known.score and 3 * window[2] > 2 * known.window.side:
+                known.window.learn(*window)
+                known.score, known.doubts = score, 0
+
+
+def _same(first: Box, second: Box) -> bool:
+    """Whether two windows share more than a third of the smaller."""
+    return 3 * shared_area(first, second) > min(first[2], second[2]) ** 2

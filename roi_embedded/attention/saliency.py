@@ -1,0 +1,29 @@
+"""`saliency`: regions that stand out by contrast, size, shape, position and foreground."""
+
+from .._core.attention.saliency import Saliency
+from .detector import REGIONS_WORK, Detector
+from .scene import Task
+
+BLEND = 6  # sixteenths of each result: segments come and go with noise, and weights must not
+SALIENT = 128  # the interest from which macroblocks are reported as a region
+STAGE_WORK = 14  # a cell
+
+
+class SaliencyDetector(Detector):
+    interval = 4  # frames
+
+    def run(self) -> Task:
+        scene, saliency, cuts = self.scene, Saliency(self.picture), -1
+        work = STAGE_WORK * saliency.count
+        while True:
+            yield from scene.pay_with_picture(work)
+            share, cuts = BLEND if cuts == self.picture.cuts else 16, self.picture.cuts
+            saliency.split()
+            for stage in (saliency.merge, saliency.absorb, saliency.survey, saliency.rate):
+                yield from scene.pay(work)
+                stage()
+            yield from scene.pay(50 * scene.macroblocks + REGIONS_WORK)
+            self.interest = self.interest.copy()
+            saliency.blend_into(self.interest, share)
+            self.regions = self.outline(self.interest, 16, SALIENT, 2)
+            yield from scene.rest(self.interval)
