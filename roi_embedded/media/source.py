@@ -33,6 +33,11 @@ class VideoFormat:
     color_matrix: str | None = None
     aspect: Fraction | None = None
 
+    @property
+    def even_size(self) -> tuple[int, int]:
+        """The size of the decoded picture."""
+        return self.width + self.width % 2, self.height + self.height % 2
+
     def keywords(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 

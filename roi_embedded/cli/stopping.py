@@ -1,0 +1,56 @@
+"""Ends a run between two frames when a signal asks for it, so that every output is whole."""
+
+import signal
+import threading
+from collections.abc import Iterable, Iterator
+from typing import Any, Self, TypeVar
+
+Item = TypeVar("Item")
+_REASONS = {signal.SIGINT: "Ctrl-C", signal.SIGTERM: "SIGTERM", signal.SIGHUP: "a hang-up"}
+
+
+class _StopWaiting(Exception):
+    """Breaks out of a blocking read. An `Exception`, because PyAV passes on nothing else."""
+
+
+class StopSignals:
+    """The first signal sets `reason`. A second one raises KeyboardInterrupt."""
+
+    def __init__(self) -> None:
+        self.reason: str | None = None
+        self._waiting = False
+        self._previous: dict[int, Any] = {}
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            for number in _REASONS:
+                if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+                    self._previous[number] = signal.signal(number, self._handle)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._previous.items():
+            signal.signal(number, handler)
+
+    def until_stopped(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items until a signal comes, even if it comes during a wait for the next."""
+        iterator = iter(items)
+        while True:
+            try:
+                try:
+                    self._waiting = True
+                    if self.reason:
+                        return
+                    item = next(iterator)
+                finally:
+                    self._waiting = False
+            except (StopIteration, _StopWaiting):
+                return
+            yield item
+
+    def _handle(self, number: int, _: object) -> None:
+        if self.reason:
+            raise KeyboardInterrupt
+        self.reason = _REASONS[signal.Signals(number)]
+        if self._waiting:
+            raise _StopWaiting

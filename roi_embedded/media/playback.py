@@ -1,0 +1,133 @@
+"""Sources made from other sources: looped, cut short, or taken live."""
+
+import itertools
+import math
+import threading
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+
+from .source import Frame, InputWarning, Source
+
+# Enough to ride out a key frame that takes several frames' time, and little delay or memory.
+WAITING_FRAMES = 4
+_CLOSE_SECONDS = 0.5
+
+
+def paced(frames: Iterable[Frame], wait: Callable[[float], object] = time.sleep) -> Iterator[Frame]:
+    """Holds each frame back until its time has come."""
+    start = None
+    for frame in frames:
+        start = start or time.monotonic()
+        if (early := start + frame.time - time.monotonic()) > 0:
+            wait(early)
+        yield frame
+
+
+class _Derived(Source):
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.name, self.format = source.name, source.format
+        self.live, self.frame_count = source.live, source.frame_count
+
+    def close(self) -> None:
+        self._source.close()
+
+
+class Looped(_Derived):
+    """Opens the source anew each time it ends. Time runs on."""
+
+    def __init__(self, source: Source, reopen: Callable[[], Source]) -> None:
+        super().__init__(source)
+        self._reopen = reopen
+        self.frame_count = None
+
+    def __iter__(self) -> Iterator[Frame]:
+        start = Fraction(0)
+        while True:
+            frame = None
+            for frame in self._source:
+                yield frame._replace(time=start + frame.time)
+            if frame is None:
+                return
+            start += frame.time + 1 / self.format.fps
+            self._source.close()
+            warnings.simplefilter("ignore", InputWarning)  # the first pass has said it all
+            self._source = self._reopen()
+
+
+class Limited(_Derived):
+    """Ends after a number of frames or of seconds."""
+
+    def __init__(self, source: Source, frames: int | None, seconds: float | None) -> None:
+        super().__init__(source)
+        self._frames = frames
+        self._end = None if seconds is None else Fraction(seconds).limit_denominator(10**9)
+        in_time = math.ceil(self._end * self.format.fps) if self._end else None
+        self.frame_count = min(
+            (n for n in (source.frame_count, frames, in_time) if n), default=None
+        )
+
+    def __iter__(self) -> Iterator[Frame]:
+        for frame in itertools.islice(self._source, self._frames):
+            if self._end is not None and frame.time >= self._end:
+                return
+            yield frame
+
+
+class Live(_Derived):
+    """Reads in a thread and keeps the newest few frames, so that delay and memory are bounded.
+
+    A source that is not live itself is paced by its timestamps.
+    """
+
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        self.live = True
+        self._waiting: deque[tuple[int, Frame]] = deque(maxlen=WAITING_FRAMES)
+        self._changed = threading.Condition()
+        self._closing = threading.Event()
+        self._ended = False
+        self._failure: Exception | None = None
+        self._reader = threading.Thread(target=self._read, name="live input", daemon=True)
+
+    def __iter__(self) -> Iterator[Frame]:
+        self._reader.start()
+        expected = 0
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting or self._ended)
+                if not self._waiting:
+                    break
+                number, frame = self._waiting.popleft()
+            yield frame._replace(missed=number - expected)
+            expected = number + 1
+        if self._failure:
+            raise self._failure
+
+    def close(self) -> None:
+        self._closing.set()
+        if self._reader.ident is None:
+            self._source.close()
+        else:  # the thread closes the source: it may be in the middle of a read
+            self._reader.join(_CLOSE_SECONDS)
+
+    def _read(self) -> None:
+        frames = self._source if self._source.live else paced(self._source, self._closing.wait)
+        number = -1
+        try:
+            with self._source:
+                for frame in frames:
+                    if self._closing.is_set():
+                        break
+                    number += 1 + frame.missed
+                    with self._changed:
+                        self._waiting.append((number, frame))
+                        self._changed.notify()
+        except Exception as failure:
+            self._failure = failure
+        with self._changed:
+            self._ended = True
+            self._changed.notify()

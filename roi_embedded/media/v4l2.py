@@ -1,0 +1,184 @@
+"""V4L2 cameras, read through the kernel's own interface so that a bare board needs no library."""
+
+import errno
+import fcntl
+import mmap
+import os
+import select
+import struct
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from ..errors import InputError, SettingsError
+from . import videodev2 as v4l2
+from .raw import frame_bytes
+from .source import (
+    DEFAULT_FPS,
+    Frame,
+    InputOptions,
+    InputWarning,
+    NeedsConversion,
+    Source,
+    VideoFormat,
+)
+
+_BUFFERS = 4
+_SILENCE_SECONDS = 10  # beyond the frame period; a USB camera can take seconds to start
+_REMEDIES = {
+    errno.EACCES: "permission denied: join the group `video`, and log in again",
+    errno.EBUSY: "another program is using the camera",
+    errno.ENODEV: "the camera has been unplugged",
+    errno.ENOTTY: "it is not a V4L2 camera",
+}
+# FFmpeg's name for each V4L2 format, the cheapest to encode first.
+_FORMATS = {
+    b"YU12": "yuv420p", b"NV12": "nv12", b"NV21": "nv21", b"YUYV": "yuyv422", b"UYVY": "uyvy422",
+    b"422P": "yuv422p", b"RGB3": "rgb24", b"BGR3": "bgr24", b"XR24": "bgr0", b"XB24": "rgb0",
+    b"GREY": "gray",
+}  # fmt: skip
+_COMPRESSED = {b"MJPG": "mjpeg", b"JPEG": "mjpeg", b"H264": "h264"}
+
+
+class CameraSource(Source):
+    live = True
+
+    def __init__(self, path: str, options: InputOptions) -> None:
+        self.name = path
+        self._buffers: list[mmap.mmap] = []
+        try:
+            self._device = os.open(path, os.O_RDWR | os.O_NONBLOCK)
+        except OSError as error:
+            raise self._explained(error) from None
+        try:
+            video = options.applied_to(self._choose_format(options))
+            self.format = replace(video, fps=self._choose_rate(options.fps)).checked(path)
+            self._frame_bytes = frame_bytes(
+                video.width, video.height, video.pixel_format, video.stride
+            )
+        except BaseException as error:
+            self.close()
+            raise self._explained(error) if isinstance(error, OSError) else error from None
+
+    def __iter__(self) -> Iterator[Frame]:
+        try:
+            self._start_streaming()
+            yield from self._frames()
+        except OSError as error:
+            raise self._explained(error) from None
+
+    def close(self) -> None:
+        while self._buffers:
+            self._buffers.pop().close()
+        if self._device >= 0:
+            os.close(self._device)
+            self._device = -1
+
+    def _explained(self, error: OSError) -> InputError:
+        reason = _REMEDIES.get(error.errno or 0, error.strerror)
+        return InputError(f"cannot read {self.name}: {reason}")
+
+    def _offered_formats(self) -> list[bytes]:
+        offered: list[bytes] = []
+        entry = v4l2.FormatDescription(type=v4l2.CAPTURE)
+        try:
+            while True:
+                fcntl.ioctl(self._device, v4l2.ENUM_FMT, entry)
+                offered.append(entry.pixelformat)
+                entry.index += 1
+        except OSError as error:
+            if error.errno != errno.EINVAL:  # which ends the list
+                raise
+        return offered
+
+    def _choose_code(self, wanted: str | None) -> bytes:
+        offered = self._offered_formats()
+        usable = {name: code for code, name in (_FORMATS | _COMPRESSED).items() if code in offered}
+        if not usable:
+            raise InputError(
+                f"{self.name} offers no YUV, RGB or MJPEG frames. Try the next /dev/video device; "
+                "for a Raspberry Pi camera, pipe in `rpicam-vid --codec yuv420`"
+            )
+        name = wanted or next(iter(usable))
+        if name not in usable:
+            raise SettingsError(f"{self.name} has no {name}: choose from {', '.join(usable)}")
+        if usable[name] in _COMPRESSED:
+            raise NeedsConversion(f"{self.name} sends {name}")
+        return usable[name]
+
+    def _choose_format(self, options: InputOptions) -> VideoFormat:
+        code = self._choose_code(options.pixel_format)
+        request = v4l2.Format(type=v4l2.CAPTURE)
+        fcntl.ioctl(self._device, v4l2.G_FMT, request)
+        size = options.size or (request.pix.width, request.pix.height)
+        request.pix = v4l2.PixFormat(*size, code, v4l2.FIELD_NONE, options.stride or 0)
+        fcntl.ioctl(self._device, v4l2.S_FMT, request)
+        given = request.pix
+        if given.pixelformat != code or given.field not in (v4l2.FIELD_ANY, v4l2.FIELD_NONE):
+            raise InputError(
+                f"{self.name} gives no progressive {_FORMATS[code]}: use ffmpeg's pipe"
+            )
+        if options.size not in (None, (given.width, given.height)):
+            self._warn("{}x{}".format(*size), f"{given.width}x{given.height}")
+        video = VideoFormat(given.width, given.height, pixel_format=_FORMATS[code])
+        video = replace(video, stride=given.bytesperline or None)
+        if "rgb" in video.pixel_format or "bgr" in video.pixel_format:
+            return video
+        return replace(video, full_range=given.full_range, color_matrix=given.color_matrix)
+
+    def _choose_rate(self, wanted: Fraction | None) -> Fraction:
+        request = v4l2.StreamParameters(type=v4l2.CAPTURE)
+        if wanted:
+            request.seconds, request.frames = wanted.denominator, wanted.numerator
+        try:
+            fcntl.ioctl(self._device, v4l2.S_PARM if wanted else v4l2.G_PARM, request)
+        except OSError as error:
+            if error.errno not in (errno.ENOTTY, errno.EINVAL):  # the driver has no say in it
+                raise
+        if not (request.frames and request.seconds):
+            return wanted or DEFAULT_FPS
+        rate = Fraction(request.frames, request.seconds)
+        if wanted and abs(rate / wanted - 1) > 0.01:
+            self._warn(f"{float(wanted):g} frames a second", f"{float(rate):g}")
+        return rate
+
+    def _warn(self, wanted: str, given: str) -> None:
+        message = f"{self.name} does not offer {wanted}: it gives {given}"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+    def _start_streaming(self) -> None:
+        request = v4l2.RequestBuffers(_BUFFERS, v4l2.CAPTURE, v4l2.MEMORY_MMAP)
+        fcntl.ioctl(self._device, v4l2.REQBUFS, request)
+        for index in range(request.count):
+            buffer = v4l2.Buffer(index=index, type=v4l2.CAPTURE, memory=v4l2.MEMORY_MMAP)
+            fcntl.ioctl(self._device, v4l2.QUERYBUF, buffer)
+            self._buffers.append(mmap.mmap(self._device, buffer.length, offset=buffer.m.offset))
+            fcntl.ioctl(self._device, v4l2.QBUF, buffer)
+        fcntl.ioctl(self._device, v4l2.STREAMON, struct.pack("i", v4l2.CAPTURE))
+
+    def _frames(self) -> Iterator[Frame]:
+        period = 1 / self.format.fps
+        time, origin, sequence, spoilt = -period, None, None, 0
+        buffer = v4l2.Buffer(type=v4l2.CAPTURE, memory=v4l2.MEMORY_MMAP)
+        while spoilt * period < _SILENCE_SECONDS + period:
+            if not select.select([self._device], [], [], float(_SILENCE_SECONDS + period))[0]:
+                break
+            try:
+                fcntl.ioctl(self._device, v4l2.DQBUF, buffer)
+            except BlockingIOError:
+                continue
+            data = self._buffers[buffer.index][: min(buffer.bytesused, self._frame_bytes)]
+            whole = len(data) == self._frame_bytes and not buffer.flags & v4l2.BUF_FLAG_ERROR
+            stamp = buffer.seconds + Fraction(buffer.microseconds, 1_000_000)
+            number = buffer.sequence
+            fcntl.ioctl(self._device, v4l2.QBUF, buffer)
+            if not whole:
+                spoilt += 1
+                continue
+            if origin is None or stamp - origin <= time:
+                origin = stamp - (time + period)
+            time = stamp - origin
+            yield Frame(data, time, 0 if sequence is None else max(number - sequence - 1, 0))
+            sequence, spoilt = number, 0
+        raise InputError(f"{self.name} has sent no whole frame for {_SILENCE_SECONDS} seconds")

@@ -1,0 +1,53 @@
+"""Writes reports. Matplotlib is loaded only here, and only when a page is drawn."""
+
+import importlib.util
+import json
+import re
+from contextlib import closing
+
+from ..errors import InputError, RoiEmbeddedError
+from ..media.files import InputFile, OutputFile
+from .run import Run
+from .stats import read_stats
+
+
+def need_matplotlib() -> None:
+    if importlib.util.find_spec("matplotlib") is None:
+        raise RoiEmbeddedError(
+            "a report needs Matplotlib, which is not installed: `pip install matplotlib`, or "
+            "write --stats here and run `roi-embedded report` on a PC"
+        )
+
+
+def write_run_page(run: Run, title: str, path: str) -> None:
+    from .run_page import run_page
+
+    _write(run_page(run, title), path)
+
+
+def write_report(source: str, path: str) -> None:
+    """The page of a stats file or of a device model, whichever `source` holds."""
+    from ..control import device_file
+
+    with closing(InputFile(source)) as file:
+        start = file.peek(device_file.MAX_BYTES)
+        text = start.decode(json.detect_encoding(start), "replace")
+        if not re.search(rf'"format"\s*:\s*"{device_file.FORMAT}"', text):
+            run = Run()
+            for line in read_stats(file):
+                run.add(line)
+            write_run_page(run, file.name, path)
+            return
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"the device file {file.name} is damaged: {error}") from None
+    from .device_page import device_page
+
+    _write(device_page(device_file.device_from_json(document, file.name)), path)
+
+
+def _write(page: str, path: str) -> None:
+    with closing(OutputFile(path)) as file:
+        # A file's name need not be valid Unicode.
+        file.write(page.encode(errors="replace"))
