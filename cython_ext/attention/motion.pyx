@@ -1,7 +1,7 @@
 """What moves on its own, from the encoder's vectors less the camera's motion."""
 
 from libc.stdint cimport int64_t, uint8_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from .field cimport Motion, motion_of
 from .picture cimport Picture, bytes_of, clamp, magnitude
@@ -9,10 +9,15 @@ from .picture cimport Picture, bytes_of, clamp, magnitude
 
 cdef enum:
     REACH = 128  # quarter pixels: faster vectors count as this fast in the median
-    MIN_SPEED = 2  # quarter pixels: less is noise
     MIN_CONTRAST = 12  # in a flatter block any vector fits
     RISE = 48
-    FALL = 16
+    FALL = 24
+    MIN_CHANGE = 10  # of some pixel: a still block often shares its neighbour's vector
+    MAX_OBJECTS = 16
+    FAR = 1 << 20
+
+ctypedef struct Area:
+    int left, top, right, bottom
 
 ctypedef struct Plane:  # one component of the camera's motion, in 256ths of a quarter pixel
     int centre, across, down  # at the middle; for each half macroblock right; and down
@@ -25,12 +30,14 @@ cdef class OwnMotion:
     cdef int columns, rows
     cdef Plane camera[2]
     cdef readonly bytearray history
+    cdef bytearray before  # the reduced luma at the last update
     cdef readonly int camera_speed  # in quarter pixels, at the corners
 
     def __cinit__(self, Picture picture not None):
         self.picture = picture
         self.columns, self.rows = picture.columns, picture.rows
         self.history = bytearray(4 * self.columns * self.rows)
+        self.before = bytearray(picture.small_width * picture.small_height)
 
     def forget(self):
         memset(bytes_of(self.history, len(self.history)), 0, len(self.history))
@@ -98,14 +105,17 @@ cdef class OwnMotion:
             self.camera[axis].across += sums[axis][1] // across
             self.camera[axis].down += sums[axis][2] // down
 
-    def update(self, bytes field):
-        """Raises the history of blocks that differ from the camera, and lowers the rest."""
+    def update(self, bytes field, int frames, int min_speed):
+        """Raises the history of blocks that differ from the camera, and lowers the rest.
+
+        `frames` have passed since the last update. `min_speed` is in quarter pixels.
+        """
         cdef const Motion *block = motion_of(field, self.columns * self.rows)
         cdef uint8_t *history = bytes_of(self.history, 4 * self.columns * self.rows)
+        cdef uint8_t *before = bytes_of(self.before, len(self.before))
         cdef int column, row, part, x, y, at, camera_x, camera_y, speed
-        cdef int needed = 256 * MIN_SPEED - 128 + 128 * self.camera_speed
-        if not self.picture.luma:
-            raise ValueError("no frame is shown")
+        cdef int needed = 256 * min_speed - 128 + 128 * self.camera_speed
+        cdef int rise = RISE * clamp(frames, 1, 2), fall = FALL * clamp(frames, 1, 4)
         for row in range(self.rows):
             for column in range(self.columns):
                 x, y = 2 * column + 1 - self.columns, 2 * row + 1 - self.rows
@@ -115,24 +125,70 @@ cdef class OwnMotion:
                     at = y * 2 * self.columns + x
                     speed = magnitude(256 * block.vectors[part][0] + camera_x)
                     speed += magnitude(256 * block.vectors[part][1] + camera_y)
-                    if speed >= needed and self.contrast(8 * x, 8 * y) >= MIN_CONTRAST:
-                        history[at] = min(history[at] + RISE, 255)
+                    if speed >= needed and self.is_credible(8 * x, 8 * y, before):
+                        history[at] = min(history[at] + rise, 255)
                     else:
-                        history[at] = max(history[at] - FALL, 0)
+                        history[at] = max(history[at] - fall, 0)
                 block += 1
+        memcpy(before, self.picture.y, len(self.before))
 
-    cdef int contrast(self, int x, int y) noexcept:
-        """The lesser of a block's ranges across and down: along an edge, too, any vector fits."""
-        cdef int pitch = self.picture.width
-        if x + 8 > pitch or y + 8 > self.picture.height:
-            return 0
-        cdef const uint8_t *p = self.picture.luma + y * pitch + x
-        cdef int i, across = 0, down = 0
-        for i in (1, 6):
-            across = max(across, spread(p[i * pitch], p[i * pitch + 4], p[i * pitch + 7]))
-            down = max(down, spread(p[i], p[4 * pitch + i], p[7 * pitch + i]))
-        return min(across, down)
+    cdef bint is_credible(self, int left, int top, const uint8_t *before) noexcept:
+        """Whether a block changed, and has detail both ways: along an edge any vector fits."""
+        cdef int step = self.picture.step, pitch = self.picture.small_width
+        cdef int x, y, at, across = 0, down = 0, change = 0
+        cdef const uint8_t *luma = self.picture.y
+        for y in range(top // step, min((top + 7) // step + 1, self.picture.small_height - 1)):
+            for x in range(left // step, min((left + 7) // step + 1, pitch - 1)):
+                at = y * pitch + x
+                across = max(across, magnitude(luma[at + 1] - luma[at]))
+                down = max(down, magnitude(luma[at + pitch] - luma[at]))
+                change = max(change, magnitude(luma[at] - before[at]))
+        return min(across, down) >= MIN_CONTRAST and change >= MIN_CHANGE
+
+    def share_out(self, list boxes not None, int threshold):
+        """Gives each persistent block to the nearest of some (x, y, width, height) in pixels.
+
+        Returns the box around each one's blocks, or None, and a map of the blocks left over.
+        """
+        cdef int count = min(len(boxes), MAX_OBJECTS), pitch = 2 * self.columns, at, owner, i
+        cdef bytearray rest = bytearray(self.history)
+        cdef uint8_t *blocks = bytes_of(rest, 4 * self.columns * self.rows)
+        cdef Area known[MAX_OBJECTS]
+        cdef Area found[MAX_OBJECTS]
+        cdef Area *area
+        cdef int x, y
+        for i in range(count):
+            x, y, width, height = boxes[i]
+            known[i], found[i] = Area(x, y, x + width, y + height), Area(FAR, FAR, 0, 0)
+        for at in range(len(rest) if count else 0):
+            if blocks[at] < threshold:
+                continue
+            x, y = at % pitch * 8, at // pitch * 8
+            owner = nearest(known, count, x + 4, y + 4)
+            if owner >= 0:
+                blocks[at], area = 0, &found[owner]
+                area[0] = Area(
+                    min(area.left, x), min(area.top, y),
+                    max(area.right, x + 8), max(area.bottom, y + 8),
+                )
+        return [as_box(found[i]) for i in range(count)], rest
 
 
-cdef inline int spread(int first, int second, int third) noexcept nogil:
-    return max(first, second, third) - min(first, second, third)
+cdef int nearest(const Area *areas, int count, int x, int y) noexcept:
+    """Of the areas within a block of a point, the one whose middle is nearest; or -1."""
+    cdef int i, distance, best = FAR, chosen = -1
+    cdef const Area *area
+    for i in range(count):
+        area = &areas[i]
+        if area.left - 8 < x < area.right + 8 and area.top - 16 < y < area.bottom + 16:
+            distance = 3 * magnitude(2 * x - area.left - area.right)
+            distance += magnitude(2 * y - area.top - area.bottom)
+            if distance < best:
+                best, chosen = distance, i
+    return chosen
+
+
+cdef object as_box(Area area):
+    if not area.right:
+        return None
+    return area.left, area.top, area.right - area.left, area.bottom - area.top

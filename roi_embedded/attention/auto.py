@@ -15,6 +15,9 @@ from .weights import INTEREST_OF_CLASS
 # say little.
 VECTORS_INCOME = 60
 MAX_MOVING_SHARE = 3  # motion in more than a third of the picture singles nothing out
+MAX_SUBJECTS = 3
+MIN_SUBJECT_SHARE = 64  # a subject fills at least a 64th of the picture
+RIM = 10  # and keeps a tenth of the width from its sides
 
 
 class AutoDetector(Detector):
@@ -30,6 +33,9 @@ class AutoDetector(Detector):
         self._rhythm = RhythmDetector(scene, choice)
         self._saliency = SaliencyDetector(scene, choice)
         self._objects.interval, self._saliency.interval = 3, 30
+        self._objects.min_speed = 2
+        self._candidates: list[Tagged] = []
+        self._subjects: list[Tagged] = []
         self._salient = Zone(self.picture.columns, self.picture.rows)
 
     def run(self) -> Task:
@@ -54,8 +60,27 @@ class AutoDetector(Detector):
         has_vectors = scene.income >= VECTORS_INCOME * scene.macroblocks
         motion = self._objects if has_vectors else self._rhythm
         motion.look()
-        area = sum([region[2] * region[3] for region in motion.regions])
-        return motion.regions if MAX_MOVING_SHARE * area <= 256 * scene.macroblocks else []
+        if motion.regions is not self._candidates:
+            self._candidates = motion.regions
+            self._subjects = self._among(motion.regions)
+        return self._subjects
+
+    def _among(self, regions: list[Tagged]) -> list[Tagged]:
+        """The few, clear subjects.
+
+        Water and leaves move in many places, and a road passing by reaches the picture's rim.
+        """
+        width, height = self.picture.width, self.picture.height
+        subjects, inner_area, outer_area = [], 0, 0
+        for region in regions:
+            x, y, across, down, _ = region
+            if RIM * min(x, width - x - across) < width or RIM * (2 * y + down) < 4 * height:
+                outer_area += across * down
+            elif MIN_SUBJECT_SHARE * across * down >= width * height:
+                inner_area += across * down
+                subjects.append(region)
+        is_clear = 2 * outer_area < inner_area and MAX_MOVING_SHARE * inner_area <= width * height
+        return subjects if is_clear and len(subjects) <= MAX_SUBJECTS else []
 
     def _standing_out(self, moving: list[Tagged]) -> bytearray:
         if moving:

@@ -41,10 +41,9 @@ class Detector(ABC):
         inside = [clipped(box, self.picture.width, self.picture.height) for box in boxes]
         return self._identities.tag(inside, self.scene.frame)
 
-    def outline(self, cells: bytearray, side: int, threshold: int, fewest: int) -> list[Tagged]:
-        """The largest clusters in a map of square cells, `side` pixels wide."""
-        found = clusters(cells, self.picture.columns * 16 // side, threshold, fewest)
+    def outline(self, threshold: int, fewest: int) -> list[Tagged]:
+        """The largest clusters of macroblocks with this much interest."""
+        found = clusters(self.interest, self.picture.columns, threshold, fewest)
         found.sort(key=lambda cluster: -cluster[4])
-        return self.tag(
-            [(x * side, y * side, w * side, h * side) for x, y, w, h, _ in found[:MAX_REGIONS]]
-        )
+        boxes = [(16 * x, 16 * y, 16 * w, 16 * h) for x, y, w, h, _ in found[:MAX_REGIONS]]
+        return self.tag(boxes)

@@ -25,5 +25,5 @@ class SaliencyDetector(Detector):
             yield from scene.pay(50 * scene.macroblocks + REGIONS_WORK)
             self.interest = self.interest.copy()
             saliency.blend_into(self.interest, share)
-            self.regions = self.outline(self.interest, 16, SALIENT, 2)
+            self.regions = self.outline(SALIENT, 2)
             yield from scene.rest(self.interval)

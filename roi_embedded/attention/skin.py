@@ -29,5 +29,5 @@ class SkinDetector(Detector):
                 cover = bytearray(scene.macroblocks)
             if self.zone.take_cover(cover):
                 self.interest = self.zone.scores.translate(INTEREST_OF_SCORE)
-                self.regions = self.outline(self.interest, 16, 255, 1)
+                self.regions = self.outline(255, 1)
             yield from scene.rest(INTERVAL)

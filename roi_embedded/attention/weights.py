@@ -13,7 +13,7 @@ CLASS_INTEREST = (255, 119, 51, 17, 0)
 
 # How far full interest lowers QP at strength 1. Chosen on carphone and foreman at 64 kbit/s,
 # where the face gains about 2 dB.
-FULL_INTEREST_QP = 7.5
+FULL_INTEREST_QP = 8.25
 
 INTEREST_OF_CLASS = bytes(CLASS_INTEREST).ljust(256, b"\0")
 INTEREST_OF_SCORE = bytes(CLASS_INTEREST[::2]).ljust(256, b"\0")  # a zone that stands for both maps
