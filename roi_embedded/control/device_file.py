@@ -178,7 +178,7 @@ def _check_order(model: DeviceModel) -> None:
             _check_rising("budgets", curve.budgets)
             if len(curve.points) != len(curve.budgets):
                 raise _Damage("a curve's points do not match its budgets")
-        _check_rising("curves", [curve.budgets[-1] for curve in rate.curves])
+        _check_rising("curves", [curve.points[-1].work for curve in rate.curves])
 
 
 def _check_rising(name: str, values: Sequence[float]) -> None:

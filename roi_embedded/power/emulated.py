@@ -58,7 +58,7 @@ class EmulatedBattery(Gauge):
         self.seconds = 0.0
         self._solar, self._noise, self._sag = solar, noise, sag
         self._random = random.Random(int(seed))
-        self._cores = 0.0
+        self._recent_cores = 0.0
         self._watts = power.idle_watts - self._sun_watts(0)
 
     @classmethod
@@ -84,16 +84,22 @@ class EmulatedBattery(Gauge):
     def drain(self, seconds: float, cpu_seconds: float) -> None:
         if seconds <= 0:
             return
-        self._cores = cpu_seconds / seconds
+        cores = cpu_seconds / seconds
+        decay = math.exp(-seconds / self.cell.relaxation_seconds)
+        self._recent_cores = cores + (self._recent_cores - cores) * decay
         steps = math.ceil(seconds / _SUN_STEP_SECONDS) if self._solar else 1
         for _ in range(steps):
             sun = self._sun_watts(self.seconds + seconds / steps / 2)
-            self._watts = self.power.watts(self._cores) - sun
+            self._watts = self.power.watts(cores) - sun
             self.cell.deliver(self._watts, seconds / steps)
             self.seconds += seconds / steps
 
     def read(self) -> Reading:
-        shown = self.charge - self._sag * min(self._cores, 1) + self._random.gauss(0, self._noise)
+        shown = (
+            self.charge
+            - self._sag * min(self._recent_cores, 1)
+            + self._random.gauss(0, self._noise)
+        )
         return Reading(
             charge=0.0 if self.cell.cut_off else min(max(round(100 * shown), 0), 100) / 100,
             full_wh=self.cell.amp_hours * MEAN_VOLTS,

@@ -1,0 +1,8 @@
+.PHONY: battery-demo reference-device
+
+battery-demo: build
+	$(BIN)/python -m benchmarks.battery.demo
+
+# The built-in boards' models derive from this one. Measure it anew when the encoder changes.
+reference-device: build
+	$(BIN)/roi-embedded profile --name reference -o roi_embedded/control/reference_device.json

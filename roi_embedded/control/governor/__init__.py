@@ -1,0 +1,5 @@
+"""Makes a battery last as long as asked."""
+
+from .governor import Governor
+
+__all__ = ["Governor"]

@@ -1,0 +1,165 @@
+"""Learns from the gauge how fast the battery drains: a Kalman filter.
+
+    level falls by   idle + per_core * load   a second
+    the gauge shows  level - sag * load       since load pulls the voltage down
+
+Levels are shares of the battery's energy, and load is in cores.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+LEVEL, IDLE, PER_CORE, SAG = range(4)
+
+# These were chosen on the discharges of benchmarks/battery/runtime.py.
+GAUGE_NOISE = 0.005
+# A gauge's error stays much the same while the level moves this far, so readings that come
+# quicker tell no more.
+NOISE_REACH = 0.004
+# How far the level and the drain wander, as standard deviations over a whole discharge.
+LEVEL_WANDER = 0.01
+DRAIN_WANDER = 0.06
+SAG_DOUBT = 0.03  # at the usual load
+# A reading this far off is a glitch, unless the next ones agree with it.
+GLITCH = 0.04
+GLITCH_READINGS = 3
+# When readings are off by this on average, the drain has changed: a charger, the sun, a lamp.
+CHANGE = 0.012
+LEAST_PER_CORE = 0.2  # of the first guess; see `_hold_in_bounds`
+
+
+class Guess(NamedTuple):
+    """The drain before any reading, in shares of the battery a second."""
+
+    idle: float
+    per_core: float
+    doubt: float  # a standard deviation, as a share of each
+    usual_load: float
+
+
+class DrainEstimate:
+    def __init__(self, level: float, guess: Guess) -> None:
+        self._state = [level, guess.idle, guess.per_core, 0.0]
+        self._guess = guess
+        deviations = (
+            0.1,
+            guess.doubt * (guess.idle + 0.2 * guess.per_core * guess.usual_load),
+            guess.doubt * guess.per_core,
+            SAG_DOUBT / guess.usual_load,
+        )
+        self._covariance = [
+            [deviation**2 * (row == column) for column in range(4)]
+            for row, deviation in enumerate(deviations)
+        ]
+        self.load = 0.0  # lately
+        self.seconds = 0.0
+        self.changed_at = 0.0
+        self.idle_unsupplied = -math.inf  # the highest that `idle` was before a change
+        self._unread_seconds = 0.0
+        self._mean_error = 0.0
+        self._quiet_at = 0.0
+        self._glitches = 0
+
+    @property
+    def idle(self) -> float:
+        return self._state[IDLE]
+
+    @property
+    def per_core(self) -> float:
+        return self._state[PER_CORE]
+
+    @property
+    def sag(self) -> float:
+        return self._state[SAG]
+
+    def drain(self, load: float) -> float:
+        return self.idle + self.per_core * load
+
+    def level(self, load: float, seconds: float = 0.0) -> float:
+        """What the gauge will show after `seconds` at this load."""
+        return _dot(self._state, (1, -seconds, -seconds * load, -load))
+
+    def level_doubt(self, load: float, seconds: float) -> float:
+        """The standard deviation of `level`."""
+        parts = (1, -seconds, -seconds * load, -load)
+        return math.sqrt(max(_dot([_dot(row, parts) for row in self._covariance], parts), 0))
+
+    def advance(self, seconds: float, cpu_seconds: float, smoothing_seconds: float) -> None:
+        self.seconds += seconds
+        self._unread_seconds += seconds
+        share = min(seconds / min(smoothing_seconds, self.seconds), 1)
+        self.load += share * (cpu_seconds / seconds - self.load)
+
+        step = (1, -seconds, -cpu_seconds, 0)
+        covariance = self._covariance
+        self._state[LEVEL] = _dot(self._state, step)
+        moved = [_dot(row, step) for row in covariance]
+        moved[LEVEL] = _dot(moved, step)
+        covariance[LEVEL] = moved
+        for row, value in zip(covariance, moved, strict=True):
+            row[LEVEL] = value
+
+        pace = self._pace()
+        covariance[LEVEL][LEVEL] += LEVEL_WANDER**2 * pace * seconds
+        covariance[IDLE][IDLE] += (DRAIN_WANDER * pace) ** 2 * pace * seconds
+
+    def correct(self, shown: float) -> None:
+        error = shown - self.level(self.load)
+        if abs(error) > GLITCH:
+            self._glitches += 1
+            if self._glitches < GLITCH_READINGS:
+                return
+            self._covariance[LEVEL][LEVEL] += error**2
+        self._glitches = 0
+        reach = min(NOISE_REACH / self._pace(), self.seconds / 4)
+        news = min(self._unread_seconds / reach, 1) if reach else 1
+        self._unread_seconds = 0.0
+        self._watch_for_change(error, news)
+
+        parts = (1, 0, 0, -self.load)
+        shared = [_dot(row, parts) for row in self._covariance]
+        variance = _dot(shared, parts) + GAUGE_NOISE**2 / max(news, 1e-6)
+        for place, row in enumerate(self._covariance):
+            gain = shared[place] / variance
+            self._state[place] += gain * error
+            row[:] = [value - gain * part for value, part in zip(row, shared, strict=True)]
+        self._hold_in_bounds()
+
+    def _pace(self) -> float:
+        """How fast things happen: the larger of the flows in and out."""
+        return max(abs(self.idle) + self.per_core * self.load, 1e-9)
+
+    def _watch_for_change(self, error: float, news: float) -> None:
+        self._mean_error += min(news, 0.25) * (error - self._mean_error)
+        if abs(self._mean_error) < CHANGE / 3:
+            self._quiet_at = self.seconds
+        if abs(self._mean_error) < CHANGE:
+            return
+        slope = abs(self._mean_error) / max(self.seconds - self._quiet_at, self.seconds / 50, 1e-3)
+        if self.level_doubt(self.load, 1 / self._pace()) < 0.15:  # else it is still being learnt
+            self.idle_unsupplied = max(self.idle_unsupplied, self.idle)
+            self.changed_at = self.seconds
+        self._covariance[IDLE][IDLE] += max(slope, self._pace()) ** 2
+        self._covariance[LEVEL][LEVEL] += self._mean_error**2
+        self._mean_error, self._quiet_at = 0.0, self.seconds
+
+    def _hold_in_bounds(self) -> None:
+        """Load never adds charge. What is moved to say so leaves the present reading as it is.
+
+        At a steady load only the sum of the drains shows, and a `per_core` near zero would
+        make the smallest error in it look like a reason to change the load a lot.
+        """
+        state, guess = self._state, self._guess
+        slower = abs(self.drain(self.load)) / (guess.idle + guess.per_core * self.load)
+        lacking = LEAST_PER_CORE * guess.per_core * min(max(slower, 1e-6), 1) - state[PER_CORE]
+        if lacking > 0:
+            state[PER_CORE] += lacking
+            state[IDLE] -= lacking * self.load
+        if state[SAG] < 0:
+            state[LEVEL] -= state[SAG] * self.load
+            state[SAG] = 0.0
+
+
+def _dot(a: Sequence[float], b: Sequence[float]) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]

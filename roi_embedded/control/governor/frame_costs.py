@@ -1,0 +1,77 @@
+"""What frames cost the battery, in CPU seconds of the device, and the budgets that cost as much."""
+
+import math
+
+from ...result import FrameStats
+from ...settings import Settings
+from ..device import DeviceModel
+
+# A recording must keep up with its camera, and leave the camera and the output some time.
+REAL_TIME_SHARE = 0.9
+# However short the battery, a frame is coded this often.
+MAX_GAP_SECONDS = 2.0
+MEMORY_FRAMES = 30
+
+
+class FrameCosts:
+    """A real battery pays for the time measured, and an emulated one for the work counted."""
+
+    def __init__(self, settings: Settings, device: DeviceModel, emulated: bool) -> None:
+        self._device, self._emulated = device, emulated
+        self._macroblocks = settings.columns * settings.rows
+        self._seconds_per_work = device.seconds_per_work
+        self._repeat = self.seconds_of(device.repeat_work)
+        self._recent_work = self._recent_seconds = 0.0
+        self.reconfigure(settings)
+
+    def reconfigure(self, settings: Settings) -> None:
+        self._frame_time, self._work = settings.seconds_a_frame, settings.work
+        self._period = 1 / float(settings.frame_rate)
+        self._real_time = REAL_TIME_SHARE * settings.threads * self._period
+
+    @property
+    def most(self) -> float:
+        """What a frame may take, by real time and by the user's own budget."""
+        if self._frame_time is not None:
+            return min(self._real_time, self._frame_time / self._host_seconds_a_second())
+        return min(self._real_time, (self._work or math.inf) * self._seconds_per_work)
+
+    def least(self, coded: float) -> float:
+        """The mean for a frame at the lowest frame rate, where a coded one takes `coded`."""
+        share = min(self._period / MAX_GAP_SECONDS, 1)
+        return min(share * coded + (1 - share) * self._repeat, coded)
+
+    def seconds_of(self, work_a_macroblock: float) -> float:
+        return work_a_macroblock * self._macroblocks * self._seconds_per_work
+
+    def work_of(self, seconds: float) -> float:
+        """For one macroblock."""
+        return seconds / self.seconds_of(1)
+
+    def limits(self, seconds: float) -> tuple[float | None, int | None]:
+        """A frame time and a work budget. One is None, and the other within the user's own."""
+        if seconds == math.inf:
+            return self._frame_time, self._work
+        if self._frame_time is not None:
+            return min(seconds * self._host_seconds_a_second(), self._frame_time), None
+        work = max(round(seconds / self._seconds_per_work), 1)
+        return None, min(work, self._work or work)
+
+    def observe(self, stats: FrameStats) -> float:
+        """Returns what the frame cost."""
+        measured = max(stats.cpu_ms / 1e3, 1e-9)
+        seconds = stats.work * self._seconds_per_work if self._emulated else measured
+        if stats.dropped:
+            self._repeat += (seconds - self._repeat) / MEMORY_FRAMES
+            return seconds
+        self._recent_work += stats.work - self._recent_work / MEMORY_FRAMES
+        self._recent_seconds += measured - self._recent_seconds / MEMORY_FRAMES
+        if not self._emulated:
+            self._seconds_per_work = self._recent_seconds / self._recent_work
+        return seconds
+
+    def _host_seconds_a_second(self) -> float:
+        """How long this machine takes for a second of the device."""
+        if not self._recent_work:
+            return 1.0
+        return self._recent_seconds / (self._recent_work * self._seconds_per_work)

@@ -1,0 +1,208 @@
+"""The battery governor: from the charge and the time left to each frame's tools and budget.
+
+Each frame only draws on a purse. Every second or so a review reads the gauge, and sets the
+allowance and the tools anew.
+"""
+
+import math
+import time
+import warnings
+from typing import NamedTuple
+
+from ...errors import BatteryEmpty, BudgetWarning
+from ...power.boards import DEFAULT_BOARD
+from ...power.choose import is_emulated, open_gauge
+from ...power.gauge import Reading
+from ...result import FrameStats
+from ...settings import Settings
+from ..device_file import load_device
+from .allowance import Goal, Loads, allowed_load, is_out_of_reach, seconds_until
+from .battery_watch import BatteryWatch
+from .drain import DrainEstimate, Guess
+from .frame_costs import FrameCosts
+from .purse import Purse
+from .tool_choice import ToolChoice
+
+# These are shares of the runtime, so that 30 seconds and three weeks are governed alike.
+REVIEW_SHARE = 1 / 400
+SMOOTHING_SHARE = 1 / 100
+DWELL_SHARE = 1 / 25
+MAX_REVIEW_SECONDS = 2.0  # of the stream
+ASSUMED_RUNTIME = 3600.0  # sets those times where no runtime is asked for
+MODEL_DOUBT = 0.3
+# Under this share of the cheapest tools' work, fewer whole frames look better than torn ones.
+CHEAPEST_SHARE = 0.8
+PLENTY = 3  # times what a frame may take: an allowance that leaves even a still scene its fill
+UNUSED = 0.85  # of the budgets, under which the tools count as too few
+
+
+class Plan(NamedTuple):
+    tools: tuple[str, ...] | None
+    frame_time: float | None
+    work: int | None
+    drop: bool
+
+
+class Governor:
+    def __init__(self, settings: Settings) -> None:
+        self._settings: Settings | None = None
+        self._now = 0.0  # on the battery's clock, at the last review
+        self._stream_seconds = 0.0
+        self._wall_start: float | None = None
+        self._frames = 0  # since the last review, like the next
+        self._cpu_seconds = 0.0
+        self._review_frames = 1
+        self._purse = Purse()
+        self._charge: float | None = None
+        self._seconds_left: float | None = None
+        self._offered = self._taken = 0.0  # lately, for a coded frame
+        self._budget: float | None = None
+        self.reconfigure(settings)
+
+    def reconfigure(self, settings: Settings) -> None:
+        """A new runtime counts from now. On an error, nothing changes."""
+        old = self._settings
+        if old is None or (settings.battery, settings.device) != (old.battery, old.device):
+            emulated = is_emulated(settings.battery)
+            named = DEFAULT_BOARD if emulated and settings.device is None else settings.device
+            device = load_device(named)
+            if old is None or settings.battery != old.battery:
+                self._watch = BatteryWatch(open_gauge(settings.battery, device.power), self._guess)
+            self._device = device
+            self._costs = FrameCosts(settings, device, emulated)
+            old = None
+        if old is None or settings.allowed_tools != old.allowed_tools:
+            self._tools = ToolChoice(self._device.ladder, settings.allowed_tools)
+        if self._settings is None or settings.runtime != self._settings.runtime:
+            self._started = self._now
+            self._load: float | None = None
+            self._warned = False
+        self._costs.reconfigure(settings)
+        self._settings = settings
+        self._runtime, self._reserve = settings.runtime, settings.reserve
+        self._frame_seconds = self._watch.gauge.speed / float(settings.frame_rate)
+        self._due = True
+
+    def plan(self) -> Plan:
+        if self._due:
+            self._review()
+        if self._load is None:
+            return Plan(self._tools.tools, *self._costs.limits(math.inf), False)
+        self._budget = budget = self._purse.budget()
+        limits = self._costs.limits(budget or self._purse.cheapest)
+        return Plan(self._tools.tools, *limits, budget is None)
+
+    def observe(self, stats: FrameStats) -> None:
+        seconds = self._costs.observe(stats)
+        ordinary = stats.type == "P" and not stats.dropped
+        self._purse.spend(seconds, stats.changed_share if ordinary else None)
+        if ordinary and self._budget:
+            self._offered += self._budget
+            self._taken += seconds
+        self._cpu_seconds += seconds
+        self._frames += 1
+        self._due = self._frames >= self._review_frames
+        stats.charge, stats.seconds_left = self._charge, self._seconds_left
+
+    def _review(self) -> None:
+        watch, span = self._watch, self._runtime or ASSUMED_RUNTIME
+        frames, seconds = self._frames, self._advance_clock()
+        smoothing = max(SMOOTHING_SHARE * span, 4 * self._frame_seconds)
+        watch.update(seconds, self._cpu_seconds * watch.gauge.speed, smoothing)
+        self._frames, self._cpu_seconds = 0, 0.0
+        period = seconds / frames if frames else self._frame_seconds
+        interval = min(REVIEW_SHARE * span, MAX_REVIEW_SECONDS * watch.gauge.speed, self._now / 20)
+        self._review_frames = int(interval / period) if watch.settled else 1
+
+        estimate, charge = watch.estimate, watch.charge
+        if estimate is None or charge is None:
+            return
+        if watch.is_down_to(self._reserve):
+            raise BatteryEmpty(
+                f"the battery is down to its reserve of {100 * self._reserve:g}% "
+                f"after {spell_seconds(self._now)}"
+            )
+        left = seconds_until(estimate, watch.level_of(self._reserve), estimate.load)
+        self._charge = round(charge, 4)
+        self._seconds_left = None if left is None else round(left, 1)
+        if self._runtime is None:
+            self._tools.follow_charge(charge, self._reserve)
+        else:
+            self._set_allowance(estimate, self._runtime, seconds / smoothing, period)
+
+    def _advance_clock(self) -> float:
+        """A real battery drains by the wall's clock too, when frames come late or are lost."""
+        self._stream_seconds += self._frames * self._frame_seconds
+        before, self._now = self._now, max(self._now, self._stream_seconds)
+        if self._frames and not self._watch.gauge.emulated:
+            self._now = max(self._now, time.monotonic() - (self._wall_start or 0))
+        elif self._wall_start is None:
+            self._wall_start = time.monotonic()
+        return self._now - before
+
+    def _set_allowance(
+        self, estimate: DrainEstimate, runtime: float, agility: float, period: float
+    ) -> None:
+        """`period` is the battery's seconds from one frame to the next."""
+        costs, purse, tools = self._costs, self._purse, self._tools
+        frame_of_load = period / self._watch.gauge.speed
+        purse.cheapest = min(costs.seconds_of(CHEAPEST_SHARE * tools.cheapest_work), costs.most)
+        purse.most = costs.most
+        plenty = PLENTY * costs.most
+        frames = (costs.least(purse.cheapest), purse.cheapest, self._middling_frame(), plenty)
+        loads = Loads(*(seconds / frame_of_load for seconds in frames))
+        done = self._now - self._started
+        goal = Goal(self._watch.level_of(self._reserve), runtime, max(runtime - done, 0))
+
+        load = loads.plenty if self._watch.overflowing else allowed_load(estimate, goal, loads)
+        if self._load is not None and self._watch.settled:
+            load = self._load + min(agility, 1) * (load - self._load)
+        self._load = load
+        purse.allow(load * frame_of_load, done / runtime, goal.seconds_left / runtime)
+
+        work = costs.work_of(load * frame_of_load)
+        if self._offered > 20 * load * frame_of_load:
+            if self._taken < UNUSED * self._offered:
+                tools.left_unused(work * self._taken / self._offered)
+            self._offered = self._taken = 0.0
+        tools.follow_work(work, self._now, DWELL_SHARE * runtime if self._watch.settled else 0)
+        if not self._warned and self._watch.settled and is_out_of_reach(estimate, goal, loads):
+            self._warn_out_of_reach(estimate, goal, loads)
+
+    def _warn_out_of_reach(self, estimate: DrainEstimate, goal: Goal, loads: Loads) -> None:
+        if left := seconds_until(estimate, goal.reserve, loads.least):
+            self._warned = True
+            longest = goal.runtime - goal.seconds_left + left
+            warnings.warn(
+                f"the battery cannot last {spell_seconds(goal.runtime)}: the longest is about "
+                f"{spell_seconds(longest)}, at the lowest frame rate, which is now in use",
+                BudgetWarning,
+                stacklevel=2,
+            )
+
+    def _middling_frame(self) -> float:
+        work = math.sqrt(self._tools.cheapest_work * self._tools.dearest_work)
+        return min(self._costs.seconds_of(work), self._costs.most)
+
+    def _guess(self, reading: Reading) -> Guess:
+        """From the model where the gauge tells the capacity. Else the battery is taken to fit."""
+        power = self._device.power
+        load = self._middling_frame() * self._watch.gauge.speed / self._frame_seconds
+        if power and reading.full_wh:
+            joules = 3600 * reading.full_wh
+            return Guess(power.idle_watts / joules, power.core_watts / joules, MODEL_DOUBT, load)
+        half = max(reading.charge - self._reserve, 0.02) / (self._runtime or ASSUMED_RUNTIME) / 2
+        return Guess(half, half / load, 1.0, load)
+
+
+def spell_seconds(seconds: float) -> str:
+    """In the two largest units, as `--runtime` takes them."""
+    for large, small, size, parts in (
+        ("d", "h", 86400, 24),
+        ("h", "m", 3600, 60),
+        ("m", "s", 60, 60),
+    ):
+        if seconds >= size:
+            whole, rest = divmod(round(seconds / size * parts), parts)
+            return f"{whole}{large}{rest}{small}" if rest else f"{whole}{large}"
+    return f"{seconds:.3g}s"

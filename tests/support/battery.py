@@ -1,0 +1,169 @@
+"""Discharges under the governor, with a stand-in for the encoder that takes no time."""
+
+import dataclasses
+import math
+import random
+import warnings
+from collections.abc import Callable
+from itertools import count, pairwise
+
+from roi_embedded.control.device import DeviceModel, Point, RateFit, Rung
+from roi_embedded.control.governor import Governor
+from roi_embedded.errors import BatteryEmpty
+from roi_embedded.power import EmulatedBattery, PowerFigures
+from roi_embedded.power.cell import MEAN_VOLTS, energy_of_charge
+from roi_embedded.result import FrameStats
+from roi_embedded.settings import Settings
+from roi_embedded.tools import TOOLS
+
+FPS = 15
+MACROBLOCKS = 99
+RESERVE = 0.05
+POWER = PowerFigures(0.3, 1.0)
+_RUNGS = {0: 1000, 2: 1500, 4: 2400, 7: 4000, 10: 6000, len(TOOLS): 10000}
+# Made up, so that the governor's tests do not move when the encoder is tuned.
+DEVICE = DeviceModel(
+    name="stand-in",
+    scene="none",
+    power=POWER,
+    speed_source="assumed",
+    seconds_per_work=40e-9,
+    repeat_work=100,
+    operation_nanoseconds={},
+    gains=[],
+    ladder=[
+        Rung(list(TOOLS)[:n], math.log(work), work, work * 40e-9) for n, work in _RUNGS.items()
+    ],
+    rates=[RateFit(60, Point(30, 1000, 40e-6), {}, [])],
+)
+
+
+def cores(work_a_macroblock):
+    return work_a_macroblock * MACROBLOCKS * FPS * DEVICE.seconds_per_work
+
+
+def amp_hours_for(watts, seconds, charge=1.0):
+    """The capacity that gives these watts for this long above the reserve, losses aside."""
+    usable = energy_of_charge(charge) - energy_of_charge(RESERVE)
+    return watts * seconds / 3600 / MEAN_VOLTS / usable
+
+
+class StandInEncoder:
+    """Takes the work that its tools and its scene call for, or its budget if that is less."""
+
+    def __init__(self, scene: Callable[[int], float] = lambda frame: 0.5, **settings):
+        self.settings = Settings(176, 144, FPS, **settings)
+        self.governor = Governor(self.settings)
+        self._scene = scene
+        self._frames = count()
+
+    def encode(self):
+        plan, frame = self.governor.plan(), next(self._frames)
+        busy = self._scene(frame)
+        wanted = MACROBLOCKS * (0.5 + busy) * _RUNGS[len(plan.tools)]
+        work = min(wanted, 0.97 * (plan.work or math.inf))
+        work = int(MACROBLOCKS * DEVICE.repeat_work if plan.drop else work)
+        stats = FrameStats(
+            frame,
+            "P",
+            0,
+            30,
+            30,
+            work,
+            plan.work,
+            0,
+            0,
+            0,
+            0,
+            0,
+            plan.tools,
+            [],
+            0,
+            busy,
+            plan.drop,
+        )
+        stats.cpu_ms = 1e3 * work * DEVICE.seconds_per_work
+        self.governor.observe(stats)
+        return stats
+
+
+@dataclasses.dataclass
+class Recording:
+    frames: list[FrameStats]
+    notices: list[tuple[int, str]]  # with the frame that each came at
+    stopped: bool  # at the reserve
+
+    @property
+    def tool_changes(self):
+        return sum(first.tools != second.tools for first, second in pairwise(self.frames))
+
+    def mean_work(self, start=0.0, end=1.0):
+        """Of a macroblock, between two shares of the recording."""
+        part = self.frames[int(start * len(self.frames)) : int(end * len(self.frames))]
+        return sum(stats.work for stats in part) / len(part) / MACROBLOCKS
+
+
+def record(encode: Callable[[], FrameStats], frames: int) -> Recording:
+    recording = Recording([], [], False)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        warnings.showwarning = lambda text, *_: recording.notices.append(
+            (len(recording.frames), str(text))
+        )
+        try:
+            while len(recording.frames) < frames:
+                recording.frames.append(encode())
+        except BatteryEmpty:
+            recording.stopped = True
+    return recording
+
+
+def changing_scene(chance, frames):
+    """Stretches of stillness and motion, about ten in a recording."""
+    cuts = sorted(chance.randrange(frames) for _ in range(9))
+    levels = [chance.choice((0.05, 0.2, 0.5, 0.9)) for _ in range(10)]
+    return lambda frame: levels[sum(frame > cut for cut in cuts)]
+
+
+@dataclasses.dataclass
+class Discharge:
+    recording: Recording
+    met: bool
+    limited: bool  # the battery could not have paid for every tool throughout
+    left: float  # true charge above the reserve, when the runtime was up
+
+
+def seeded_discharge(seed, frames=900) -> Discharge:
+    """A runtime from 30 seconds to three weeks, and a model that is wrong by up to 30% or absent.
+
+    The battery holds anything from 2% more than the lowest frame rate needs to more than enough.
+    """
+    chance = random.Random(seed)
+    speed = max(30 * (3 * 7 * 86400 / 30) ** chance.random() * FPS / frames, 1)
+    frames = min(frames, round(30 * FPS) if chance.random() < 0.1 else frames)
+    runtime = frames * speed / FPS
+    believed = PowerFigures(chance.uniform(0.2, 1.0), chance.uniform(0.6, 1.2))
+    true = PowerFigures(
+        believed.idle_watts * chance.uniform(0.7, 1.3),
+        believed.core_watts * chance.uniform(0.7, 1.3),
+    )
+    scene = changing_scene(chance, frames)
+    lowest = 1.02 * _with_losses(true.watts(cores(125)))
+    highest = _with_losses(
+        true.watts(cores(10000) * (0.5 + sum(map(scene, range(frames))) / frames))
+    )
+    watts = lowest + (highest - lowest) * 1.2 * chance.random() ** 1.5
+    charge = chance.choice((1.0, chance.uniform(0.4, 1.0)))
+    battery = EmulatedBattery(
+        amp_hours_for(watts, runtime, charge), true, charge=charge, speed=speed, seed=seed
+    )
+    device = dataclasses.replace(DEVICE, power=believed if seed % 5 else None)
+    encoder = StandInEncoder(scene, battery=battery, runtime=runtime, device=device)
+    recording = record(encoder.encode, frames + 1)
+    left = battery.charge - RESERVE
+    return Discharge(recording, not recording.stopped and left >= 0, watts < highest, left)
+
+
+def _with_losses(watts):
+    """In the cell's 0.08 ohms."""
+    return watts + (watts / 3.7) ** 2 * 0.08
