@@ -1,10 +1,11 @@
-"""The CPU time of `--roi auto` inside a running encoder, beside x264 veryfast's for a frame."""
+"""The time of `--roi auto` inside a running encoder, beside x264 veryfast's for a frame."""
 
-from time import thread_time
+from time import perf_counter
 from unittest import mock
 
 import av
 import footage
+import numpy as np
 
 from roi_embedded import Encoder
 from roi_embedded.attention.director import Director
@@ -22,30 +23,29 @@ def x264_seconds(clip):
         "x264-params": "keyint=infinite",
     }  # fmt: skip
     peer.open()
-    seconds = 0
+    seconds = []
     for number, frame in enumerate(clip.frames):
         picture = av.VideoFrame.from_ndarray(frame.reshape(-1, clip.width).copy(), "yuv420p")
         picture.pts = number
-        started = thread_time()
+        started = perf_counter()
         peer.encode(picture)
-        seconds += thread_time() - started
+        seconds.append(perf_counter() - started)
     return seconds
 
 
 def looking(clip, roi):
     """The seconds inside `Director.look`, with caches as the encoder leaves them, and its work."""
-    seconds, look = 0, Director.look
+    seconds, look = [], Director.look
 
     def timed(*arguments):
-        nonlocal seconds
-        started = thread_time()
+        started = perf_counter()
         focus = look(*arguments)
-        seconds += thread_time() - started
+        seconds.append(perf_counter() - started)
         return focus
 
     encoder = Encoder(clip.width, clip.height, qp=QP, roi=roi)
     with mock.patch.object(Director, "look", timed):
-        work = sum(encoder.encode(frame.copy()).stats.work_attention for frame in clip.frames)
+        work = [encoder.encode(frame.copy()).stats.work_attention for frame in clip.frames]
     return seconds, work
 
 
@@ -57,7 +57,7 @@ def main():
     for name in CLIPS:
         clip = footage.load(arguments.clips, name).first(48 if name == "fourpeople" else 150)
         rounds = [(*looking(clip, arguments.roi), x264_seconds(clip)) for _ in range(ROUNDS)]
-        ours, work, peer = (min(column) / len(clip.frames) for column in zip(*rounds, strict=True))
+        ours, work, peer = np.min(rounds, axis=0).mean(axis=1)  # each frame's best round
         print(f"{name:13}{1e6 * ours:9.0f}{1e6 * peer:9.0f}{ours / peer:9.1%}{work / 1e3:11.0f}")
 
 

@@ -18,7 +18,7 @@ ctypedef struct Moments:
     int x, y  # the centroid
 
 FOLLOW_WORK = MAX_SHIFTS * SAMPLES * SAMPLES * 2 + (4 * MAX_NUDGES + 3) * THUMB * THUMB
-LEARN_WORK = 7000
+LEARN_WORK = 10000
 
 
 cdef class Camshift:

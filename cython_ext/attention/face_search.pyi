@@ -3,9 +3,9 @@ from collections.abc import Sequence
 from .picture import Picture
 
 CLIMB_WORK: int
-WINDOW_WORK: int
 
 class FaceSearch:
+    least_work: int
     work: int
     def __init__(self, picture: Picture, model: Sequence[tuple[int, int]]) -> None: ...
     def choose_area(self, left: int, top: int, right: int, bottom: int) -> tuple[int, int]: ...

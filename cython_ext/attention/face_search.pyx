@@ -17,12 +17,14 @@ cdef enum:
     TILT = 17  # the sine of 15 degrees, in 64ths
     NO_FACE = -1000000
     MAX_CLIMB = 5
-    GLANCE_WORK = 6  # a window that the first checks turn down
-    MEASURE_WORK = 260
+    MAX_GLANCE = 4096  # the widest reduced picture
+    GLANCE_WORK = 8  # a column of a row of windows
+    EYES_WORK = 40
+    MEASURE_WORK = 400
 
 # Centre, width and height of each part, in 64ths of a box from brows to chin.
 cdef int[PARTS][4] TEMPLATE = [
-    [19, 17, 14, 10], [45, 17, 14, 10], [17, 31, 13, 10], [47, 31, 13, 10], [32, 17, 8, 10],
+    [19, 17, 14, 10], [45, 17, 14, 10], [17, 31, 14, 10], [47, 31, 14, 10], [32, 17, 8, 10],
     [32, 32, 42, 48], [32, 3, 22, 8], [32, 28, 9, 10], [32, 47, 22, 9], [32, 58, 18, 7],
     [-4, 30, 8, 24], [68, 30, 8, 24], [1, 62, 12, 12], [63, 62, 12, 12],
 ]
@@ -32,7 +34,6 @@ ctypedef struct Part:
     uint32_t inverse_area  # 2^24 / area
 
 CLIMB_WORK = (MAX_CLIMB * 8 + TILTS) * MEASURE_WORK  # the most that `climb` can cost
-WINDOW_WORK = TILTS * MEASURE_WORK + GLANCE_WORK  # the least that `scan` can work with
 
 
 cdef class FaceSearch:
@@ -44,6 +45,9 @@ cdef class FaceSearch:
     cdef Picture picture
     cdef bytearray memory
     cdef Sums *sums  # sums[y * stride + x] covers the area above and left of (x, y)
+    cdef uint32_t *luma_sums  # copies of two channels, packed for a glance along a row
+    cdef uint32_t *skin_sums
+    cdef uint8_t *tilts  # for each window of a row, a bit for each tilt that is worth a look
     cdef int left, top, width, height, stride
     cdef int sizes[MAX_SIZES]
     cdef int size_count
@@ -53,12 +57,14 @@ cdef class FaceSearch:
     cdef int weights[MEASURES]
     cdef int measures[MEASURES]
     cdef int next_size, next_x, next_y
+    cdef readonly int least_work  # that `scan` needs to get any further
     cdef readonly int work  # of the last `scan` or `climb`
 
     def __cinit__(self, Picture picture not None, model):
         cdef int i, size = SMALLEST
         self.picture = picture
         self.memory = bytearray()
+        self.least_work = GLANCE_WORK * picture.small_width + TILTS * (EYES_WORK + MEASURE_WORK)
         for i in range(MEASURES):
             self.enough[i], self.weights[i] = model[i]
         for i in range(256):
@@ -77,11 +83,17 @@ cdef class FaceSearch:
         self.width = clamp(right, self.left + 1, self.picture.small_width) - self.left
         self.height = clamp(bottom, self.top + 1, self.picture.small_height) - self.top
         self.stride = self.width + 1
-        cdef Py_ssize_t needed = self.stride * (self.height + 1) * sizeof(Sums)
+        cdef Py_ssize_t count = self.stride * (self.height + 1)
+        cdef Py_ssize_t needed = count * (sizeof(Sums) + 2 * sizeof(uint32_t)) + self.stride
         if len(self.memory) < needed:
             self.memory = bytearray(needed)
         self.sums = <Sums *>bytes_of(self.memory, len(self.memory))
+        self.luma_sums = <uint32_t *>(self.sums + count)
+        self.skin_sums = self.luma_sums + count
+        self.tilts = <uint8_t *>(self.skin_sums + count)
         memset(self.sums, 0, self.stride * sizeof(Sums))
+        memset(self.luma_sums, 0, self.stride * sizeof(uint32_t))
+        memset(self.skin_sums, 0, self.stride * sizeof(uint32_t))
         self.next_size, self.next_x, self.next_y = self.size_count - 1, 0, 0
         return self.width, self.height
 
@@ -89,11 +101,12 @@ cdef class FaceSearch:
         """Reads rows of the area from the picture. All must be read, in order, before a search."""
         cdef int row
         for row in range(max(first, 0), min(first + count, self.height)):
-            self.sum_row(row)
+            self.read_row(row)
+            self.accumulate(row)
 
-    cdef void sum_row(self, int row) noexcept:
+    cdef void read_row(self, int row) noexcept:
         cdef Picture picture = self.picture
-        cdef int x, c, at, before, after, low, high, pitch = picture.small_width
+        cdef int x, at, value, up, down, before, after, low, high, pitch = picture.small_width
         cdef int y = self.top + row, left = self.left
         cdef Colours skin[2]
         skin[0], skin[1] = picture.skin[0], picture.skin[1]
@@ -102,27 +115,38 @@ cdef class FaceSearch:
         cdef const uint8_t *below = here + pitch if y + 1 < picture.small_height else here
         cdef const uint8_t *cb = picture.cb + y * pitch
         cdef const uint8_t *cr = picture.cr + y * pitch
-        cdef Sums *upper = self.sums + row * self.stride + 1
-        cdef Sums *out = upper + self.stride
-        cdef Sums run
-        memset(&run, 0, sizeof(Sums))
-        (out - 1)[0] = run
+        cdef Sums *out = self.sums + (row + 1) * self.stride + 1
         for x in range(self.width):
             at = left + x
-            before, after = here[max(at - 1, 0)], here[min(at + 1, pitch - 1)]
-            low = min(before, after, <int>here[at], <int>above[at], <int>below[at])
-            high = max(before, after, <int>here[at], <int>above[at], <int>below[at])
-            run.of[LUMA] += here[at]
-            run.of[LUMA_SQUARED] += here[at] * here[at] >> 4
-            run.of[CB] += cb[at]
-            run.of[CR] += cr[at]
-            run.of[SKIN] += 64 * may_be_skin(skin, cb[at], cr[at])
+            value, up, down = here[at], above[at], below[at]
+            before, after = here[at - (at > 0)], here[at + (at + 1 < pitch)]
+            low, high = min(before, after, value, up, down), max(before, after, value, up, down)
+            out[x].of[LUMA] = value
+            out[x].of[LUMA_SQUARED] = value * value >> 4
+            out[x].of[CB] = cb[at]
+            out[x].of[CR] = cr[at]
+            out[x].of[SKIN] = may_be_skin(skin, cb[at], cr[at])
             # Hsu's dilation over erosion, less the 1 that flat skin gives.
-            run.of[EYE_LUMA] += (high - low) * self.inverse[low] >> 8
-            run.of[ACROSS] += magnitude(after - before)
-            run.of[DOWN] += magnitude(below[at] - above[at])
-            for c in range(CHANNELS):
-                out[x].of[c] = upper[x].of[c] + run.of[c]
+            out[x].of[EYE_LUMA] = (high - low) * self.inverse[low] >> 8
+            out[x].of[ACROSS] = magnitude(after - before)
+            out[x].of[DOWN] = magnitude(down - up)
+
+    cdef void accumulate(self, int row) noexcept:
+        """Turns a row's values into sums."""
+        cdef Py_ssize_t x, channel, start = (row + 1) * self.stride
+        cdef Sums *out = self.sums + start
+        cdef const Sums *upper = out - self.stride
+        cdef uint32_t *luma = self.luma_sums + start
+        cdef uint32_t *skin = self.skin_sums + start
+        cdef Sums run, sums
+        memset(&run, 0, sizeof(Sums))
+        out[0] = run
+        for x in range(self.stride):
+            for channel in range(CHANNELS):
+                run.of[channel] += out[x].of[channel]
+                sums.of[channel] = upper[x].of[channel] + run.of[channel]
+            out[x] = sums
+            luma[x], skin[x] = sums.of[LUMA], sums.of[SKIN]
 
     cdef inline int mean(self, const Part *part, int x, int y, int channel) noexcept:
         """For the parts inside the window, which need no clipping."""
@@ -141,14 +165,36 @@ cdef class FaceSearch:
         for channel in range(CHANNELS):
             out.of[channel] = self.mean(part, x, y, channel)
 
+    cdef void glance(self, int size, int y) noexcept:
+        """Marks the windows of a row that are mostly skin, with both eyes darker than cheeks."""
+        cdef Py_ssize_t x, stride = self.stride, count = self.width - self.sizes[size] + 1
+        cdef const uint32_t *luma = self.luma_sums + y * stride
+        cdef const uint32_t *skin = self.skin_sums + y * stride
+        cdef uint8_t[MAX_GLANCE] marks
+        cdef Part inside = self.parts[size][1][INSIDE]
+        cdef Part[4] parts
+        cdef int tilt, i, black, enough = area(&inside) * 5 // 8
+        cdef uint8_t any_skin = 0
+        count = min(count, <Py_ssize_t>MAX_GLANCE)
+        for x in range(count):
+            marks[x] = total(skin + x, stride, &inside) >= enough
+            any_skin |= marks[x]
+        for tilt in range(TILTS if any_skin else 0):
+            for i in range(4):
+                parts[i] = self.parts[size][tilt][i]
+            black = 16 * area(&parts[LEFT_EYE])
+            for x in range(count):
+                marks[x] |= (2 << tilt) if (
+                    is_darker(luma + x, stride, &parts[LEFT_EYE], &parts[LEFT_CHEEK], black)
+                    & is_darker(luma + x, stride, &parts[RIGHT_EYE], &parts[RIGHT_CHEEK], black)
+                ) else 0
+        for x in range(count):
+            self.tilts[x] = marks[x] >> 1 if marks[x] & 1 else 0
+
     cdef inline bint has_eyes(self, const Part *parts, int x, int y) noexcept:
-        """Whether two spots are darker than cheeks and bridge, and stand out in the eye map."""
+        """Whether two spots are darker than the bridge, and stand out in the eye map."""
         cdef int left = self.mean(&parts[LEFT_EYE], x, y, LUMA)
-        if 16 * self.mean(&parts[LEFT_CHEEK], x, y, LUMA) <= 17 * left - 256:
-            return False
         cdef int right = self.mean(&parts[RIGHT_EYE], x, y, LUMA)
-        if 16 * self.mean(&parts[RIGHT_CHEEK], x, y, LUMA) <= 17 * right - 256:
-            return False
         if 2 * self.mean(&parts[BRIDGE], x, y, LUMA) <= left + right:
             return False
         left = self.mean(&parts[LEFT_EYE], x, y, EYE_LUMA)
@@ -166,42 +212,46 @@ cdef class FaceSearch:
         if min(x, y, self.width - self.sizes[size] - x, self.height - self.sizes[size] - y) < 0:
             return NO_FACE
         cdef Means means[PARTS]
-        cdef int i, total = 0
+        cdef int i, penalty = 0
         self.work += MEASURE_WORK
         for i in range(PARTS):
             self.all_means(&means[i], &self.parts[size][tilt][i], x, y)
         measure(self.measures, means)
         for i in range(MEASURES):
-            total += self.weights[i] * min(self.measures[i] - self.enough[i], 0)
-        return total >> 4
+            penalty += self.weights[i] * min(self.measures[i] - self.enough[i], 0)
+        return penalty >> 4
 
     def scan(self, int work_limit, int threshold, list found not None, bint with_measures=False):
         """Adds (score, x, y, size) of likely windows to `found`. Returns whether it has ended."""
         cdef int size, stride, tilt, score, x, y
-        cdef const Part *inside
         self.work = 0
         while self.next_size >= 0:
-            size, x, y = self.sizes[self.next_size], self.next_x, self.next_y
-            stride = (size + 3) // 8
+            size, y = self.sizes[self.next_size], self.next_y
+            stride = (size + 4) // 8
             if y + size > self.height or size > self.width:
                 self.next_size, self.next_y = self.next_size - 1, 0
                 continue
-            if self.work + TILTS * MEASURE_WORK + GLANCE_WORK > work_limit:
+            if self.work + self.least_work > work_limit:
                 return False
-            self.next_x += stride
-            if self.next_x + size > self.width:
-                self.next_x, self.next_y = 0, y + stride
-            self.work += GLANCE_WORK
-            inside = &self.parts[self.next_size][1][INSIDE]
-            if self.mean(inside, x, y, SKIN) < 16 * 40:  # skin candidates: five eighths or more
-                continue
-            for tilt in range(TILTS):
-                if not self.has_eyes(self.parts[self.next_size][tilt], x, y):
-                    continue
-                score = self.score(x, y, self.next_size, tilt)
-                if score >= threshold:
-                    window = (score, self.left + x, self.top + y, size)
-                    found.append((*window, self.measures) if with_measures else window)
+            self.work += GLANCE_WORK * self.width
+            self.glance(self.next_size, y)
+            x = self.next_x
+            while x <= min(self.width - size, MAX_GLANCE - 1):
+                if self.tilts[x] and self.work + TILTS * (EYES_WORK + MEASURE_WORK) > work_limit:
+                    self.next_x = x
+                    return False
+                for tilt in range(TILTS if self.tilts[x] else 0):
+                    if not self.tilts[x] >> tilt & 1:
+                        continue
+                    self.work += EYES_WORK
+                    if not self.has_eyes(self.parts[self.next_size][tilt], x, y):
+                        continue
+                    score = self.score(x, y, self.next_size, tilt)
+                    if score >= threshold:
+                        window = (score, self.left + x, self.top + y, size)
+                        found.append((*window, self.measures) if with_measures else window)
+                x += stride
+            self.next_x, self.next_y = 0, y + stride
         return True
 
     def climb(self, int x, int y, int side):
@@ -244,6 +294,23 @@ cdef class FaceSearch:
             growth = self.sizes[out[2]] - side
             out[0] -= growth // 2
             out[1] -= growth // 3
+
+
+cdef inline int area(const Part *part) noexcept:
+    return (part.right - part.left) * (part.bottom - part.top)
+
+
+cdef inline int total(const uint32_t *sums, Py_ssize_t stride, const Part *part) noexcept:
+    cdef const uint32_t *upper = sums + part.top * stride
+    cdef const uint32_t *lower = sums + part.bottom * stride
+    return lower[part.right] - lower[part.left] - upper[part.right] + upper[part.left]
+
+
+cdef inline bint is_darker(
+    const uint32_t *luma, Py_ssize_t stride, const Part *eye, const Part *cheek, int black
+) noexcept:
+    """By a tenth, in parts of the same area."""
+    return 10 * total(luma, stride, cheek) > 11 * total(luma, stride, eye) - black
 
 
 cdef void lay_out(Part *parts, int size, int sine) noexcept:

@@ -39,7 +39,7 @@ cdef class Rhythm:
         self.samples = clamp(max(picture.small_width, picture.small_height), 2, MAX_SAMPLES)
         self.memory = bytearray(FRAMES * self.area)
         self.frames = bytes_of(self.memory, FRAMES * self.area)
-        self.work = self.area // 16 + self.samples * (2 * FRAMES + 30)
+        self.work = self.area // 16 + self.samples * (4 * FRAMES + 50)
         self.forget()
 
     def forget(self):

@@ -16,6 +16,9 @@ from .weights import INTEREST_OF_CLASS
 VECTORS_INCOME = 60
 MAX_MOVING_SHARE = 3  # motion in more than a third of the picture singles nothing out
 MAX_SUBJECTS = 3
+# The rings cover what moves between looks, so `auto` looks five times a second, and twice as
+# often while a face moves by more than a sixteenth of its width.
+PACE = 6
 MIN_SUBJECT_SHARE = 64  # a subject fills at least a 64th of the picture
 RIM = 10  # and keeps a tenth of the width from its sides
 
@@ -32,18 +35,24 @@ class AutoDetector(Detector):
         self._objects = ObjectDetector(scene, choice)
         self._rhythm = RhythmDetector(scene, choice)
         self._saliency = SaliencyDetector(scene, choice)
-        self._objects.interval, self._saliency.interval = 3, 30
+        self._face.check_interval = 3 * PACE
+        self._face.search_interval, self._face.search_interval_with_faces = 60, 150
+        self._saliency.interval = 90
         self._objects.min_speed = 2
         self._candidates: list[Tagged] = []
         self._subjects: list[Tagged] = []
         self._salient = Zone(self.picture.columns, self.picture.rows)
 
     def run(self) -> Task:
-        face = self._face
+        scene, face = self.scene, self._face
+        shown: list[Tagged] = []
         while True:
+            before = face.regions
             face.look()
+            self._objects.interval = 3 * PACE if face.regions else PACE
             moving = self._moving()
-            changed = self.zone.take_boxes(moving)
+            changed = moving is not shown and self.zone.take_boxes(moving)
+            shown = moving
             if face.regions:
                 # A face that is being tracked is temporal evidence too, even while it is still.
                 temporal = least(self.zone.scores, face.zone.scores)
@@ -53,6 +62,9 @@ class AutoDetector(Detector):
                     INTEREST_OF_CLASS
                 )
             self.regions = face.regions + moving
+            if not scene.is_waiting:
+                is_lively = any(map(_has_moved, before, face.regions))
+                self.due = scene.clock + (PACE // 2 if is_lively else PACE)
             yield
 
     def _moving(self) -> list[Tagged]:
@@ -88,3 +100,7 @@ class AutoDetector(Detector):
         inside = self.zone.scores.translate(b"\xff".ljust(256, b"\0"))
         self._salient.take_cover(least(self._saliency.interest, inside))
         return self._salient.scores
+
+
+def _has_moved(before: Tagged, now: Tagged) -> bool:
+    return 16 * (abs(now[0] - before[0]) + abs(now[1] - before[1])) > now[2]

@@ -19,6 +19,7 @@ class Detector(ABC):
         self.zone = Zone(self.picture.columns, self.picture.rows)
         self.interest = bytearray(scene.macroblocks)  # 0 to 255; replaced, never changed
         self.regions: list[Tagged] = []
+        self.due = 0  # before this time the detector has nothing to do
         self._identities = Identities(scene.ids)
         self._task = self.run()
 
@@ -39,7 +40,7 @@ class Detector(ABC):
 
     def tag(self, boxes: list[Box]) -> list[Tagged]:
         inside = [clipped(box, self.picture.width, self.picture.height) for box in boxes]
-        return self._identities.tag(inside, self.scene.frame)
+        return self._identities.tag(inside, self.scene.clock)
 
     def outline(self, threshold: int, fewest: int) -> list[Tagged]:
         """The largest clusters of macroblocks with this much interest."""

@@ -1,6 +1,7 @@
 """Runs the chosen detectors on each frame, and combines all maps into one for the encoder."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +19,7 @@ from .objects import ObjectDetector
 from .perceptual import Perceptual
 from .rhythm import RhythmDetector
 from .saliency import SaliencyDetector
-from .scene import Core, Scene
+from .scene import UNLIMITED, Core, Scene
 from .skin import SkinDetector
 from .weights import CLASS_OF_INTEREST, INTEREST_OF_SCORE, group_table, weight_table
 
@@ -31,9 +32,10 @@ DETECTORS: dict[str, type[Detector]] = {
     "objects": ObjectDetector,
 }
 # What a detector costs in a frame beside the steps that it pays for: a call, and its maps.
-TURN_WORK, TURN_WORK_A_MACROBLOCK = 4000, 4
+TURN_WORK, TURN_WORK_A_MACROBLOCK = 12000, 8
 # A new map of slice groups costs a parameter set, so a detector's small changes wait this long.
-GROUPS_INTERVAL = 15  # frames
+GROUPS_INTERVAL = 15
+FOREVER = 2**62
 
 
 @dataclass(slots=True)
@@ -65,6 +67,7 @@ class Director:
                     f"which is {settings.width}x{settings.height}"
                 )
         self._settings = settings
+        self._due = 0  # until then the last focus holds
         self._weight_table = weight_table(settings.roi_strength)
         if choice != self._choice:
             self._start(choice)
@@ -75,7 +78,7 @@ class Director:
 
     def _start(self, choice: Choice) -> None:
         self._choice = choice
-        self._scene = Scene(*self._settings.even_size)
+        self._scene = Scene(*self._settings.even_size, self._settings.frame_rate)
         if choice.skin:
             self._scene.picture.fix_skin(*choice.skin)
         self._detectors = [DETECTORS[name](self._scene, choice) for name in choice.names]
@@ -83,18 +86,32 @@ class Director:
         self._rectangles = self._inside(list(choice.rectangles))
         self._given_zone = Zone(self._settings.columns, self._settings.rows)
         self._grouped = -GROUPS_INTERVAL
-        self._turns = 0
+        self._turns = self._due = 0
+        self._held = Focus(None, None, None, None, 0)
 
     def look(
         self, i420: Any, core: Core, work_budget: int | None, regions: Any, weights: Any
     ) -> Focus:
+        scene = self._scene
+        scene.clock += scene.tick
+        if scene.clock < self._due and regions is None and weights is None:
+            return self._held
+        scene.begin(work_budget)
+        focus = self._focus(i420, core, regions, weights)
+        self._held = Focus(focus.weights, focus.qp_offsets, focus.groups, focus.regions, 0)
+        is_given = regions is not None or weights is not None
+        lookers = self._lookers()
+        self._due = 0 if is_given else min([looker.due for looker in lookers], default=FOREVER)
+        return focus
+
+    def _focus(self, i420: Any, core: Core, regions: Any, weights: Any) -> Focus:
         settings = self._settings
         given = self._rectangles
         if regions is not None:
             given = given + self._inside(read_regions(regions))
         if weights is not None:
             weights = read_weights(weights, settings.columns, settings.rows)
-        work = self._run_detectors(i420, core, work_budget)
+        work = self._run_detectors(i420, core)
 
         found, maps = [], []
         for detector in self._detectors:
@@ -117,11 +134,13 @@ class Director:
             work,
         )
 
-    def _run_detectors(self, i420: Any, core: Core, work_budget: int | None) -> int:
+    def _lookers(self) -> Sequence[Detector | Perceptual]:
+        return [*self._detectors, self._perceptual] if self._perceptual else self._detectors
+
+    def _run_detectors(self, i420: Any, core: Core) -> int:
         scene = self._scene
-        lookers = [*self._detectors, self._perceptual] if self._perceptual else self._detectors
+        lookers = [looker for looker in self._lookers() if looker.due <= scene.clock]
         turn_work = len(lookers) * (TURN_WORK + TURN_WORK_A_MACROBLOCK * scene.macroblocks)
-        scene.begin(work_budget)
         if 0 < turn_work < scene.left:
             scene.left -= turn_work
             scene.core = core
@@ -129,7 +148,7 @@ class Director:
             try:
                 scene.picture.watch_for_cut()
                 # Under a budget they take turns to go first, so that none starves.
-                self._turns += work_budget is not None
+                self._turns += scene.income < UNLIMITED
                 first = self._turns % len(lookers)
                 for looker in (*lookers[first:], *lookers[:first]):
                     looker.look()
@@ -161,9 +180,9 @@ class Director:
             groups = bytearray(len(self._groups))
         used = sorted(set(groups))  # a class without macroblocks needs no group
         groups = groups.translate(bytes.maketrans(bytes(used), bytes(range(len(used)))))
-        is_due = self._scene.frame - self._grouped >= GROUPS_INTERVAL or not any(self._groups)
+        is_due = self._scene.clock - self._grouped >= GROUPS_INTERVAL or not any(self._groups)
         if groups != self._groups and (is_due or is_given):
-            self._groups, self._grouped = groups, self._scene.frame
+            self._groups, self._grouped = groups, self._scene.clock
         return self._groups
 
 

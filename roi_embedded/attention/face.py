@@ -3,27 +3,24 @@
 from dataclasses import dataclass
 
 from .._core.attention.camshift import FOLLOW_WORK, LEARN_WORK, Camshift
-from .._core.attention.face_search import CLIMB_WORK, WINDOW_WORK, FaceSearch
+from .._core.attention.face_search import CLIMB_WORK, FaceSearch
 from .boxes import Box, clipped, shared_area
 from .choice import Choice
 from .detector import MAX_REGIONS, Detector
 from .face_model import FOUND, KEPT, MEASURES
 from .scene import STEP_WORK, Scene, Task
 
-CHECK_INTERVAL = 6  # frames
 MAX_DOUBTS = 8  # checks in a row that may fail while a head is turned away
 LOST = 35  # percent of a face's colours still in its window
-# Frames between searches. They start short after a cut or a loss, and double up to these.
-SEARCH_INTERVAL, SEARCH_INTERVAL_WITH_FACES = 24, 48
 MAX_CANDIDATES = 6  # of a search, beyond the faces known
-SUM_WORK = 6  # a pixel
+SUM_WORK = 8  # a pixel
 
 
 @dataclass(slots=True)
 class Face:
     window: Camshift
     id: int
-    checked: int  # the frame of the last check
+    checked: int  # the time of the last check
     score: int = 0  # at that check
     doubts: int = 0  # checks failed in a row
     patience: int = 2  # the doubts allowed: each check passed earns more
@@ -37,6 +34,10 @@ class Face:
 
 
 class FaceDetector(Detector):
+    check_interval = 6
+    # Searches follow each other closely after a cut or a loss, and then ever less, down to these.
+    search_interval, search_interval_with_faces = 20, 45
+
     def __init__(self, scene: Scene, choice: Choice) -> None:
         super().__init__(scene, choice)
         self._faces: list[Face] = []
@@ -44,7 +45,7 @@ class FaceDetector(Detector):
         self._found = round(FOUND * choice.sensitivity)
         self._kept = self._found + KEPT - FOUND
         self._model = list(MEASURES.values())
-        self._search_interval = 1
+        self._next_search = 1
         self._searching = self._search()
 
     def look(self) -> None:
@@ -68,12 +69,12 @@ class FaceDetector(Detector):
             yield
             is_cut, cuts = cuts != self.picture.cuts, self.picture.cuts
             if is_cut:
-                self._search_interval = 1
+                self._next_search = 1
             for face in self._faces.copy():
                 yield from scene.pay_with_picture(FOLLOW_WORK)
                 seen = face.window.follow()
                 in_doubt = is_cut or seen < LOST
-                if in_doubt or scene.frame - face.checked >= CHECK_INTERVAL:
+                if in_doubt or scene.clock - face.checked >= self.check_interval:
                     yield from self._check(face, nearby, in_doubt)
 
     def _take_mark(self, x: int, y: int, width: int, height: int) -> Task:
@@ -81,14 +82,14 @@ class FaceDetector(Detector):
         self._add(x + width // 2, y + height // 2, (width + height) // 2).is_marked = True
 
     def _add(self, x: int, y: int, side: int) -> Face:
-        face = Face(Camshift(self.picture), next(self.scene.ids), self.scene.frame)
+        face = Face(Camshift(self.picture), next(self.scene.ids), self.scene.clock)
         face.window.learn(x, y, side)
         self._faces.append(face)
         return face
 
     def _check(self, face: Face, nearby: FaceSearch, in_doubt: bool) -> Task:
         """Puts the window back on the eyes and mouth, as colour alone drifts to neck and hair."""
-        face.checked = self.scene.frame
+        face.checked = self.scene.clock
         x, y, side, _ = ((value + 8) >> 4 for value in face.box)
         margin = side // 4 + 1
         yield from self._read(nearby, x - margin, y - margin, x + side + margin, y + side + margin)
@@ -108,13 +109,13 @@ class FaceDetector(Detector):
         if not face.doubts:
             face.patience = min(face.patience + 2, MAX_DOUBTS)
         elif face.doubts == 2:
-            self._search_interval = min(self._search_interval, CHECK_INTERVAL)
+            self._next_search = min(self._next_search, self.check_interval)
         is_lost = (in_doubt and score < self._found) or face.doubts > face.patience
         if is_lost or any(
             _same(face.box, other.box) for other in self._faces if other.id < face.id
         ):
             self._faces.remove(face)
-            self._search_interval = 1
+            self._next_search = 1
 
     def _read(self, search: FaceSearch, left: int, top: int, right: int, bottom: int) -> Task:
         """Sums an area, in as many frames as it takes."""
@@ -136,18 +137,18 @@ class FaceDetector(Detector):
             candidates: list[tuple[int, int, int, int]] = []
             has_ended = False
             while not has_ended:
-                yield from scene.pay(WINDOW_WORK)
-                scene.left += WINDOW_WORK
+                yield from scene.pay(search.least_work)
+                scene.left += search.least_work
                 has_ended = search.scan(scene.left, self._kept, candidates)
                 scene.left -= search.work
             yield from self._admit(search, candidates)
 
-            ended = scene.frame
-            while scene.frame - ended < self._search_interval:
+            ended = scene.clock
+            while scene.clock - ended < self._next_search:
                 yield
-            longest = SEARCH_INTERVAL_WITH_FACES if self._faces else SEARCH_INTERVAL
+            longest = self.search_interval_with_faces if self._faces else self.search_interval
             is_sure = self._faces and not any(face.doubts for face in self._faces)
-            self._search_interval = longest if is_sure else min(2 * self._search_interval, longest)
+            self._next_search = longest if is_sure else min(2 * (scene.clock - ended), longest)
 
     def _admit(self, search: FaceSearch, candidates: list[tuple[int, int, int, int]]) -> Task:
         """Refines the best windows. A mouth and nostrils look like a face, so none may nest."""

@@ -10,7 +10,7 @@ from .scene import Task
 
 PERSISTENT = 112  # the history that three frames of motion in a row exceed
 MAX_PAUSE = 30  # frames that an object may stand still, if it has moved for as many
-FIT_WORK, UPDATE_WORK, OUTLINE_WORK = 12, 25, 15  # a macroblock
+FIT_WORK, UPDATE_WORK, OUTLINE_WORK = 30, 35, 25  # a macroblock
 TRACK_WORK = 2500  # an object
 
 
@@ -23,7 +23,7 @@ class Track:
 
 
 class ObjectDetector(Detector):
-    interval = 1  # frames
+    interval = 1
     min_speed = 1  # quarter pixels a frame
 
     def run(self) -> Task:
@@ -31,7 +31,7 @@ class ObjectDetector(Detector):
         motion, cuts = OwnMotion(picture), picture.cuts
         tracks: list[Track] = []
         while True:
-            updated = scene.frame
+            updated = scene.clock
             yield from scene.rest(self.interval)  # the first frame has no vectors
             yield from scene.pay(FIT_WORK * scene.macroblocks)
             field = scene.core.motion_field()
@@ -40,14 +40,14 @@ class ObjectDetector(Detector):
             if cuts != picture.cuts:
                 cuts, tracks = picture.cuts, []
                 motion.forget()
-            motion.update(field, scene.frame - updated, self.min_speed)
+            motion.update(field, scene.clock - updated, self.min_speed)
             yield from scene.pay(OUTLINE_WORK * scene.macroblocks + TRACK_WORK * len(tracks))
-            tracks = self._follow(tracks, motion, scene.frame - updated)
+            tracks = self._follow(tracks, motion, scene.clock - updated)
             self.show([(*clipped(t.box, picture.width, picture.height), t.id) for t in tracks])
 
     def _follow(self, tracks: list[Track], motion: OwnMotion, frames: int) -> list[Track]:
         """Known objects take the blocks near them, so two that pass each other stay two."""
-        scene, now = self.scene, self.scene.frame
+        scene, now = self.scene, self.scene.clock
         claims, rest = motion.share_out([track.box for track in tracks], PERSISTENT)
         # Under a moving camera, a box that stands still is soon in the wrong place.
         pause = MAX_PAUSE // (1 + motion.camera_speed)

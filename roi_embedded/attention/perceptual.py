@@ -16,12 +16,13 @@ TUNING = {
     "changing": -4,
     "large_residual": 1500,
 }
-ANALYSIS_WORK, OFFSETS_WORK = 70, 2  # a macroblock
+ANALYSIS_WORK, OFFSETS_WORK = 150, 4  # a macroblock
 
 
 class Perceptual:
     def __init__(self, scene: Scene) -> None:
         self.offsets: bytearray | None = None
+        self.due = 0
         self._task = self._run(scene)
 
     def look(self) -> None:
@@ -35,7 +36,7 @@ class Perceptual:
                 yield from scene.pay(ANALYSIS_WORK + OFFSETS_WORK * total)
                 count = min(1 + scene.left // ANALYSIS_WORK, total - done)
                 scene.left -= (count - 1) * ANALYSIS_WORK
-                masking.analyse(done, count, scene.core.motion_field() if scene.frame else None)
+                masking.analyse(done, count, scene.core.motion_field() if scene.clock else None)
                 done += count
             self.offsets = masking.offsets()
             yield

@@ -6,11 +6,11 @@ from .scene import Task
 
 BLEND = 6  # sixteenths of each result: segments come and go with noise, and weights must not
 SALIENT = 128  # the interest from which macroblocks are reported as a region
-STAGE_WORK = 14  # a cell
+STAGE_WORK = 22  # a cell
 
 
 class SaliencyDetector(Detector):
-    interval = 4  # frames
+    interval = 6
 
     def run(self) -> Task:
         scene, saliency, cuts = self.scene, Saliency(self.picture), -1

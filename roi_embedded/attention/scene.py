@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Protocol
 
 from .._core.attention.picture import Picture
@@ -13,7 +14,7 @@ Task = Iterator[None]
 UNLIMITED = 2**30
 MEAN_SHARE = 12  # looking gets a twelfth of the work budget on average,
 PEAK_SHARE = 5  # and at most a fifth in any frame
-STEP_WORK = 400  # Python's part in any step
+STEP_WORK = 1500  # Python's part in any step
 
 
 class Core(Protocol):
@@ -23,28 +24,31 @@ class Core(Protocol):
 class Scene:
     core: Core
 
-    def __init__(self, width: int, height: int) -> None:
+    def __init__(self, width: int, height: int, fps: Fraction) -> None:
         self.picture = Picture(width, height)
         self.macroblocks = self.picture.columns * self.picture.rows
         self.small_area = self.picture.small_width * self.picture.small_height
         self.ids = itertools.count(1)
-        self.frame = -1
+        # Detectors give their intervals in frames at 30 a second. Slower frames count for more.
+        self.tick = max(round(30 / fps), 1)
+        self.clock = self._begun = -self.tick
         self.income = UNLIMITED  # the work that a frame brings on average
         self.left = 0  # what may still be spent in this frame
+        self.is_waiting = False  # whether a step had to be left for a later frame
         self._granted = 0
         self._savings = 0
 
     def begin(self, work_budget: int | None) -> None:
-        self.frame += 1
+        frames, self._begun = (self.clock - self._begun) // self.tick, self.clock
         if work_budget is None:
             self.income = self._granted = UNLIMITED
             self._savings = 0
         else:
             self.income = work_budget // MEAN_SHARE
             peak = min(work_budget // PEAK_SHARE, UNLIMITED)
-            self._savings = min(self._savings + self.income, peak)
+            self._savings = min(self._savings + frames * self.income, peak)
             self._granted = peak if self._savings > 0 else 0
-        self.left = self._granted
+        self.left, self.is_waiting = self._granted, False
 
     def end(self) -> int:
         """The work spent in this frame. A debt is paid off by frames without looking."""
@@ -56,21 +60,23 @@ class Scene:
         """Waits for a frame that can afford a step."""
         work += STEP_WORK
         while self.left < work:
+            self.is_waiting = True
             yield
         self.left -= work
 
     def pay_with_picture(self, work: int) -> Task:
         """Waits for a frame that can afford a step, and the reduced picture that it reads."""
         picture = self.picture
-        reduction = self.small_area * (2 if picture.step <= 4 else 6) // 3
+        reduction = self.small_area * min(picture.step, 6) // 2
         while self.left < (cost := work + STEP_WORK + (0 if picture.is_reduced else reduction)):
+            self.is_waiting = True
             yield
         self.left -= cost
         if not picture.is_reduced:
             picture.reduce()
 
-    def rest(self, frames: int) -> Task:
-        """Waits for some frames, or until a cut."""
-        cuts, until = self.picture.cuts, self.frame + frames
-        while self.frame < until and self.picture.cuts == cuts:
+    def rest(self, interval: int) -> Task:
+        """Waits for an interval, or until a cut."""
+        cuts, until = self.picture.cuts, self.clock + interval
+        while self.clock < until and self.picture.cuts == cuts:
             yield

@@ -4,7 +4,7 @@ from .detector import REGIONS_WORK, Detector
 from .scene import Task
 from .weights import INTEREST_OF_SCORE
 
-INTERVAL = 2  # frames: the ring covers what moves in between
+INTERVAL = 3  # the ring covers what moves in between
 
 
 class SkinDetector(Detector):
@@ -22,7 +22,7 @@ class SkinDetector(Detector):
             else:
                 tone, cuts = seen, picture.cuts
 
-            yield from scene.pay(2 * scene.small_area + 20 * scene.macroblocks + REGIONS_WORK)
+            yield from scene.pay(5 * scene.small_area + 20 * scene.macroblocks + REGIONS_WORK)
             if tone:
                 picture.cover_skin(cover, *tone)
             else:
