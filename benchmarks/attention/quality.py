@@ -13,15 +13,16 @@ class Run:
     size: int  # bytes
     lumas: list
     stats: list
+    weights: list
 
 
 def encode(clip, extras=None, **settings):
     """`extras(number)` gives the keywords of `Encoder.encode` for a frame."""
     encoder = Encoder(clip.width, clip.height, fps=clip.fps, **settings)
-    results = [
-        encoder.encode(frame, **(extras(number) if extras else {}))
-        for number, frame in enumerate(clip.frames)
-    ]
+    results, weights = [], []
+    for number, frame in enumerate(clip.frames):
+        results.append(encoder.encode(frame, **(extras(number) if extras else {})))
+        weights.append(encoder.maps().weights)
     decoder = av.CodecContext.create("h264", "r")
     packets = [*(av.Packet(result.data) for result in results), None]
     pictures = [picture for packet in packets for picture in decoder.decode(packet)]
@@ -29,6 +30,7 @@ def encode(clip, extras=None, **settings):
         sum(len(result.data) for result in results),
         [picture.to_ndarray()[: clip.height] for picture in pictures],
         [result.stats for result in results],
+        weights,
     )
 
 

@@ -1,38 +1,33 @@
 """At a quarter of the unbudgeted cost: steering bits and compute, against steering bits alone.
 
-The run with bits alone gets the other's weights as QP offsets, and pays nothing for detection.
+The run with bits alone gets the other's weights as QP offsets, and the budget that detection left.
 """
 
 import footage
 import numpy as np
 from quality import encode, encode_to_size, psnr
 
-from roi_embedded import Encoder
-
 CASES = (("carphone", 64_000), ("foreman-qcif", 64_000), ("suzie", 64_000), ("foreman", 256_000))
 
 
-def offsets_of_auto(clip, bitrate):
-    encoder, offsets = Encoder(clip.width, clip.height, bitrate=bitrate, roi="auto"), []
-    for frame in clip.frames:
-        encoder.encode(frame)
-        steps = -3 * np.log2(encoder.maps().weights)
-        offsets.append(np.round(steps - steps.mean()).astype(np.int8))
-    return offsets
+def as_offsets(run):
+    """The keywords that give a frame the QPs that its weights gave it in a run."""
+    steps = -3 * np.log2(run.weights)
+    offsets = np.round(steps - steps.mean(axis=1, keepdims=True)).astype(np.int8)
+    return lambda number: {"qp_offsets": offsets[number]}
 
 
 def compare(clip, bitrate):
     free = encode(clip, bitrate=bitrate).stats
-    offsets = offsets_of_auto(clip, bitrate)
-    for budget in (
-        {"frame_time": np.mean([frame.cpu_ms for frame in free]) / 4e3},
-        {"work": int(np.mean([frame.work for frame in free]) / 4)},
+    for budget, quarter in (
+        ("frame_time", np.mean([frame.cpu_ms for frame in free]) / 4e3),
+        ("work", sum(frame.work for frame in free) // (4 * len(free))),
     ):
-        both = encode(clip, bitrate=bitrate, roi="auto", **budget)
-        bits = encode_to_size(
-            clip, both.size, bitrate, lambda number: {"qp_offsets": offsets[number]}, **budget
-        )
-        line = f"{clip.name:13}{next(iter(budget)):11}"
+        both = encode(clip, bitrate=bitrate, roi="auto", **{budget: quarter})
+        looking, work = np.sum([(s.work_attention, s.work) for s in both.stats], axis=0)
+        left = type(quarter)(quarter * (1 - looking / work))
+        bits = encode_to_size(clip, both.size, bitrate, as_offsets(both), **{budget: left})
+        line = f"{clip.name:13}{budget:11}"
         for run in (both, bits):
             cpu_ms = np.mean([frame.cpu_ms for frame in run.stats])
             line += "{:8.2f} /{:6.2f}".format(*psnr(clip, run)) + f" in {cpu_ms:.2f} ms"

@@ -32,7 +32,7 @@ DETECTORS: dict[str, type[Detector]] = {
     "objects": ObjectDetector,
 }
 # What a detector costs in a frame beside the steps that it pays for: a call, and its maps.
-TURN_WORK, TURN_WORK_A_MACROBLOCK = 12000, 8
+TURN_WORK, TURN_WORK_A_MACROBLOCK = 7000, 8
 # A new map of slice groups costs a parameter set, so a detector's small changes wait this long.
 GROUPS_INTERVAL = 15
 FOREVER = 2**62

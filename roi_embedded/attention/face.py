@@ -8,7 +8,7 @@ from .boxes import Box, clipped, shared_area
 from .choice import Choice
 from .detector import MAX_REGIONS, Detector
 from .face_model import FOUND, KEPT, MEASURES
-from .scene import STEP_WORK, Scene, Task
+from .scene import Scene, Task
 
 MAX_DOUBTS = 8  # checks in a row that may fail while a head is turned away
 LOST = 35  # percent of a face's colours still in its window
@@ -134,14 +134,14 @@ class FaceDetector(Detector):
             yield from scene.pay_with_picture(scene.small_area // 3)
             picture.measure_light()
             yield from self._read(search, 0, 0, picture.small_width, picture.small_height)
-            candidates: list[tuple[int, int, int, int]] = []
             has_ended = False
-            while not has_ended:
+            while not has_ended:  # large faces come first, and need not wait for the small
+                candidates: list[tuple[int, int, int, int]] = []
                 yield from scene.pay(search.least_work)
                 scene.left += search.least_work
                 has_ended = search.scan(scene.left, self._kept, candidates)
                 scene.left -= search.work
-            yield from self._admit(search, candidates)
+                yield from self._admit(search, candidates)
 
             ended = scene.clock
             while scene.clock - ended < self._next_search:
@@ -154,13 +154,15 @@ class FaceDetector(Detector):
         """Refines the best windows. A mouth and nostrils look like a face, so none may nest."""
         tried: list[Box] = []
         limit = len(self._faces) + MAX_CANDIDATES
-        for _, x, y, side in sorted(candidates, reverse=True)[: 10 * MAX_CANDIDATES]:
-            yield from self.scene.pay(0)
+        for _, x, y, side in sorted(candidates, reverse=True):
             box = (16 * x, 16 * y, 16 * side, 16 * side)
-            if len(tried) == limit or any(_same(box, other) for other in tried):
+            if len(tried) == limit:
+                break
+            if any(_same(box, other) for other in tried):
                 continue
-            yield from self.scene.pay(CLIMB_WORK + LEARN_WORK + STEP_WORK)
+            yield from self.scene.pay(CLIMB_WORK + LEARN_WORK)
             score, x, y, side = search.climb(x, y, side)
+            self.scene.left += CLIMB_WORK - search.work
             tried.append(box)
             if score < self._found:
                 continue

@@ -13,8 +13,9 @@ Task = Iterator[None]
 
 UNLIMITED = 2**30
 MEAN_SHARE = 12  # looking gets a twelfth of the work budget on average,
-PEAK_SHARE = 5  # and at most a fifth in any frame
-STEP_WORK = 1500  # Python's part in any step
+PEAK_SHARE = 4  # and at most a quarter in any frame
+HEAD_START = 8  # frames at the peak after a cut, when there is everything to find
+STEP_WORK = 1000  # Python's part in any step
 
 
 class Core(Protocol):
@@ -37,21 +38,26 @@ class Scene:
         self.is_waiting = False  # whether a step had to be left for a later frame
         self._granted = 0
         self._savings = 0
+        self._cuts = -1
 
     def begin(self, work_budget: int | None) -> None:
         frames, self._begun = (self.clock - self._begun) // self.tick, self.clock
         if work_budget is None:
             self.income = self._granted = UNLIMITED
-            self._savings = 0
+            self._savings, self._cuts = 0, -1
         else:
             self.income = work_budget // MEAN_SHARE
             peak = min(work_budget // PEAK_SHARE, UNLIMITED)
-            self._savings = min(self._savings + frames * self.income, peak)
-            self._granted = peak if self._savings > 0 else 0
+            if self.picture.cuts != self._cuts:
+                self._cuts, self._savings = self.picture.cuts, HEAD_START * peak
+            elif self._savings < peak:
+                self._savings = min(self._savings + frames * self.income, peak)
+            # Each frame of looking has a fixed cost, so few full ones beat many small ones.
+            self._granted = peak if self._savings >= peak else 0
         self.left, self.is_waiting = self._granted, False
 
     def end(self) -> int:
-        """The work spent in this frame. A debt is paid off by frames without looking."""
+        """The work spent in this frame."""
         spent = self._granted - self.left
         self._savings -= spent
         return spent
