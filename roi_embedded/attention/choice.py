@@ -40,8 +40,8 @@ def read_choice(roi: Any, choice: Choice | None = None) -> Choice:
     if roi is None:
         return choice
     if isinstance(roi, str):
-        for part in re.split(r"[+;]|,(?=\s*[A-Za-z])", roi.lower()):
-            choice = _read_word("".join(part.split()), choice)
+        for part in re.split(r"[+;]|,(?=[a-z])|(?<=[a-z]),", "".join(roi.lower().split())):
+            choice = _read_word(part, choice)
         return choice
     if isinstance(roi, Region):
         return _add_rectangle(roi, choice)

@@ -89,6 +89,8 @@ def _towards(box: Box, claim: Box, frames: int) -> Box:
 def _span(start: int, length: int, to_start: int, to_length: int, inward: int) -> tuple[int, int]:
     """Each end goes half of the way out, or `inward` sixteenths of the way in."""
     before, after = start - to_start, to_start + to_length - start - length
+    if before * after < 0:  # one end leads and the other trails, so the whole has moved
+        inward = max(inward, 6)
     before = before * (8 if before > 0 else inward) + 2 >> 4
     after = after * (8 if after > 0 else inward) + 2 >> 4
     return start - before, max(length + before + after, 8)

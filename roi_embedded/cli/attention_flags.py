@@ -3,6 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
+from .console import show_warning
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("attention").add_argument
@@ -34,4 +36,9 @@ def keywords(arguments: Namespace) -> dict[str, Any]:
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     if "roi" in given:
         given["roi"] = "+".join(given["roi"])
+    if given.get("fmo"):
+        show_warning(
+            "FFmpeg, browsers and most players cannot decode --fmo streams: "
+            "use h264bsd or the JM decoder, or leave the flag out"
+        )
     return given

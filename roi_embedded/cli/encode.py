@@ -14,6 +14,7 @@ from ..media.sink import AccessUnit
 from ..media.source import Frame, InputWarning, Source, VideoFormat
 from ..report.stats import MapMeans
 from . import flags
+from .overlay import Overlay, add_overlay_flag, check_overlay
 from .progress import Progress
 from .recording import Recording, add_output_flags, check_output_flags
 from .stopping import StopSignals
@@ -35,6 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "input", metavar="IN", help="a video file, - for standard input, /dev/videoN or rtsp://..."
     )
     add_output_flags(parser)
+    add_overlay_flag(parser)
     flags.add_input_flags(parser)
     flags.add_encoder_flags(parser)
 
@@ -42,7 +44,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from ..encoder import Encoder
 
-    check_output_flags(arguments, _files_read(arguments))
+    check_output_flags(arguments, _files_read(arguments), [arguments.overlay])
+    check_overlay(arguments.overlay)
     with open_source(arguments.input, flags.input_options(arguments)) as source:
         video = source.format
         keywords = _rtp_defaults(arguments, video) | flags.encoder_keywords(arguments)
@@ -50,20 +53,28 @@ def run(arguments: Namespace) -> None:
         _note_padding(source)
         # A player takes RTP as it comes, so a file must not be sent faster than it plays.
         frames = paced(source) if is_rtp(arguments.output) and not source.live else source
+        overlay = Overlay(arguments.overlay, encoder, video) if arguments.overlay else None
         with StopSignals() as stop, Recording(arguments, video, source.frame_count) as recording:
             try:
-                _encode(stop.until_stopped(frames), encoder, recording, source.frame_count)
+                _encode(stop.until_stopped(frames), encoder, recording, overlay, source.frame_count)
                 recording.stop_reason = stop.reason
             except BatteryEmpty as empty:
                 if not recording.frames:
                     raise
                 recording.stop_reason = str(empty)
+            finally:
+                if overlay:
+                    overlay.close()
             if not recording.frames and not stop.reason:
                 raise InputError(f"{source.name} has no whole frame")
 
 
 def _encode(
-    frames: Iterable[Frame], encoder: "Encoder", recording: Recording, frame_count: int | None
+    frames: Iterable[Frame],
+    encoder: "Encoder",
+    recording: Recording,
+    overlay: Overlay | None,
+    frame_count: int | None,
 ) -> None:
     map_means = MapMeans()
     for frame in frames:
@@ -76,6 +87,8 @@ def _encode(
         recording.write(AccessUnit.of(result, frame.time), stats, frame.missed)
         if recording.keeps_pictures:
             recording.write_picture(encoder.reconstruction())
+        if overlay:
+            overlay.write(result, frame.time)
 
 
 def _psnr(encoder: "Encoder") -> float:
