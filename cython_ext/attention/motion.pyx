@@ -1,6 +1,6 @@
 """What moves on its own, from the encoder's vectors less the camera's motion."""
 
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int8_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from .field cimport Motion, motion_of
@@ -18,6 +18,7 @@ cdef enum:
 
 ctypedef struct Area:
     int left, top, right, bottom
+    int blocks, across, down, speed  # how many, and the sums of their vectors and lengths
 
 ctypedef struct Plane:  # one component of the camera's motion, in 256ths of a quarter pixel
     int centre, across, down  # at the middle; for each half macroblock right; and down
@@ -30,6 +31,7 @@ cdef class OwnMotion:
     cdef int columns, rows
     cdef Plane camera[2]
     cdef readonly bytearray history
+    cdef bytearray vectors  # of each block, when it last moved: two signed bytes
     cdef bytearray before  # the reduced luma at the last update
     cdef readonly int camera_speed  # in quarter pixels, at the corners
 
@@ -37,6 +39,7 @@ cdef class OwnMotion:
         self.picture = picture
         self.columns, self.rows = picture.columns, picture.rows
         self.history = bytearray(4 * self.columns * self.rows)
+        self.vectors = bytearray(2 * len(self.history))
         self.before = bytearray(picture.small_width * picture.small_height)
 
     def forget(self):
@@ -105,16 +108,17 @@ cdef class OwnMotion:
             self.camera[axis].across += sums[axis][1] // across
             self.camera[axis].down += sums[axis][2] // down
 
-    def update(self, bytes field, int frames, int min_speed):
+    def update(self, bytes field, int frames):
         """Raises the history of blocks that differ from the camera, and lowers the rest.
 
-        `frames` have passed since the last update. `min_speed` is in quarter pixels.
+        `frames` have passed since the last update.
         """
         cdef const Motion *block = motion_of(field, self.columns * self.rows)
         cdef uint8_t *history = bytes_of(self.history, 4 * self.columns * self.rows)
+        cdef int8_t *vectors = <int8_t *>bytes_of(self.vectors, 2 * len(self.history))
         cdef uint8_t *before = bytes_of(self.before, len(self.before))
         cdef int column, row, part, x, y, at, camera_x, camera_y, speed
-        cdef int needed = 256 * min_speed - 128 + 128 * self.camera_speed
+        cdef int needed = 128 * (1 + self.camera_speed)  # a fit errs in step with the camera's speed
         cdef int rise = RISE * clamp(frames, 1, 2), fall = FALL * clamp(frames, 1, 4)
         for row in range(self.rows):
             for column in range(self.columns):
@@ -127,6 +131,8 @@ cdef class OwnMotion:
                     speed += magnitude(256 * block.vectors[part][1] + camera_y)
                     if speed >= needed and self.is_credible(8 * x, 8 * y, before):
                         history[at] = min(history[at] + rise, 255)
+                        vectors[2 * at] = clamp(block.vectors[part][0], -127, 127)
+                        vectors[2 * at + 1] = clamp(block.vectors[part][1], -127, 127)
                     else:
                         history[at] = max(history[at] - fall, 0)
                 block += 1
@@ -148,18 +154,21 @@ cdef class OwnMotion:
     def share_out(self, list boxes not None, int threshold):
         """Gives each persistent block to the nearest of some (x, y, width, height) in pixels.
 
-        Returns the box around each one's blocks, or None, and a map of the blocks left over.
+        Returns a claim or None for each, and a map of the blocks left over. A claim is the box
+        around the blocks, their mean motion across and down, and their mean speed.
         """
         cdef int count = min(len(boxes), MAX_OBJECTS), pitch = 2 * self.columns, at, owner, i
         cdef bytearray rest = bytearray(self.history)
         cdef uint8_t *blocks = bytes_of(rest, 4 * self.columns * self.rows)
+        cdef const int8_t *vectors = <int8_t *>bytes_of(self.vectors, 2 * len(rest))
         cdef Area known[MAX_OBJECTS]
         cdef Area found[MAX_OBJECTS]
         cdef Area *area
         cdef int x, y
         for i in range(count):
             x, y, width, height = boxes[i]
-            known[i], found[i] = Area(x, y, x + width, y + height), Area(FAR, FAR, 0, 0)
+            known[i] = Area(x, y, x + width, y + height, 0, 0, 0, 0)
+            found[i] = Area(FAR, FAR, 0, 0, 0, 0, 0, 0)
         for at in range(len(rest) if count else 0):
             if blocks[at] < threshold:
                 continue
@@ -170,25 +179,25 @@ cdef class OwnMotion:
                 area[0] = Area(
                     min(area.left, x), min(area.top, y),
                     max(area.right, x + 8), max(area.bottom, y + 8),
+                    area.blocks + 1, area.across + vectors[2 * at], area.down + vectors[2 * at + 1],
+                    area.speed + magnitude(vectors[2 * at]) + magnitude(vectors[2 * at + 1]),
                 )
-        return [as_box(found[i]) for i in range(count)], rest
+        return [as_claim(found[i]) for i in range(count)], rest
 
 
 cdef int nearest(const Area *areas, int count, int x, int y) noexcept:
-    """Of the areas within a block of a point, the one whose middle is nearest; or -1."""
-    cdef int i, distance, best = FAR, chosen = -1
-    cdef const Area *area
+    """The area that a point is deepest in, or else nearest to; -1 if all are over a block away."""
+    cdef int i, across, down, best = FAR, chosen = -1
     for i in range(count):
-        area = &areas[i]
-        if area.left - 8 < x < area.right + 8 and area.top - 16 < y < area.bottom + 16:
-            distance = 3 * magnitude(2 * x - area.left - area.right)
-            distance += magnitude(2 * y - area.top - area.bottom)
-            if distance < best:
-                best, chosen = distance, i
+        across = max(areas[i].left - x, x - areas[i].right)
+        down = max(areas[i].top - y, y - areas[i].bottom)
+        if across < 8 and down < 16 and 2 * across + max(down, 0) < best:
+            best, chosen = 2 * across + max(down, 0), i
     return chosen
 
 
-cdef object as_box(Area area):
+cdef object as_claim(Area area):
     if not area.right:
         return None
-    return area.left, area.top, area.right - area.left, area.bottom - area.top
+    box = area.left, area.top, area.right - area.left, area.bottom - area.top
+    return box, -area.across // area.blocks, -area.down // area.blocks, area.speed // area.blocks

@@ -19,7 +19,7 @@ MAX_SUBJECTS = 3
 # The rings cover what moves between looks, so `auto` looks five times a second, and twice as
 # often while a face moves by more than a sixteenth of its width.
 PACE = 6
-MIN_SUBJECT_SHARE = 64  # a subject fills at least a 64th of the picture
+MIN_SUBJECT_SHARE = 100  # a subject fills at least a hundredth of the picture
 RIM = 10  # and keeps a tenth of the width from its sides
 
 
@@ -38,7 +38,7 @@ class AutoDetector(Detector):
         self._face.check_interval = 3 * PACE
         self._face.search_interval, self._face.search_interval_with_faces = 60, 150
         self._saliency.interval = 90
-        self._objects.min_speed = 2
+        self._objects.subjects_only = True
         self._candidates: list[Tagged] = []
         self._subjects: list[Tagged] = []
         self._salient = Zone(self.picture.columns, self.picture.rows)

@@ -8,8 +8,9 @@ from .boxes import Box, clipped
 from .detector import MAX_REGIONS, Detector
 from .scene import Task
 
-PERSISTENT = 112  # the history that three frames of motion in a row exceed
+PERSISTENT = 160  # the history that four frames of motion in a row exceed
 MAX_PAUSE = 30  # frames that an object may stand still, if it has moved for as many
+BRISK, MAX_SLIP, TRIAL = 2, 24, 12  # see Track.is_subject
 FIT_WORK, UPDATE_WORK, OUTLINE_WORK = 30, 35, 25  # a macroblock
 TRACK_WORK = 2500  # an object
 
@@ -20,11 +21,31 @@ class Track:
     id: int
     born: int  # frame numbers
     seen: int
+    top_speed: int = 0  # quarter pixels a frame
+    slip_x: int = 0  # pixels by which, of late, the vectors have outrun the box
+    slip_y: int = 0
+
+    @property
+    def is_subject(self) -> bool:
+        """Scenery creeps, or flows through a box that stays put, as a road or a river does."""
+        slip = abs(self.slip_x) + abs(self.slip_y)
+        return self.top_speed >= BRISK and slip < MAX_SLIP and self.seen - self.born >= TRIAL
+
+    def move(self, claim: Box, across: int, down: int, speed: int, frames: int) -> None:
+        """Goes with the vectors, then fits its edges to the blocks that it claims."""
+        x, y, width, height = self.box
+        x, y = x + int(across * frames / 4), y + int(down * frames / 4)
+        left, new_width = _span(x, width, claim[0], claim[2], frames)
+        top, new_height = _span(y, height, claim[1], claim[3], frames)
+        self.box, self.top_speed = (left, top, new_width, new_height), max(self.top_speed, speed)
+        kept = max(MAX_PAUSE * 2 - frames, 0) / (MAX_PAUSE * 2)
+        self.slip_x = int(self.slip_x * kept + x - left + (width - new_width) / 2)
+        self.slip_y = int(self.slip_y * kept + y - top + (height - new_height) / 2)
 
 
 class ObjectDetector(Detector):
     interval = 1
-    min_speed = 1  # quarter pixels a frame
+    subjects_only = False
 
     def run(self) -> Task:
         scene, picture = self.scene, self.picture
@@ -40,10 +61,11 @@ class ObjectDetector(Detector):
             if cuts != picture.cuts:
                 cuts, tracks = picture.cuts, []
                 motion.forget()
-            motion.update(field, scene.clock - updated, self.min_speed)
+            motion.update(field, scene.clock - updated)
             yield from scene.pay(OUTLINE_WORK * scene.macroblocks + TRACK_WORK * len(tracks))
             tracks = self._follow(tracks, motion, scene.clock - updated)
-            self.show([(*clipped(t.box, picture.width, picture.height), t.id) for t in tracks])
+            boxes = [(*clipped(t.box, picture.width, picture.height), t.id) for t in tracks if t.is_subject or not self.subjects_only]
+            self.show([box for box in boxes if box[2] and box[3]])
 
     def _follow(self, tracks: list[Track], motion: OwnMotion, frames: int) -> list[Track]:
         """Known objects take the blocks near them, so two that pass each other stay two."""
@@ -54,7 +76,8 @@ class ObjectDetector(Detector):
         kept: list[Track] = []
         for track, claim in zip(tracks, claims, strict=True):
             if claim:
-                track.box, track.seen = _towards(track.box, claim, frames), now
+                track.move(*claim, frames)
+                track.seen = now
             if now - track.seen <= min(pause, track.seen - track.born):
                 _keep(track, kept)
         fewest = 2 + scene.macroblocks // 50  # 8x8 blocks
@@ -79,18 +102,10 @@ def _keep(track: Track, older: list[Track]) -> None:
     older.append(track)
 
 
-def _towards(box: Box, claim: Box, frames: int) -> Box:
-    """Edges move out fast and in slowly, as only a part of a body moves at a time."""
-    x, width = _span(box[0], box[2], claim[0], claim[2], min(2 * frames, 8))
-    y, height = _span(box[1], box[3], claim[1], claim[3], min(frames, 8))
-    return x, y, width, height
-
-
-def _span(start: int, length: int, to_start: int, to_length: int, inward: int) -> tuple[int, int]:
-    """Each end goes half of the way out, or `inward` sixteenths of the way in."""
+def _span(start: int, length: int, to_start: int, to_length: int, frames: int) -> tuple[int, int]:
+    """Each end goes out fast and comes in slowly, as a body moves a part at a time."""
+    inward = min(1 + frames // 3, 8)  # sixteenths of the way
     before, after = start - to_start, to_start + to_length - start - length
-    if before * after < 0:  # one end leads and the other trails, so the whole has moved
-        inward = max(inward, 6)
-    before = before * (8 if before > 0 else inward) + 2 >> 4
-    after = after * (8 if after > 0 else inward) + 2 >> 4
+    before = (before * (8 if before > 0 else inward) + 2) >> 4
+    after = (after * (8 if after > 0 else inward) + 2) >> 4
     return start - before, max(length + before + after, 8)
