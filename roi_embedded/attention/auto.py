@@ -19,6 +19,7 @@ MAX_SUBJECTS = 3
 # The rings cover what moves between looks, so `auto` looks five times a second, and twice as
 # often while a face moves by more than a sixteenth of its width.
 PACE = 6
+IDLE_THRIFT = 3  # under a budget, looking at nothing costs picture quality
 MIN_SUBJECT_SHARE = 100  # a subject fills at least a hundredth of the picture
 RIM = 10  # and keeps a tenth of the width from its sides
 
@@ -62,6 +63,7 @@ class AutoDetector(Detector):
                     INTEREST_OF_CLASS
                 )
             self.regions = face.regions + moving
+            scene.thrift = 1 if self.regions else IDLE_THRIFT
             if not scene.is_waiting:
                 is_lively = any(map(_has_moved, before, face.regions))
                 self.due = scene.clock + (PACE // 2 if is_lively else PACE)

@@ -64,7 +64,11 @@ class ObjectDetector(Detector):
             motion.update(field, scene.clock - updated)
             yield from scene.pay(OUTLINE_WORK * scene.macroblocks + TRACK_WORK * len(tracks))
             tracks = self._follow(tracks, motion, scene.clock - updated)
-            boxes = [(*clipped(t.box, picture.width, picture.height), t.id) for t in tracks if t.is_subject or not self.subjects_only]
+            boxes = [
+                (*clipped(t.box, picture.width, picture.height), t.id)
+                for t in tracks
+                if t.is_subject or not self.subjects_only
+            ]
             self.show([box for box in boxes if box[2] and box[3]])
 
     def _follow(self, tracks: list[Track], motion: OwnMotion, frames: int) -> list[Track]:

@@ -34,6 +34,7 @@ class Scene:
         self.tick = max(round(30 / fps), 1)
         self.clock = self._begun = -self.tick
         self.income = UNLIMITED  # the work that a frame brings on average
+        self.thrift = 1  # divides the income, for a detector that expects little
         self.left = 0  # what may still be spent in this frame
         self.is_waiting = False  # whether a step had to be left for a later frame
         self._granted = 0
@@ -51,7 +52,7 @@ class Scene:
             if self.picture.cuts != self._cuts:
                 self._cuts, self._savings = self.picture.cuts, HEAD_START * peak
             elif self._savings < peak:
-                self._savings = min(self._savings + frames * self.income, peak)
+                self._savings = min(self._savings + frames * self.income // self.thrift, peak)
             # Each frame of looking has a fixed cost, so few full ones beat many small ones.
             self._granted = peak if self._savings >= peak else 0
         self.left, self.is_waiting = self._granted, False
