@@ -118,7 +118,7 @@ cdef class OwnMotion:
         cdef int8_t *vectors = <int8_t *>bytes_of(self.vectors, 2 * len(self.history))
         cdef uint8_t *before = bytes_of(self.before, len(self.before))
         cdef int column, row, part, x, y, at, camera_x, camera_y, speed
-        cdef int needed = 128 * (1 + self.camera_speed)  # a fit errs in step with the camera's speed
+        cdef int needed = 128 * (1 + self.camera_speed)  # a fit errs more when it is fast
         cdef int rise = RISE * clamp(frames, 1, 2), fall = FALL * clamp(frames, 1, 4)
         for row in range(self.rows):
             for column in range(self.columns):
