@@ -1,0 +1,1 @@
+"""Benchmarks of the encoder itself. Run each as `python -m benchmarks.core.NAME CLIP_FOLDER`."""

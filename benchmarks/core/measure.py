@@ -1,0 +1,116 @@
+"""Clips, timed runs, and Bjontegaard's comparison of rate-distortion curves."""
+
+import argparse
+import itertools
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import thread_time
+from typing import Any
+
+import av
+import numpy as np
+
+from roi_embedded import BudgetWarning, Encoder
+from roi_embedded.result import FrameStats
+from tests.support.video import decode, i420, luma_psnr
+
+QPS = (26, 30, 34, 38)
+CIF_AREA = 352 * 288
+
+warnings.simplefilter("ignore", BudgetWarning)
+
+
+@dataclass
+class Clip:
+    name: str
+    size: tuple[int, int]
+    fps: int
+    frames: list[bytes]
+
+    @classmethod
+    def load(cls, path: Path, count: int) -> "Clip":
+        with av.open(str(path)) as container:
+            stream = container.streams.video[0]
+            frames = [i420(frame) for frame in itertools.islice(container.decode(stream), count)]
+            return cls(path.stem, (stream.width, stream.height), round(stream.base_rate), frames)
+
+
+@dataclass
+class Run:
+    size: int  # bytes
+    psnr: float  # the mean of the frames' luma PSNR
+    seconds: float  # of CPU, a frame
+    stats: list[FrameStats] = field(default_factory=list)
+
+
+def argument_parser(description: str | None, frames: int) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("folder", type=Path, help="a folder of Y4M clips")
+    parser.add_argument("--frames", type=int, default=frames, help="the most to take of a clip")
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="these clips alone")
+    return parser
+
+
+def clips_of(arguments: argparse.Namespace, min_area: int = 0) -> Iterator[Clip]:
+    paths = sorted(arguments.folder.glob("*.y4m"))
+    if not paths:
+        raise SystemExit(f"{arguments.folder} holds no .y4m clips")
+    for path in paths:
+        if not arguments.only or path.stem in arguments.only:
+            clip = Clip.load(path, arguments.frames)
+            if arguments.only or clip.size[0] * clip.size[1] >= min_area:
+                yield clip
+
+
+def judge(clip: Clip, stream: bytes, seconds: float) -> Run:
+    """FFmpeg decodes the stream, whoever wrote it."""
+    pairs = zip(decode(stream, strict=False), clip.frames, strict=True)
+    return Run(len(stream), float(np.mean([luma_psnr(*pair) for pair in pairs])), seconds)
+
+
+def run_ours(clip: Clip, encoder: Encoder | None = None, **settings: Any) -> Run:
+    """The time is the system's, taken around the whole calls."""
+    encoder = encoder or Encoder(*clip.size, clip.fps, keyint=0, **settings)
+    started = thread_time()
+    results = [encoder.encode(frame) for frame in clip.frames]
+    seconds = (thread_time() - started) / len(results)
+    run = judge(clip, b"".join(result.data for result in results), seconds)
+    run.stats = [result.stats for result in results]
+    return run
+
+
+def _mean_gap(ours: Any, theirs: Any) -> float:
+    """The mean height of one curve of (x, y) points over another, where both are defined."""
+    low = max(ours[:, 0].min(), theirs[:, 0].min())
+    high = min(ours[:, 0].max(), theirs[:, 0].max())
+    if low >= high:
+        return float("nan")
+    along = np.linspace(low, high, 50)
+    first, second = (np.interp(along, *curve[curve[:, 0].argsort()].T) for curve in (ours, theirs))
+    return float(np.mean(first - second))
+
+
+def _curve(runs: Sequence[Run]) -> Any:
+    return np.array([(np.log(run.size), run.psnr) for run in runs])
+
+
+def bd_rate(ours: Sequence[Run], theirs: Sequence[Run]) -> float:
+    """How many percent more bits `ours` needs for the same PSNR."""
+    return 100 * float(np.expm1(_mean_gap(_curve(ours)[:, ::-1], _curve(theirs)[:, ::-1])))
+
+
+def bd_psnr(ours: Sequence[Run], theirs: Sequence[Run]) -> float:
+    """How many dB more `ours` has at the same size."""
+    return _mean_gap(_curve(ours), _curve(theirs))
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print_row(*["---"] * len(cells))

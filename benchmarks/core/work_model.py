@@ -1,0 +1,66 @@
+"""How well work predicts the time of a frame, and the weights that would predict it best."""
+
+import random
+from typing import Any
+
+import numpy as np
+from scipy.optimize import nnls
+
+from roi_embedded import Encoder
+from roi_embedded.control.work_weights import REFERENCE_WEIGHTS, TICKS_PER_WORK
+from roi_embedded.tools import TOOLS
+
+from .measure import Clip, argument_parser, clips_of
+
+# How firmly the fit holds to the present weights. Some counts rise and fall together, and
+# only this tells their weights apart.
+PULL = 0.002
+
+
+def sample(clip: Clip, rng: random.Random) -> list[list[float]]:
+    """For each frame its counts, its work, and the least nanoseconds of three equal runs."""
+    macroblocks = clip.size[0] * clip.size[1] // 256
+    settings = {
+        "qp": rng.randrange(20, 42),
+        "work": int(macroblocks * 10 ** rng.uniform(2.1, 4.1)),
+        "tools": [tool for tool in TOOLS if rng.random() < 0.8],
+    }
+    runs = []
+    for _ in range(3):
+        encoder = Encoder(*clip.size, **settings)
+        rows = []
+        for frame in clip.frames:
+            stats = encoder.encode(frame).stats
+            rows.append([*encoder.operation_counts().values(), stats.work, stats.cpu_ms * 1e6])
+        runs.append(rows)
+    return np.min(runs, axis=0).tolist()
+
+
+def r_squared(predicted: Any, measured: Any) -> float:
+    return float(np.corrcoef(predicted, measured)[0, 1] ** 2)
+
+
+def main() -> None:
+    parser = argument_parser(__doc__, frames=16)
+    parser.add_argument("--runs", type=int, default=12, help="random settings for each clip")
+    arguments = parser.parse_args()
+    rng = random.Random(1)
+    rows = np.array(
+        [row for clip in clips_of(arguments) for _ in range(arguments.runs) for row in sample(clip, rng)]
+    )
+    counts, work, time = rows[:, :-2], rows[:, -2], rows[:, -1]
+    print(f"{len(rows)} frames: R² of work against time is {r_squared(work, time):.3f}")
+    print(f"a unit of work takes {time.sum() / work.sum():.2f} ns")
+
+    # Errors count in proportion to the frame's time, so that cheap frames matter too.
+    present = np.array(list(REFERENCE_WEIGHTS.values())) / TICKS_PER_WORK * time.sum() / work.sum()
+    pull = np.sqrt(PULL * len(rows) / len(present))
+    system = np.vstack([counts * present / time[:, None], pull * np.eye(len(present))])
+    fitted = present * nnls(system, np.r_[np.ones(len(rows)), np.full(len(present), pull)])[0]
+    print(f"these weights would reach R² = {r_squared(counts @ fitted, time):.3f}:")
+    for name, weight in zip(REFERENCE_WEIGHTS, fitted, strict=True):
+        print(f'    "{name}": {max(round(weight * TICKS_PER_WORK), 1)},')
+
+
+if __name__ == "__main__":
+    main()
