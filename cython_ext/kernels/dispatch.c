@@ -3,6 +3,8 @@
 
 #if defined(__arm__) || defined(__aarch64__)
 #include "arm/sets.h"
+#elif defined(__x86_64__)
+#include "x86/sets.h"
 #endif
 
 static int runs_anywhere(void) { return 1; }
@@ -22,6 +24,8 @@ static const KernelSet SETS[] = {
     {"none", runs_anywhere, fill_plain},
 #if defined(__arm__) || defined(__aarch64__)
     ARM_SETS
+#elif defined(__x86_64__)
+    X86_SETS
 #endif
 };
 

@@ -1,4 +1,5 @@
 /* Intra prediction of a whole macroblock: Intra_16x16 (8.3.3) and chroma (8.3.4). */
+#include "../intra_edges.h"
 #include "plain.h"
 
 INLINE void paint(uint8_t *block, int value, int width, int height) {
@@ -7,26 +8,12 @@ INLINE void paint(uint8_t *block, int value, int width, int height) {
         for (int x = 0; x < width; x += 4) copy_aligned(block + y * BLOCK_STRIDE + x, &word, 4);
 }
 
-INLINE int sum_along(const uint8_t *pixels, ptrdiff_t step, int count) {
-    int sum = 0;
-    for (int i = 0; i < count; i++) sum += pixels[i * step];
-    return sum;
-}
-
 INLINE void vertical(uint8_t *restrict block, const uint8_t *picture, ptrdiff_t stride, int size) {
     for (int y = 0; y < size; y++) copy_aligned(block + y * BLOCK_STRIDE, picture - stride, size);
 }
 
 INLINE void horizontal(uint8_t *block, const uint8_t *picture, ptrdiff_t stride, int size) {
     for (int y = 0; y < size; y++) paint(block + y * BLOCK_STRIDE, picture[y * stride - 1], size, 1);
-}
-
-/* The slope of one side, in 32nds of a level a pixel. */
-INLINE int slope(const uint8_t *side, ptrdiff_t step, int size) {
-    int sum = 0, middle = size / 2 - 1;
-    for (int i = 1; i <= size / 2; i++)
-        sum += i * (side[(middle + i) * step] - side[(middle - i) * step]);
-    return ((size == 16 ? 5 : 34) * sum + 32) >> 6;
 }
 
 INLINE void plane(uint8_t *block, const uint8_t *picture, ptrdiff_t stride, int size) {
@@ -55,13 +42,8 @@ static void intra16x16(uint8_t *block, const Planes *picture, int mode, int neig
 
 static void chroma_dc(uint8_t *block, const uint8_t *picture, ptrdiff_t stride, int neighbours) {
     UNROLLED for (int quarter = 0; quarter < 4; quarter++) {
-        int x = quarter % 2 * 4, y = quarter / 2 * 4, used = neighbours;
-        /* The two quarters off the diagonal prefer the one side that they touch. */
-        if (x > y && (neighbours & HAS_TOP)) used = HAS_TOP;
-        if (y > x && (neighbours & HAS_LEFT)) used = HAS_LEFT;
-        int left = sum_along(picture + y * stride - 1, stride, 4);
-        int top = sum_along(picture - stride + x, 1, 4);
-        paint(block + y * BLOCK_STRIDE + x, mean_of_sides(left, top, used, 4), 4, 4);
+        int x = quarter % 2 * 4, y = quarter / 2 * 4;
+        paint(block + y * BLOCK_STRIDE + x, chroma_mean(picture, stride, neighbours, x, y), 4, 4);
     }
 }
 

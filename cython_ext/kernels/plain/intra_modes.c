@@ -1,58 +1,6 @@
-/* The nine modes of Intra_4x4 (8.3.1.2) and Intra_8x8 (8.3.2.2).
- *
- * The neighbours form one line, the edge, which runs up the left side and along the top: the
- * corner is at 0, row y at -1 - y and column x at 1 + x. Both ends are repeated once. Every
- * directional mode picks its pixels from the edge smoothed by two taps or by three.
- */
+/* The nine modes of Intra_4x4 (8.3.1.2) and Intra_8x8 (8.3.2.2). */
+#include "../intra_edges.h"
 #include "plain.h"
-
-enum { CORNER = 9, EDGE_LENGTH = CORNER + 18 };
-
-INLINE int three_taps(int before, int middle, int after) {
-    return (before + 2 * middle + after + 2) >> 2;
-}
-
-INLINE void repeat_ends(uint8_t *edge, int size) {
-    edge[-size - 1] = edge[-size];
-    edge[2 * size + 1] = edge[2 * size];
-}
-
-INLINE void gather_edge(uint8_t *edge, const uint8_t *picture, ptrdiff_t stride, int neighbours,
-                        int size) {
-    const uint8_t *top = picture - stride;
-    for (int y = -1; y < size; y++) edge[-1 - y] = picture[y * stride - 1];
-    for (int x = 0; x < size; x++) {
-        edge[1 + x] = top[x];
-        edge[1 + size + x] = top[neighbours & HAS_TOP_RIGHT ? size + x : size - 1];
-    }
-    repeat_ends(edge, size);
-}
-
-/* `two[i]` lies between i and i + 1 on the edge, and `three[i]` is centred on i. */
-INLINE uint8_t directional_pixel(const uint8_t *edge, const uint8_t *two, const uint8_t *three,
-                                 int mode, int x, int y, int size) {
-    switch (mode) {
-    case MODE_VERTICAL:
-        return edge[1 + x];
-    case MODE_HORIZONTAL:
-        return edge[-1 - y];
-    case MODE_DOWN_LEFT:
-        return three[2 + x + y];
-    case MODE_DOWN_RIGHT:
-        return three[x - y];
-    case MODE_VERTICAL_RIGHT:
-        if (2 * x < y) return three[2 * x - y + 1];
-        return y % 2 ? three[x - y / 2] : two[x - y / 2];
-    case MODE_HORIZONTAL_DOWN:
-        if (2 * y < x) return three[x - 2 * y - 1];
-        return x % 2 ? three[x / 2 - y] : two[x / 2 - y - 1];
-    case MODE_VERTICAL_LEFT:
-        return y % 2 ? three[2 + x + y / 2] : two[1 + x + y / 2];
-    default:
-        if (x + 2 * y > 2 * size - 3) return edge[-size];
-        return x % 2 ? three[-2 - y - x / 2] : two[-2 - y - x / 2];
-    }
-}
 
 INLINE void predict_all(uint8_t *restrict predictions, const uint8_t *edge, int neighbours,
                         int size) {
