@@ -12,9 +12,6 @@ from ..power.boards import PowerFigures
 from ..power.cell import interpolate
 from ..tools import resolve_tools
 
-# A budget of this many times the mean work leaves even the busier frames alone.
-UNLIMITED = 2.0
-
 
 @dataclass(frozen=True)
 class Point:
@@ -42,15 +39,12 @@ class BudgetCurve:
     points: list[Point]
 
     def effect(self, budget: float, unlimited: float) -> Effect:
-        """What `budget` does to other tools, which would take `unlimited` work.
-
-        A budget buys much the same picture whatever is allowed, so PSNR is read at the budget
-        itself. How much of it gets used depends on its share of what the tools could use.
-        """
+        """What `budget` does to like tools, which would take `unlimited` work."""
         free = self.points[-1]
-        loss = self._at(budget).psnr - self._at(max(UNLIMITED * unlimited, budget)).psnr
         limited = self._at(budget * free.work / unlimited)
-        return Effect(loss, limited.work / free.work, limited.seconds / free.seconds)
+        return Effect(
+            limited.psnr - free.psnr, limited.work / free.work, limited.seconds / free.seconds
+        )
 
     def _at(self, budget: float) -> Point:
         held = min(max(budget, self.budgets[0]), self.budgets[-1])

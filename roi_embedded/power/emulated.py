@@ -23,7 +23,7 @@ _OPTIONS: dict[str, tuple[dict[str, float], float, float, str]] = {
     "solar": ({"w": 1.0, "mw": 1e-3}, 0, 1e4, "2W"),
     "speed": ({"": 1.0, "x": 1.0}, 1, 1e6, "1000"),
     "noise": (_SHARE, 0, 0.1, "0.5%"),
-    "sag": (_SHARE, 0, 0.2, "6%"),
+    "sag": (_SHARE, 0, 1, "6%"),
     "seed": ({"": 1.0}, 0, 2**32, "7"),
 }
 

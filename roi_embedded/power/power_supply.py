@@ -9,7 +9,7 @@ from .gauge import Gauge, Reading, plausible_charge
 SYSTEM_FOLDER = Path("/sys/class/power_supply")
 LEVEL_FILES = ("capacity", "energy_now", "charge_now", "voltage_now")
 _CHARGING = {"charging": True, "full": True, "not charging": True, "discharging": False}
-_MICRO = 1e-6
+_MICRO = 1e6
 _ONE_CELL_VOLTS = (2.5, 4.5)
 
 
@@ -30,7 +30,7 @@ class PowerSupplyGauge(Gauge):
 
     def _level(self, volts: float | None) -> tuple[float | None, bool]:
         """`capacity` is what the user sees, so a finer counter is used only where they agree."""
-        percent = self._number("capacity", unit=0.01)
+        percent = self._number("capacity", parts=100)
         for counter in ("energy", "charge"):
             now, full = self._number(f"{counter}_now"), self._number(f"{counter}_full")
             full = full or self._number(f"{counter}_full_design")
@@ -54,12 +54,12 @@ class PowerSupplyGauge(Gauge):
         watts = self._number("power_now") or (self._number("current_now") or 0) * (volts or 0)
         return abs(watts) or None
 
-    def _number(self, name: str, unit: float = _MICRO) -> float | None:
+    def _number(self, name: str, parts: float = _MICRO) -> float | None:
         try:
             number = float(_text(self._folder / name))
         except ValueError:
             return None
-        return number * unit if math.isfinite(number) else None
+        return number / parts if math.isfinite(number) else None
 
 
 def find_battery(folder: Path) -> Path | None:

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable
 from itertools import count, pairwise
 
-from roi_embedded.control.device import DeviceModel, Point, RateFit, Rung
+from roi_embedded.control.device import BudgetCurve, DeviceModel, Effect, Point, RateFit, Rung
 from roi_embedded.control.governor import Governor
 from roi_embedded.errors import BatteryEmpty
 from roi_embedded.power import EmulatedBattery, PowerFigures
@@ -19,9 +19,23 @@ from roi_embedded.tools import TOOLS
 FPS = 15
 MACROBLOCKS = 99
 RESERVE = 0.05
+RUNTIME, FRAMES = 8 * 3600, 1200
 POWER = PowerFigures(0.3, 1.0)
 _RUNGS = {0: 1000, 2: 1500, 4: 2400, 7: 4000, 10: 6000, len(TOOLS): 10000}
-# Made up, so that the governor's tests do not move when the encoder is tuned.
+_STEPS = {list(TOOLS)[n - 1]: _RUNGS[n] / _RUNGS[before] for before, n in pairwise(_RUNGS)}
+
+
+def _point(work):
+    return Point(20 + math.log2(work), work, work * 40e-9)
+
+
+# Made up, so that the governor's tests do not move when the encoder is tuned. Twice the work
+# gives 1 dB when it goes into tools, and a budget of half takes away 1.5 dB.
+_CURVE = BudgetCurve(
+    [100, 10000, 20000],
+    [Point(20 + math.log2(10000) - 10, 100, 4e-6), _point(10000), _point(10000)],
+)
+_EFFECTS = {tool: Effect(math.log2(step), step, step) for tool, step in _STEPS.items()}
 DEVICE = DeviceModel(
     name="stand-in",
     scene="none",
@@ -34,7 +48,7 @@ DEVICE = DeviceModel(
     ladder=[
         Rung(list(TOOLS)[:n], math.log(work), work, work * 40e-9) for n, work in _RUNGS.items()
     ],
-    rates=[RateFit(60, Point(30, 1000, 40e-6), {}, [])],
+    rates=[RateFit(60, _point(1000), _EFFECTS, [_CURVE])],
 )
 
 
@@ -46,6 +60,12 @@ def amp_hours_for(watts, seconds, charge=1.0):
     """The capacity that gives these watts for this long above the reserve, losses aside."""
     usable = energy_of_charge(charge) - energy_of_charge(RESERVE)
     return watts * seconds / 3600 / MEAN_VOLTS / usable
+
+
+def battery_for(work_a_macroblock, **options):
+    """When full, it pays for this work throughout `RUNTIME`, for which `FRAMES` frames stand."""
+    amp_hours = 1.015 * amp_hours_for(POWER.watts(cores(work_a_macroblock)), RUNTIME)
+    return EmulatedBattery(amp_hours, POWER, speed=RUNTIME * FPS / FRAMES, **options)
 
 
 class StandInEncoder:
@@ -167,3 +187,12 @@ def seeded_discharge(seed, frames=900) -> Discharge:
 def _with_losses(watts):
     """In the cell's 0.08 ohms."""
     return watts + (watts / 3.7) ** 2 * 0.08
+
+
+def write_supply(folder, **files):
+    """Files as Linux shows them, each of which is whole at every moment."""
+    folder.mkdir(exist_ok=True)
+    for name, value in files.items():
+        text = str(round(value)) if isinstance(value, float) else str(value)
+        (folder / ".next").write_bytes(f"{text}\n".encode())
+        (folder / ".next").replace(folder / name)

@@ -6,13 +6,14 @@ from .drain import DrainEstimate
 
 # These were chosen on the discharges of benchmarks/battery/runtime.py.
 # The plan ends this far above the reserve: half a gauge step, and twice its noise.
-MARGIN = 0.014
+MARGIN = 0.013
 # An error is spread over at least this share of the runtime, or the last minutes would chase noise.
 SHORTEST_HORIZON = 0.08
 SURE = 2.0  # standard deviations
 # For these shares of the runtime, it takes a sure estimate to drop frames or to spend freely.
 PATIENCE = 0.04
 CAUTION = 0.25
+ROUGHLY = 0.1
 
 
 class Loads(NamedTuple):
@@ -20,7 +21,7 @@ class Loads(NamedTuple):
 
     least: float  # with nearly every frame dropped
     cheapest: float  # with every frame coded
-    middling: float
+    modest: float
     plenty: float
 
 
@@ -34,7 +35,8 @@ def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     """The steady load at which the gauge shows just over the reserve when the time is up."""
     now, left = estimate.load, goal.seconds_left
     cost_of_load = estimate.per_core * max(left, SHORTEST_HORIZON * goal.runtime) + estimate.sag
-    spare = estimate.level(now, left) - goal.reserve - MARGIN
+    aim = goal.reserve + MARGIN + 0.007 * (estimate.coarseness - 1)
+    spare = estimate.level(now, left) - aim
 
     # A charger or the sun is trusted to stay only for as long as it has been there.
     supply = max(estimate.idle_unsupplied - estimate.idle, 0)
@@ -42,19 +44,31 @@ def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     load = now + (spare - untrusted) / cost_of_load
     load = max(load, -estimate.idle / estimate.per_core)  # what the supply carries by itself
 
-    # A young estimate is no reason to drop frames, nor to spend what may prove to be missing.
-    doubt = SURE * estimate.level_doubt(now, left) / cost_of_load
+    # Too little costs far more picture than too much gains, so a doubtful estimate is drawn
+    # towards a modest load. That can be made up for later, as long as the runtime is in reach.
+    doubt = estimate.level_doubt(now, left) / cost_of_load
     age = estimate.seconds / goal.runtime
-    if load < loads.cheapest and age < PATIENCE:
-        load = min(load + doubt, loads.cheapest)
-    elif load > loads.middling:
-        load = max(load - doubt * max(1 - age / CAUTION, 0), loads.middling)
+    at_least = estimate.level(loads.least, left) - estimate.level_doubt(loads.least, left)
+    if load > loads.modest:
+        load = max(load - SURE * doubt * max(1 - age / CAUTION, 0), loads.modest)
+    elif age < PATIENCE:
+        load = min(load + SURE * doubt, loads.modest)
+    elif at_least > aim and (hope := load + doubt * left / goal.runtime) > loads.cheapest:
+        load = min(hope, loads.modest)
     return min(max(load, loads.least), loads.plenty)
 
 
-def is_out_of_reach(estimate: DrainEstimate, goal: Goal, loads: Loads) -> bool:
+def longest_left(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float | None:
+    """How long the least load can go on, once that is sure to be too short and known roughly."""
     least, left = loads.least, goal.seconds_left
-    return estimate.level(least, left) + SURE * estimate.level_doubt(least, left) < goal.reserve
+    if estimate.level(least, left) + SURE * estimate.level_doubt(least, left) >= goal.reserve:
+        return None
+    longest = seconds_until(estimate, goal.reserve, least)
+    if longest and not estimate.modelled:
+        doubt = estimate.level_doubt(least, longest) - estimate.level_doubt(least, 0)
+        if doubt > ROUGHLY * (estimate.level(least) - goal.reserve):
+            return None
+    return longest
 
 
 def seconds_until(estimate: DrainEstimate, reserve: float, load: float) -> float | None:

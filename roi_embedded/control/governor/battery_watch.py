@@ -2,6 +2,7 @@
 
 import logging
 import warnings
+from collections import deque
 from collections.abc import Callable
 from statistics import median
 
@@ -13,8 +14,9 @@ from .drain import DrainEstimate, Guess
 FIRST_READINGS = 3  # their median is the starting level, since any one may be a glitch
 SILENT_READINGS = 5  # in a row, before the gauge counts as gone
 FULL = 0.97
-# The estimate approaches a steady reading without ever quite reaching it.
-NEAR = 0.001
+# Some gauges move in steps of 5%. Any is taken to, until it shows a value in between.
+COARSE_STEP = 5
+EMPTY_READINGS = 5  # in a row at the reserve end the recording, whatever the estimate says
 
 
 class BatteryWatch:
@@ -28,6 +30,8 @@ class BatteryWatch:
         self._of_energy = False
         self._first_levels: list[float] = []
         self._silent = 0
+        self._coarse = True
+        self._last_charges: deque[float] = deque([1.0], EMPTY_READINGS)
 
     @property
     def settled(self) -> bool:
@@ -53,7 +57,9 @@ class BatteryWatch:
     def is_down_to(self, reserve: float) -> bool:
         charge = self.charge
         charging = self._reading.charging and not self._silent
-        return self.settled and not charging and charge is not None and charge <= reserve + NEAR
+        if charge is None or charging or not self.settled:
+            return False
+        return min(charge, max(self._last_charges)) <= reserve
 
     def update(self, seconds: float, cpu_seconds: float, smoothing_seconds: float) -> None:
         if seconds > 0:
@@ -63,7 +69,10 @@ class BatteryWatch:
         reading = self._read()
         if reading is None:
             return
+        self._last_charges.append(reading.charge)
+        self._coarse &= round(1000 * reading.charge) % (10 * COARSE_STEP) == 0
         if self.estimate and self.settled:
+            self.estimate.coarseness = COARSE_STEP if self._coarse else 1
             self.estimate.correct(self.level_of(reading.charge))
             return
         self._of_energy = reading.of_energy

@@ -20,10 +20,12 @@ NOISE_REACH = 0.004
 # How far the level and the drain wander, as standard deviations over a whole discharge.
 LEVEL_WANDER = 0.01
 DRAIN_WANDER = 0.06
+MODEL_DOUBT = 0.3
 SAG_DOUBT = 0.03  # at the usual load
 # A reading this far off is a glitch, unless the next ones agree with it.
 GLITCH = 0.04
 GLITCH_READINGS = 3
+MAX_REBOUND = 0.09  # of a reading, when the load falls
 # When readings are off by this on average, the drain has changed: a charger, the sun, a lamp.
 CHANGE = 0.012
 LEAST_PER_CORE = 0.2  # of the first guess; see `_hold_in_bounds`
@@ -34,18 +36,20 @@ class Guess(NamedTuple):
 
     idle: float
     per_core: float
-    doubt: float  # a standard deviation, as a share of each
     usual_load: float
+    modelled: bool  # from a device model, and not from the runtime asked for
 
 
 class DrainEstimate:
     def __init__(self, level: float, guess: Guess) -> None:
         self._state = [level, guess.idle, guess.per_core, 0.0]
         self._guess = guess
+        self.modelled = guess.modelled
+        doubt = MODEL_DOUBT if guess.modelled else 1.0
         deviations = (
             0.1,
-            guess.doubt * (guess.idle + 0.2 * guess.per_core * guess.usual_load),
-            guess.doubt * guess.per_core,
+            doubt * (guess.idle + 0.2 * guess.per_core * guess.usual_load),
+            doubt * guess.per_core,
             SAG_DOUBT / guess.usual_load,
         )
         self._covariance = [
@@ -54,12 +58,14 @@ class DrainEstimate:
         ]
         self.load = 0.0  # lately
         self.seconds = 0.0
+        self.coarseness = 1.0  # of the gauge, against one that shows whole percent
         self.changed_at = 0.0
         self.idle_unsupplied = -math.inf  # the highest that `idle` was before a change
         self._unread_seconds = 0.0
         self._mean_error = 0.0
         self._quiet_at = 0.0
         self._glitches = 0
+        self._rebound = 0.0
 
     @property
     def idle(self) -> float:
@@ -105,26 +111,35 @@ class DrainEstimate:
         covariance[IDLE][IDLE] += (DRAIN_WANDER * pace) ** 2 * pace * seconds
 
     def correct(self, shown: float) -> None:
-        error = shown - self.level(self.load)
-        if abs(error) > GLITCH:
+        error = shown - self._rebound - self.level(self.load)
+        if abs(error) > GLITCH + 0.01 * (self.coarseness - 1):
             self._glitches += 1
             if self._glitches < GLITCH_READINGS:
                 return
-            self._covariance[LEVEL][LEVEL] += error**2
+            self._jump(error)
+            error = 0.0
         self._glitches = 0
-        reach = min(NOISE_REACH / self._pace(), self.seconds / 4)
+        reach = min(NOISE_REACH * self.coarseness / self._pace(), self.seconds / 4)
         news = min(self._unread_seconds / reach, 1) if reach else 1
         self._unread_seconds = 0.0
-        self._watch_for_change(error, news)
+        self._watch_for_change(error / self.coarseness, news)
 
         parts = (1, 0, 0, -self.load)
         shared = [_dot(row, parts) for row in self._covariance]
-        variance = _dot(shared, parts) + GAUGE_NOISE**2 / max(news, 1e-6)
+        variance = _dot(shared, parts) + (GAUGE_NOISE * self.coarseness) ** 2 / max(news, 1e-6)
         for place, row in enumerate(self._covariance):
             gain = shared[place] / variance
             self._state[place] += gain * error
             row[:] = [value - gain * part for value, part in zip(row, shared, strict=True)]
         self._hold_in_bounds()
+
+    def _jump(self, error: float) -> None:
+        """A small rise is not planned with: spending it would bring the load that takes it back."""
+        rise = self._rebound + error
+        self._rebound = rise if GLITCH / 2 < rise < MAX_REBOUND else 0.0
+        self._state[LEVEL] += rise - self._rebound
+        self._covariance[LEVEL][LEVEL] += GAUGE_NOISE**2
+        self._mean_error += math.copysign(CHANGE * 0.7, error)  # two in a row are a change
 
     def _pace(self) -> float:
         """How fast things happen: the larger of the flows in and out."""

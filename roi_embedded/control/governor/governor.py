@@ -16,7 +16,7 @@ from ...power.gauge import Reading
 from ...result import FrameStats
 from ...settings import Settings
 from ..device_file import load_device
-from .allowance import Goal, Loads, allowed_load, is_out_of_reach, seconds_until
+from .allowance import Goal, Loads, allowed_load, longest_left, seconds_until
 from .battery_watch import BatteryWatch
 from .drain import DrainEstimate, Guess
 from .frame_costs import FrameCosts
@@ -29,11 +29,10 @@ SMOOTHING_SHARE = 1 / 100
 DWELL_SHARE = 1 / 25
 MAX_REVIEW_SECONDS = 2.0  # of the stream
 ASSUMED_RUNTIME = 3600.0  # sets those times where no runtime is asked for
-MODEL_DOUBT = 0.3
 # Under this share of the cheapest tools' work, fewer whole frames look better than torn ones.
 CHEAPEST_SHARE = 0.8
+MODEST = 2  # times the cheapest frame: most of the picture, for little of the charge
 PLENTY = 3  # times what a frame may take: an allowance that leaves even a still scene its fill
-UNUSED = 0.85  # of the budgets, under which the tools count as too few
 
 
 class Plan(NamedTuple):
@@ -55,7 +54,6 @@ class Governor:
         self._purse = Purse()
         self._charge: float | None = None
         self._seconds_left: float | None = None
-        self._offered = self._taken = 0.0  # lately, for a coded frame
         self._budget: float | None = None
         self.reconfigure(settings)
 
@@ -70,14 +68,13 @@ class Governor:
                 self._watch = BatteryWatch(open_gauge(settings.battery, device.power), self._guess)
             self._device = device
             self._costs = FrameCosts(settings, device, emulated)
-            old = None
-        if old is None or settings.allowed_tools != old.allowed_tools:
-            self._tools = ToolChoice(self._device.ladder, settings.allowed_tools)
-        if self._settings is None or settings.runtime != self._settings.runtime:
+            self._tools = ToolChoice(device, settings)
+        if old is None or settings.runtime != old.runtime:
             self._started = self._now
             self._load: float | None = None
             self._warned = False
         self._costs.reconfigure(settings)
+        self._tools.reconfigure(self._device, settings)
         self._settings = settings
         self._runtime, self._reserve = settings.runtime, settings.reserve
         self._frame_seconds = self._watch.gauge.speed / float(settings.frame_rate)
@@ -97,8 +94,7 @@ class Governor:
         ordinary = stats.type == "P" and not stats.dropped
         self._purse.spend(seconds, stats.changed_share if ordinary else None)
         if ordinary and self._budget:
-            self._offered += self._budget
-            self._taken += seconds
+            self._tools.observe(self._costs.work_of(self._budget), self._costs.work_of(seconds))
         self._cpu_seconds += seconds
         self._frames += 1
         self._due = self._frames >= self._review_frames
@@ -149,7 +145,12 @@ class Governor:
         purse.cheapest = min(costs.seconds_of(CHEAPEST_SHARE * tools.cheapest_work), costs.most)
         purse.most = costs.most
         plenty = PLENTY * costs.most
-        frames = (costs.least(purse.cheapest), purse.cheapest, self._middling_frame(), plenty)
+        frames = (
+            costs.least(purse.cheapest),
+            purse.cheapest,
+            min(MODEST * purse.cheapest, costs.most),
+            plenty,
+        )
         loads = Loads(*(seconds / frame_of_load for seconds in frames))
         done = self._now - self._started
         goal = Goal(self._watch.level_of(self._reserve), runtime, max(runtime - done, 0))
@@ -161,16 +162,12 @@ class Governor:
         purse.allow(load * frame_of_load, done / runtime, goal.seconds_left / runtime)
 
         work = costs.work_of(load * frame_of_load)
-        if self._offered > 20 * load * frame_of_load:
-            if self._taken < UNUSED * self._offered:
-                tools.left_unused(work * self._taken / self._offered)
-            self._offered = self._taken = 0.0
         tools.follow_work(work, self._now, DWELL_SHARE * runtime if self._watch.settled else 0)
-        if not self._warned and self._watch.settled and is_out_of_reach(estimate, goal, loads):
-            self._warn_out_of_reach(estimate, goal, loads)
+        if self._watch.settled and not (self._warned or self._watch.overflowing):
+            self._warn_if_out_of_reach(estimate, goal, loads)
 
-    def _warn_out_of_reach(self, estimate: DrainEstimate, goal: Goal, loads: Loads) -> None:
-        if left := seconds_until(estimate, goal.reserve, loads.least):
+    def _warn_if_out_of_reach(self, estimate: DrainEstimate, goal: Goal, loads: Loads) -> None:
+        if (left := longest_left(estimate, goal, loads)) is not None:
             self._warned = True
             longest = goal.runtime - goal.seconds_left + left
             warnings.warn(
@@ -190,9 +187,9 @@ class Governor:
         load = self._middling_frame() * self._watch.gauge.speed / self._frame_seconds
         if power and reading.full_wh:
             joules = 3600 * reading.full_wh
-            return Guess(power.idle_watts / joules, power.core_watts / joules, MODEL_DOUBT, load)
+            return Guess(power.idle_watts / joules, power.core_watts / joules, load, True)
         half = max(reading.charge - self._reserve, 0.02) / (self._runtime or ASSUMED_RUNTIME) / 2
-        return Guess(half, half / load, 1.0, load)
+        return Guess(half, half / load, load, False)
 
 
 def spell_seconds(seconds: float) -> str:

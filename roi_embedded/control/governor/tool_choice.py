@@ -1,15 +1,14 @@
 """Picks a rung of the device's ladder, and does not flap between two."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
+import math
 
-from ..device import Rung
+from ...settings import Settings
+from ..device import DeviceModel
 
-# The encoder sheds tools macroblock by macroblock, and does better with more on offer than the
-# budget could pay for everywhere. Chosen with benchmarks/battery/quality.py.
-HEADROOM = 1.3
-# The rung holds while the allowance moves by less than this factor.
-STICKINESS = 1.3
+# Other tools are taken only if the model promises this many dB more from them.
+WORTH_A_CHANGE = 0.08
+# The tools could have used more if they took over this share of their budgets.
+ALL_USED = 0.85
 # With no runtime, tools go one rung after another from this charge down to the reserve.
 ALL_TOOLS_CHARGE = 0.6
 # A gauge rises by up to 6 points when load falls, so only more than that is a recharge.
@@ -17,53 +16,72 @@ RECHARGE = 0.1
 
 
 class ToolChoice:
-    def __init__(self, ladder: Sequence[Rung], allowed: tuple[str, ...]) -> None:
-        works: dict[tuple[str, ...], float] = {}
-        for rung in ladder:
-            works.setdefault(tuple(tool for tool in allowed if tool in rung.tools), rung.work)
-        works.setdefault(allowed, max(works.values()))
-        self._sets = list(works)
-        self._works = [max(list(works.values())[: at + 1]) for at in range(len(works))]
+    """All work here is for one macroblock."""
+
+    def __init__(self, device: DeviceModel, settings: Settings) -> None:
         self._rung: int | None = None
-        self._changed_at = 0.0
-        self._appetite = 1.0  # the work that this scene takes, against the model's
+        self._sets: list[tuple[str, ...]] = []
+        self._judged_at = self._changed_at = 0.0
+        self._appetite = 1.0  # the work that these scenes take, against the model's
+        self._offered = self._taken = 0.0
+        self._frames = 0
+        self.reconfigure(device, settings)
+
+    def reconfigure(self, device: DeviceModel, settings: Settings) -> None:
+        allowed = settings.allowed_tools
+        rungs = (tuple(tool for tool in allowed if tool in rung.tools) for rung in device.ladder)
+        sets = list(dict.fromkeys([*rungs, allowed]))
+        if sets != self._sets:
+            self._sets, self._rung = sets, None
+        self._model = device.rates[len(device.rates) // 2]
+        if settings.bitrate:
+            bits = settings.bitrate / float(settings.frame_rate) / settings.columns / settings.rows
+            self._model = min(device.rates, key=lambda rate: abs(math.log(rate.bits / bits)))
+        self._works = [self._model.predict(tools, None).work for tools in sets]
+        self.cheapest_work, self.dearest_work = min(self._works), max(self._works)
 
     @property
     def tools(self) -> tuple[str, ...]:
         return self._sets[-1 if self._rung is None else self._rung]
 
-    @property
-    def cheapest_work(self) -> float:
-        """Of a macroblock, like all work here."""
-        return self._works[0]
-
-    @property
-    def dearest_work(self) -> float:
-        return self._works[-1]
+    def observe(self, offered: float, taken: float) -> None:
+        self._offered += offered
+        self._taken += taken
+        self._frames += 1
 
     def follow_work(self, work: float, now: float, dwell: float) -> None:
-        """Takes the cheapest tools that can use all of `work`, at most once in `dwell` seconds."""
-        wanted = HEADROOM * work / self._appetite
-        low, best, high = (self._rung_for(wanted * STICKINESS**power) for power in (-1, 0, 1))
-        if self._rung is None or (
-            now - self._changed_at >= dwell and not low <= self._rung <= high
-        ):
+        """Takes the tools that do best with `work`, and keeps them for `dwell` seconds at least."""
+        if self._rung is not None:
+            if now - self._judged_at < dwell / 4:
+                return
+            self._learn_appetite(self._works[self._rung])
+        self._judged_at = now
+        if self._rung is not None and now - self._changed_at < dwell:
+            return
+        budget = work / self._appetite
+        scores = [self._model.predict(tools, budget).psnr for tools in self._sets]
+        if budget >= self.dearest_work:  # the model's scene may have had no use for some tools
+            scores[-1] = math.inf
+        best = max(range(len(scores)), key=scores.__getitem__)
+        if self._rung is None or scores[best] > scores[self._rung] + WORTH_A_CHANGE:
             self._rung, self._changed_at = best, now
 
-    def left_unused(self, work_used: float) -> None:
-        """The tools in hand could not spend the allowance, so the scene is easier than modelled."""
-        if self._rung is not None:
-            self._appetite = min(self._appetite, work_used / self._works[self._rung])
-
     def follow_charge(self, charge: float, reserve: float) -> None:
+        top = len(self._sets) - 1
+
         def rung_at(charge: float) -> int:
             share = (charge - reserve) / max(ALL_TOOLS_CHARGE - reserve, RECHARGE)
-            return min(max(int(share * (len(self._sets) - 1)), 0), len(self._sets) - 1)
+            return min(max(int(share * top), 0), top)
 
-        held = (
-            len(self._sets) if self._rung is None else max(self._rung, rung_at(charge - RECHARGE))
-        )
+        held = top if self._rung is None else max(self._rung, rung_at(charge - RECHARGE))
         self._rung = min(held, rung_at(charge))
 
-    def _rung_for(self, work: float) -> int:
-        return min(bisect_left(self._works, work), len(self._works) - 1)
+    def _learn_appetite(self, modelled: float) -> None:
+        """A scene that uses up its budget shows only that it wants at least that much."""
+        if self._frames:
+            seen = self._taken / self._frames / modelled
+            if self._taken > ALL_USED * self._offered:
+                seen = max(seen, 1)
+            self._appetite += (seen - self._appetite) / 12
+        self._offered = self._taken = 0.0
+        self._frames = 0

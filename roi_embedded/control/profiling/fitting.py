@@ -8,7 +8,7 @@ from statistics import fmean, median
 from typing import TYPE_CHECKING
 
 from ...power.boards import PowerFigures
-from ..device import UNLIMITED, BudgetCurve, DeviceModel, Effect, Point, RateFit, Rung, ToolGain
+from ..device import BudgetCurve, DeviceModel, Effect, Point, RateFit, Rung, ToolGain
 from .coding_gain import upper_hull
 from .regression import dot, ridge
 
@@ -22,6 +22,8 @@ PULL_TO_WEIGHTS = (0.03 / 0.6) ** 2
 LEAST_COST_FACTOR = 0.1
 # Rate control misses by a little, which is not the tools' doing. Doubling the bits gives this.
 DECIBELS_A_DOUBLING = 3.5
+# A budget of this many times the mean work leaves even the busier frames alone.
+UNLIMITED = 2.0
 
 
 def operation_seconds(trials: Sequence["Trial"], weights: Sequence[float]) -> list[float]:

@@ -26,7 +26,7 @@ MIXED_SETS = 10
 MIN_FRAMES, MAX_FRAMES = 6, 90
 MAX_TIMINGS = 5
 IDLE_SHARE = 0.15  # of the time, where a gauge can measure the idle power
-_TRIALS = len(RATES) * (3 * len(TOOLS) + MIXED_SETS + 3 * len(BUDGET_SHARES))
+_TRIALS = len(RATES) * (3 * len(TOOLS) + MIXED_SETS + 4 * len(BUDGET_SHARES))
 _WEIGHTS = list(REFERENCE_WEIGHTS.values())
 
 Progress = Callable[[float, str], None]
@@ -132,7 +132,8 @@ class _Bench:
         order = order_tools(TOOLS, outcome)
         for count in range(len(order)):
             outcome(order[: count + 1])
-        self._limit(order[: 2 * len(order) // 3])
+        for thirds in (1, 2):
+            self._limit(order[: thirds * len(order) // 3])
         return order
 
     def time_again(self, deadline: float) -> None:

@@ -1,0 +1,62 @@
+"""Seeded discharges under a wrong model and a noisy gauge, and what the governor itself costs."""
+
+import argparse
+import random
+import time
+from statistics import median
+
+from roi_embedded.control.device_file import load_device
+from roi_embedded.control.governor import Governor
+from tests.support.battery import StandInEncoder, seeded_discharge
+from tests.support.real_discharge import Outing
+from tests.support.video import real_frames
+
+
+def summary(name, runs):
+    """`runs` holds for each: whether it was met, and what was left if the battery was the limit."""
+    left = [share for _, share in runs if share is not None]
+    close = sum(share <= 0.03 for share in left)
+    print(
+        f"{name}: {sum(met for met, _ in runs)} of {len(runs)} met. Battery the limit in "
+        f"{len(left)}: at most 3% left in {close} ({close / len(left):.1%}), "
+        f"median {median(left):.1%}, most {max(left):.1%}"
+    )
+
+
+def real_discharge(seed):
+    chance = random.Random(seed)
+    scenes = [real_frames(name, 110) for name in ("carphone_pristine", "bikes", "bigbuckbunny")]
+    frames = [frame for scene in chance.sample(scenes * 2, 4) for frame in scene]
+    work = load_device("pxa270").ladder[0].work * 0.4 * 10 ** chance.random()
+    errors = (chance.uniform(0.7, 1.3), chance.uniform(0.7, 1.3))
+    left = Outing(frames, work, errors, seed).governed().left
+    return left >= 0, left
+
+
+def microseconds_a_frame(frames=60_000):
+    """Over the first hour of an eight-hour recording, emulated battery included."""
+    encoder = StandInEncoder(battery="emulated:2200mAh", runtime=8 * 3600)
+    stats, governor = encoder.encode(), Governor(encoder.settings)
+    started = time.process_time()
+    for _ in range(frames):
+        governor.plan()
+        governor.observe(stats)
+    return 1e6 * (time.process_time() - started) / frames
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=500, help="with a stand-in for the encoder")
+    parser.add_argument("--real-runs", type=int, default=20)
+    arguments = parser.parse_args()
+    # The tests, and the choice of the governor's constants, use seeds under 1000.
+    discharges = [seeded_discharge(1000 + run) for run in range(arguments.runs)]
+    summary("Stand-in", [(each.met, each.left if each.limited else None) for each in discharges])
+    changes = [each.recording.tool_changes for each in discharges]
+    print(f"Changes of tools in a run: median {median(changes):g}, most {max(changes)}")
+    summary("Real encoder", [real_discharge(seed) for seed in range(arguments.real_runs)])
+    print(f"The governor takes {microseconds_a_frame():.1f} microseconds a frame")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,100 @@
+import json
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from roi_embedded.control.device_file import (
+    MAX_BYTES,
+    device_from_json,
+    device_text,
+    device_to_json,
+    load_device,
+    save_device,
+)
+from roi_embedded.errors import InputError, SettingsError
+from roi_embedded.power.boards import BOARDS
+from tests.support.battery import DEVICE, StandInEncoder, record
+
+TEXT = device_text(device_from_json(device_to_json(DEVICE), "stand-in"))
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "garden.json"
+
+
+def test_a_saved_model_loads_again(file):
+    save_device(load_device("pi-zero"), file)
+    assert device_text(load_device(str(file))) == device_text(load_device("pi-zero"))
+    assert [path.name for path in file.parent.iterdir()] == [file.name]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
+def test_an_editor_may_save_it_again(file, encoding):
+    file.write_text(TEXT, encoding, newline="\r\n")
+    assert device_text(load_device(file)) == TEXT
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_a_board_has_labelled_figures_and_its_own_speed(board):
+    model, reference = load_device(board), load_device(None)
+    assert model.power.source.startswith(("published", "assumed"))
+    ours, theirs = (each.predict(176, 144, 15, 100e3) for each in (model, reference))
+    assert ours.psnr == theirs.psnr
+    assert ours.seconds / ours.work == pytest.approx(model.seconds_per_work, rel=0.5)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "damaged: it is not JSON"),
+        (TEXT[:500], "damaged: it is not JSON"),
+        ("[" * 100_000, "damaged: it is not JSON"),
+        ("[]", "not a device file"),
+        ('{"frame": 0}', "not a device file"),
+        (" " * (MAX_BYTES + 1), "not a device file"),
+        (TEXT.replace('"version": 1', '"version": 2'), "version 2, newer"),
+        (TEXT.replace('"version": 1', '"version": "1"'), "no version"),
+        (TEXT.replace('"ladder"', '"stairs"'), "ladder is missing"),
+        (TEXT.replace('"idle_watts": 0.3', '"idle_watts": -1'), "power.idle_watts cannot be -1"),
+        (TEXT.replace('"core_watts": 1.0', '"core_watts": NaN'), "core_watts cannot be NaN"),
+        (TEXT.replace('"seconds": 4e-05', '"seconds": 4'), "ladder is empty or out of order"),
+    ],
+    ids=range(12),
+)
+def test_a_damaged_or_newer_file_is_refused_by_name(file, content, cause):
+    file.write_text(content)
+    with pytest.raises(InputError, match=rf"garden\.json.*{cause}"):
+        load_device(file)
+
+
+def test_an_unknown_device_lists_the_boards(tmp_path):
+    with pytest.raises(SettingsError, match=r"'pi-9'.*pi-zero"):
+        load_device("pi-9")
+    with pytest.raises(InputError, match="cannot read"):
+        load_device(tmp_path)
+
+
+def places(value):
+    keys = value if isinstance(value, dict) else range(len(value))
+    for key in keys:
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from places(value[key])
+
+
+@settings(derandomize=True, max_examples=150, deadline=None)
+@given(st.data(), st.sampled_from([None, "", [], {}, True, 0, -1, 1e-14, 1e11, 1e300, 10**400]))
+def test_any_one_wrong_value_is_refused_or_harmless(data, wrong):
+    document = json.loads(TEXT)
+    every = list(places(document))
+    parent, key = every[data.draw(st.integers(0, len(every) - 1))]
+    parent[key] = wrong
+    try:
+        model = device_from_json(document, "garden.json")
+    except InputError as error:
+        assert "garden.json" in str(error)
+    else:
+        encoder = StandInEncoder(battery=lambda: 0.5, runtime=60, device=model)
+        assert record(encoder.encode, 10).frames
