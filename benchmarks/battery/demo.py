@@ -10,12 +10,12 @@ from tests.support.video import luma_psnr, real_frames
 
 BOARD, SIZE, FPS, BITRATE = "pi-zero-2w", (352, 288), 30, 500_000
 AMP_HOURS, RESERVE, RUNTIME = 2.2, 0.05, 8 * 3600
-FRAMES_AN_HOUR = 100
+FRAMES_AN_HOUR = 80
 SPEED = 3600 * FPS / FRAMES_AN_HOUR
 
 
 def endless_frames():
-    scenes = [real_frames(name, 100, SIZE) for name in ("bigbuckbunny", "bikes")]
+    scenes = [real_frames(name, FRAMES_AN_HOUR // 2, SIZE) for name in ("bigbuckbunny", "bikes")]
     return itertools.cycle(itertools.chain(*scenes))
 
 

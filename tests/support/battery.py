@@ -80,7 +80,7 @@ class StandInEncoder:
     def encode(self):
         plan, frame = self.governor.plan(), next(self._frames)
         busy = self._scene(frame)
-        wanted = MACROBLOCKS * (0.5 + busy) * _RUNGS[len(plan.tools)]
+        wanted = MACROBLOCKS * (0.5 + busy) * _RUNGS.get(len(plan.tools), 1000)
         work = min(wanted, 0.97 * (plan.work or math.inf))
         work = int(MACROBLOCKS * DEVICE.repeat_work if plan.drop else work)
         stats = FrameStats(

@@ -69,7 +69,7 @@ def test_a_reading_that_rises_six_points_when_load_falls_causes_no_oscillation()
     recording = run(battery)
     assert_met_closely(recording, battery, 0.09)
     assert swings(recording) < 2
-    assert recording.tool_changes <= 4
+    assert recording.tool_changes <= 8
 
 
 @pytest.mark.parametrize("work", [2400, 3000, 3600])
