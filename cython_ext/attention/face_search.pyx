@@ -7,6 +7,7 @@ from .face_measures cimport (
     ACROSS, BRIDGE, CB, CHANNELS, CR, DOWN, EYE_LUMA, INSIDE, LEFT_CHEEK, LEFT_EYE, LUMA,
     LUMA_SQUARED, MEASURES, PARTS, RIGHT_CHEEK, RIGHT_EYE, SKIN, Means, Sums, measure,
 )
+from .face_template cimport Part, area, is_darker, lay_out, total
 from .picture cimport Colours, Picture, bytes_of, clamp, magnitude, may_be_skin
 
 
@@ -21,17 +22,6 @@ cdef enum:
     GLANCE_WORK = 8  # a column of a row of windows
     EYES_WORK = 40
     MEASURE_WORK = 400
-
-# Centre, width and height of each part, in 64ths of a box from brows to chin.
-cdef int[PARTS][4] TEMPLATE = [
-    [19, 17, 14, 10], [45, 17, 14, 10], [17, 31, 14, 10], [47, 31, 14, 10], [32, 17, 8, 10],
-    [32, 32, 42, 48], [32, 3, 22, 8], [32, 28, 9, 10], [32, 47, 22, 9], [32, 58, 18, 7],
-    [-4, 30, 8, 24], [68, 30, 8, 24], [1, 62, 12, 12], [63, 62, 12, 12],
-]
-
-ctypedef struct Part:
-    int left, top, right, bottom
-    uint32_t inverse_area  # 2^24 / area
 
 CLIMB_WORK = (MAX_CLIMB * 8 + TILTS) * MEASURE_WORK  # the most that `climb` can cost
 
@@ -294,35 +284,3 @@ cdef class FaceSearch:
             growth = self.sizes[out[2]] - side
             out[0] -= growth // 2
             out[1] -= growth // 3
-
-
-cdef inline int area(const Part *part) noexcept:
-    return (part.right - part.left) * (part.bottom - part.top)
-
-
-cdef inline int total(const uint32_t *sums, Py_ssize_t stride, const Part *part) noexcept:
-    cdef const uint32_t *upper = sums + part.top * stride
-    cdef const uint32_t *lower = sums + part.bottom * stride
-    return lower[part.right] - lower[part.left] - upper[part.right] + upper[part.left]
-
-
-cdef inline bint is_darker(
-    const uint32_t *luma, Py_ssize_t stride, const Part *eye, const Part *cheek, int black
-) noexcept:
-    """By a tenth, in parts of the same area."""
-    return 10 * total(luma, stride, cheek) > 11 * total(luma, stride, eye) - black
-
-
-cdef void lay_out(Part *parts, int size, int sine) noexcept:
-    """The template in pixels, turned about the window's centre."""
-    cdef int i, x, y, width, height
-    for i in range(PARTS):
-        x = 64 * TEMPLATE[i][0] - sine * (TEMPLATE[i][1] - 32)
-        y = 64 * TEMPLATE[i][1] + sine * (TEMPLATE[i][0] - 32)
-        width = max((TEMPLATE[i][2] * size + 32) >> 6, 1)
-        height = max((TEMPLATE[i][3] * size + 32) >> 6, 1)
-        parts[i].left = (x * size - 2048 * width + 2048) >> 12
-        parts[i].top = (y * size - 2048 * height + 2048) >> 12
-        parts[i].right = parts[i].left + width
-        parts[i].bottom = parts[i].top + height
-        parts[i].inverse_area = ((1 << 24) + width * height // 2) // (width * height)

@@ -11,12 +11,14 @@ cdef enum:
 
 cdef enum:
     SAMPLES = 16  # of a macroblock, kept for the next frame
+    FAINT = 96  # a contrast of 4 levels between samples: any less hides no less
+    MAX_CHANGE = 256  # nor does a change of over 16 levels hide more
     UNSEEN = -32768
 
 ctypedef struct Tuning:  # roi_embedded/attention/perceptual.py explains each
     int flat_below, complex_above
-    int flat, edge, complex
-    int still_below, masking
+    int flat, edge, complex, contrast
+    int noise, masking
     int rigid, changing, large_residual
 
 
@@ -52,10 +54,11 @@ cdef class Masking:
             block = picture.luma + y * picture.width + x
             wish = by_texture[self.texture(block, picture.width)]
             change = difference(block, picture.width, samples + SAMPLES * at)
+            wish += self.tuning.contrast * octaves(contrast(samples + SAMPLES * at)) >> 2
             if wishes[at] == UNSEEN:
-                wishes[at] = wish
+                wishes[at] = wish + (self.tuning.masking * octaves(self.tuning.noise) >> 2)
                 continue
-            wish += self.tuning.masking * doublings(change // self.tuning.still_below)
+            wish += self.tuning.masking * octaves(min(change, MAX_CHANGE) + self.tuning.noise) >> 2
             if motion:
                 wish += self.regularity(&motion[at])
             # A wish that follows every frame would make the picture pulse.
@@ -126,5 +129,19 @@ cdef inline int difference(const uint8_t *block, int pitch, uint8_t *kept) noexc
     return total
 
 
-cdef inline int doublings(int value) noexcept nogil:
-    return (value >= 1) + (value >= 2) + (value >= 4) + (value >= 8)
+cdef inline int contrast(const uint8_t *samples) noexcept nogil:
+    """The steps between neighbours in the 4x4 grid of samples."""
+    cdef int i, total = FAINT
+    for i in range(SAMPLES - 4):
+        total += magnitude(samples[i] - samples[i + 4])
+        total += magnitude(samples[i + i // 3] - samples[i + i // 3 + 1])
+    return total
+
+
+cdef inline int octaves(int value) noexcept nogil:
+    """The logarithm to base 2, in quarters."""
+    cdef int whole = 0
+    while value >= 8:
+        value >>= 1
+        whole += 4
+    return whole + value + 4

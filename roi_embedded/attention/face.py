@@ -10,7 +10,8 @@ from .detector import MAX_REGIONS, Detector
 from .face_model import FOUND, KEPT, MEASURES
 from .scene import Scene, Task
 
-MAX_DOUBTS = 8  # checks in a row that may fail while a head is turned away
+DOUBT_INTERVAL = 6  # between checks, after one has failed
+MAX_DOUBTS = 8  # that a face outlasts, as while a head is turned away
 LOST = 35  # percent of a face's colours still in its window
 MAX_CANDIDATES = 6  # of a search, beyond the faces known
 SUM_WORK = 8  # a pixel
@@ -22,7 +23,7 @@ class Face:
     id: int
     checked: int  # the time of the last check
     score: int = 0  # at that check
-    doubts: int = 0  # checks failed in a row
+    doubts: int = 0  # from checks failed in a row; a bad failure counts twice
     patience: int = 2  # the doubts allowed: each check passed earns more
     is_marked: bool = False  # the user's word needs no check
 
@@ -41,7 +42,7 @@ class FaceDetector(Detector):
     def __init__(self, scene: Scene, choice: Choice) -> None:
         super().__init__(scene, choice)
         self._faces: list[Face] = []
-        self._mark = choice.mark
+        self._mark = choice.mark and clipped(choice.mark, self.picture.width, self.picture.height)
         self._found = round(FOUND * choice.sensitivity)
         self._kept = self._found + KEPT - FOUND
         self._model = list(MEASURES.values())
@@ -64,7 +65,7 @@ class FaceDetector(Detector):
     def run(self) -> Task:
         scene, nearby, cuts = self.scene, FaceSearch(self.picture, self._model), self.picture.cuts
         if self._mark:
-            yield from self._take_mark(*(16 * v // self.picture.step for v in self._mark[:4]))
+            yield from self._take_mark(*(16 * v // self.picture.step for v in self._mark))
         while True:
             yield
             is_cut, cuts = cuts != self.picture.cuts, self.picture.cuts
@@ -74,7 +75,8 @@ class FaceDetector(Detector):
                 yield from scene.pay_with_picture(FOLLOW_WORK)
                 seen = face.window.follow()
                 in_doubt = is_cut or seen < LOST
-                if in_doubt or scene.clock - face.checked >= self.check_interval:
+                interval = DOUBT_INTERVAL if face.doubts else self.check_interval
+                if in_doubt or scene.clock - face.checked >= interval:
                     yield from self._check(face, nearby, in_doubt)
 
     def _take_mark(self, x: int, y: int, width: int, height: int) -> Task:
@@ -105,15 +107,15 @@ class FaceDetector(Detector):
                 window.side + (16 * side - window.side) * trust // 4,
             )
         face.score = score
-        face.doubts = 0 if score >= self._found or face.is_marked else face.doubts + 1
-        if not face.doubts:
-            face.patience = min(face.patience + 2, MAX_DOUBTS)
-        elif face.doubts == 2:
-            self._next_search = min(self._next_search, self.check_interval)
+        if score >= self._found or face.is_marked:
+            face.doubts, face.patience = 0, min(face.patience + 2, MAX_DOUBTS)
+        else:
+            face.doubts += 1 if score >= self._kept else 2
+            if face.doubts > 1:
+                self._next_search = min(self._next_search, self.check_interval)
         is_lost = (in_doubt and score < self._found) or face.doubts > face.patience
-        if is_lost or any(
-            _same(face.box, other.box) for other in self._faces if other.id < face.id
-        ):
+        older = (other for other in self._faces if other.id < face.id)
+        if is_lost or any(_same(face.box, other.box) for other in older):
             self._faces.remove(face)
             self._next_search = 1
 
@@ -133,6 +135,7 @@ class FaceDetector(Detector):
         while True:
             yield from scene.pay_with_picture(scene.small_area // 3)
             picture.measure_light()
+            cuts = picture.cuts
             yield from self._read(search, 0, 0, picture.small_width, picture.small_height)
             has_ended = False
             while not has_ended:  # large faces come first, and need not wait for the small
@@ -141,6 +144,8 @@ class FaceDetector(Detector):
                 scene.left += search.least_work
                 has_ended = search.scan(scene.left, self._kept, candidates)
                 scene.left -= search.work
+                if cuts != picture.cuts:  # the sums are of a scene that has gone
+                    break
                 yield from self._admit(search, candidates)
 
             ended = scene.clock

@@ -5,13 +5,14 @@ from .scene import Scene, Task
 
 # Offsets are in sixteenths of a QP. Chosen by the bits at equal SSIM, over six clips.
 TUNING = {
-    "flat_below": 400,  # Sobel sums of an 8x8 block
-    "complex_above": 700,
-    "flat": -48,
+    "flat_below": 600,  # Sobel sums of an 8x8 block
+    "complex_above": 800,
+    "flat": -24,
     "edge": 0,
-    "complex": 24,
-    "still_below": 24,  # the difference of 16 pixels from the frame before
-    "masking": 16,  # for each doubling of it
+    "complex": 8,
+    "contrast": 26,  # for each doubling, which grades the classes
+    "noise": 10,  # in the difference of 16 pixels from the frame before
+    "masking": 24,  # for each doubling of that difference
     "rigid": 4,
     "changing": -4,
     "large_residual": 1500,
