@@ -15,7 +15,7 @@ from .weights import INTEREST_OF_CLASS
 # often while a face is lively. More would cost over a tenth of x264 veryfast's time at QCIF.
 PACE = 6
 LIVELY = 16  # a face that moves by a sixteenth of its width between looks
-LEAVING = 15  # frames before a face reaches a side: viewers then look at what is coming in
+LEAVING = 20  # frames before a face reaches a side: viewers then look at what is coming in
 IDLE_THRIFT = 3  # under a budget, looking at nothing costs picture quality
 # With less work a macroblock than this for looking, the encoder hardly searches, and its vectors
 # say little.
@@ -47,12 +47,13 @@ class AutoDetector(Detector):
         self._saliency.interval = 15 * PACE
         self._spatial = Zone(self.picture.columns, self.picture.rows)
         self._temporal = self.zone
+        self._travels: dict[int, int] = {}  # each face's way across, over the last LEAVING frames
 
     def run(self) -> Task:
         scene, looked = self.scene, 0
         while True:
             faces, is_lively = self._faces(scene.clock - looked)
-            moving = self._moving(faces)
+            moving = self._moving(self._face.regions)
             if faces or moving or self.regions:
                 self._score(faces, moving)
             looked, self.regions = scene.clock, faces + moving
@@ -76,16 +77,18 @@ class AutoDetector(Detector):
 
     def _faces(self, frames: int) -> tuple[list[Tagged], bool]:
         """The faces that are staying in view, and whether any face is lively."""
-        before = {face[4]: face for face in self._face.regions}
+        before, travels = {face[4]: face for face in self._face.regions}, self._travels
         self._face.look()
-        staying, is_lively = [], False
+        self._travels, staying, is_lively = {}, [], False
         for face in self._face.regions:
             x, y, width, _, id = face
             old_x, old_y, old_width, _, _ = before.get(id, face)
             across = x - old_x + (width - old_width) // 2
             is_lively |= LIVELY * (abs(across) + abs(y - old_y)) > width
-            room = x if across < 0 else self.picture.width - x - width
-            if LIVELY * abs(across) <= width or LEAVING * abs(across) < room * frames:
+            travel = across + int(travels.get(id, 0) * max(LEAVING - frames, 0) / LEAVING)
+            self._travels[id] = travel
+            room = x if travel < 0 else self.picture.width - x - width
+            if abs(travel) < max(room, width // 4):
                 staying.append(face)
         return staying, is_lively
 

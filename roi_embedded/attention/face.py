@@ -12,6 +12,7 @@ from .scene import Scene, Task
 
 DOUBT_INTERVAL = 6  # between checks, after one has failed
 MAX_DOUBTS = 8  # that a face outlasts, as while a head is turned away
+BOX_SIZE = 18  # sixteenths of the window, which ends just inside the face
 LOST = 35  # percent of a face's colours still in its window
 MAX_CANDIDATES = 6  # of a search, beyond the faces known
 SUM_WORK = 8  # a pixel
@@ -56,7 +57,7 @@ class FaceDetector(Detector):
             picture, regions = self.picture, []
             for face in self._faces:
                 window, step = face.window, picture.step
-                side = window.side * step * 9 >> 7  # the template ends just inside the face
+                side = window.side * step * BOX_SIZE >> 8
                 x, y = (window.x * step >> 4) - side // 2, (window.y * step >> 4) - side // 2
                 box = (x, y, side, side)
                 regions.append((*clipped(box, picture.width, picture.height), face.id))
