@@ -4,8 +4,9 @@ Work, seconds and bits are for one macroblock of one frame, so a model suits any
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import NamedTuple
 
 from ..power.boards import PowerFigures
@@ -60,11 +61,8 @@ class RateFit:
     effects: dict[str, Effect]
     curves: list[BudgetCurve]  # from the cheapest tools to all
 
-    def predict(self, tools: Iterable[str], budget: float | None) -> Point:
-        point = self.base
-        for tool in tools:
-            if tool in self.effects:  # a tool may be newer than the model
-                point = _with(point, self.effects[tool])
+    def limited(self, point: Point, budget: float | None) -> Point:
+        """What is left of an unlimited encode under a work budget."""
         if budget is None:
             return point
         limited = [_with(point, curve.effect(budget, point.work)) for curve in self.curves]
@@ -109,6 +107,16 @@ class DeviceModel:
     gains: list[ToolGain]
     ladder: list[Rung]
     rates: list[RateFit]
+    pairs: dict[str, Effect]  # what "one+other" do together, beyond their own effects
+
+    def unlimited(self, rate: RateFit, tools: Sequence[str]) -> Point:
+        """Tools that are newer than the model count for nothing."""
+        point = rate.base
+        for tool in tools:
+            point = _with(point, rate.effects.get(tool))
+        for one, other in permutations(tools, 2):
+            point = _with(point, self.pairs.get(f"{one}+{other}"))
+        return point
 
     def predict(
         self,
@@ -126,12 +134,14 @@ class DeviceModel:
         point = _between(
             math.log(bitrate / fps / macroblocks),
             [math.log(rate.bits) for rate in self.rates],
-            [rate.predict(chosen, budget) for rate in self.rates],
+            [rate.limited(self.unlimited(rate, chosen), budget) for rate in self.rates],
         )
         return Prediction(point.psnr, point.seconds * macroblocks, point.work * macroblocks)
 
 
-def _with(point: Point, effect: Effect) -> Point:
+def _with(point: Point, effect: Effect | None) -> Point:
+    if effect is None:
+        return point
     return Point(point.psnr + effect.psnr, point.work * effect.work, point.seconds * effect.seconds)
 
 

@@ -164,7 +164,7 @@ def _build(kind: Any, value: Any, where: str) -> Any:
 def _in_range(value: float, where: str) -> bool:
     if where.endswith(".psnr") or where.startswith("gains"):
         return abs(value) < _MAX_DECIBELS
-    if ".effects." in where:
+    if ".effects." in where or where.startswith("pairs"):
         return 0.01 < value < 100
     may_be_zero = where.startswith("operation_") or where.endswith("idle_watts")
     return (0 if may_be_zero else _SMALLEST) <= value < _LARGEST

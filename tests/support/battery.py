@@ -49,6 +49,7 @@ DEVICE = DeviceModel(
         Rung(list(TOOLS)[:n], math.log(work), work, work * 40e-9) for n, work in _RUNGS.items()
     ],
     rates=[RateFit(60, _point(1000), _EFFECTS, [_CURVE])],
+    pairs={},
 )
 
 

@@ -37,8 +37,9 @@ class ToolChoice:
         if settings.bitrate:
             bits = settings.bitrate / float(settings.frame_rate) / settings.columns / settings.rows
             self._model = min(device.rates, key=lambda rate: abs(math.log(rate.bits / bits)))
-        self._works = [self._model.predict(tools, None).work for tools in sets]
-        self.cheapest_work, self.dearest_work = min(self._works), max(self._works)
+        self._points = [device.unlimited(self._model, tools) for tools in sets]
+        self.cheapest_work = min(point.work for point in self._points)
+        self.dearest_work = max(point.work for point in self._points)
 
     @property
     def tools(self) -> tuple[str, ...]:
@@ -54,12 +55,12 @@ class ToolChoice:
         if self._rung is not None:
             if now - self._judged_at < dwell / 4:
                 return
-            self._learn_appetite(self._works[self._rung])
+            self._learn_appetite(self._points[self._rung].work)
         self._judged_at = now
         if self._rung is not None and now - self._changed_at < dwell:
             return
         budget = work / self._appetite
-        scores = [self._model.predict(tools, budget).psnr for tools in self._sets]
+        scores = [self._model.limited(point, budget).psnr for point in self._points]
         if budget >= self.dearest_work:  # the model's scene may have had no use for some tools
             scores[-1] = math.inf
         best = max(range(len(scores)), key=scores.__getitem__)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from operator import mul
 from statistics import fmean, median
 from typing import TYPE_CHECKING
@@ -24,6 +24,11 @@ LEAST_COST_FACTOR = 0.1
 DECIBELS_A_DOUBLING = 3.5
 # A budget of this many times the mean work leaves even the busier frames alone.
 UNLIMITED = 2.0
+# Most pairs of tools do nothing to each other, so their effects are drawn to none. Scaling the
+# other terms up frees them from that pull. Chosen with benchmarks/battery/prediction.py.
+PULL_ON_PAIRS = 0.3
+FREE_BASE, FREE_TOOL = 1000.0, 5.0
+LADDER_WEIGHT = 2.0  # of a trial with a set of tools that the governor will use
 
 
 def operation_seconds(trials: Sequence["Trial"], weights: Sequence[float]) -> list[float]:
@@ -34,7 +39,7 @@ def operation_seconds(trials: Sequence["Trial"], weights: Sequence[float]) -> li
         [seconds / trial["seconds"] for seconds in map(mul, trial["operations"], costs)]
         for trial in trials
     ]
-    changes = ridge(shares, [1 - sum(row) for row in shares], PULL_TO_WEIGHTS)
+    (changes,) = ridge(shares, [[1 - sum(row) for row in shares]], PULL_TO_WEIGHTS)
     factors = [max(1 + change, LEAST_COST_FACTOR) for change in changes]
     scale = fmean(dot(row, factors) for row in shares)
     return [cost * factor / scale for cost, factor in zip(costs, factors, strict=True)]
@@ -76,6 +81,7 @@ def fit_device(measured: "Measurements", power: PowerFigures | None = None) -> D
         for count in range(len(order) + 1)
     ]
     hull = upper_hull([(point.seconds, point.psnr) for point in chain])
+    by_rate, pairs = _fit_tools([t for t in trials if t["budget"] is None], order, outcomes)
     overall = outcomes.mean(trials)
     if watts := measured["watts"]:
         power = PowerFigures(watts[0], watts[1], "measured by the gauge")
@@ -95,31 +101,53 @@ def fit_device(measured: "Measurements", power: PowerFigures | None = None) -> D
         ],
         ladder=[Rung(order[:at], chain[at].psnr, chain[at].work, chain[at].seconds) for at in hull],
         rates=[
-            _fit_rate([trial for trial in trials if trial["bits"] == bits], order, outcomes)
-            for bits in sorted({trial["bits"] for trial in trials})
+            RateFit(
+                bits, base, effects, _curves([t for t in trials if t["bits"] == bits], outcomes)
+            )
+            for bits, (base, effects) in by_rate.items()
         ],
+        pairs=pairs,
     )
 
 
-def _fit_rate(trials: list["Trial"], tools: list[str], outcomes: Outcomes) -> RateFit:
-    """Each tool adds to PSNR and multiplies the cost, by the same amount in any company."""
-    free = [trial for trial in trials if trial["budget"] is None]
-    rows = [[1.0, *(float(tool in trial["tools"]) for tool in tools)] for trial in free]
-    points = [outcomes.point(trial) for trial in free]
-    psnr = ridge(rows, [point.psnr for point in points], 1e-9)
-    work = ridge(rows, [math.log(point.work) for point in points], 1e-9)
-    seconds = ridge(rows, [math.log(point.seconds) for point in points], 1e-9)
-    base, *effects = zip(psnr, map(math.exp, work), map(math.exp, seconds), strict=True)
+def _fit_tools(
+    trials: list["Trial"], tools: list[str], outcomes: Outcomes
+) -> tuple[dict[float, tuple[Point, dict[str, Effect]]], dict[str, Effect]]:
+    """Each tool, and each pair of tools, adds to PSNR and multiplies the cost.
 
+    Returns each bitrate's base and effects, and the effects of pairs, which all bitrates share.
+    """
+    rates = sorted({trial["bits"] for trial in trials})
+    pairs = list(combinations(tools, 2))
+    rows, targets = [], []
+    for trial in trials:
+        used = set(trial["tools"])
+        weight = LADDER_WEIGHT if used == set(tools[: len(used)]) else 1.0
+        own = [FREE_BASE * weight, *(FREE_TOOL * weight * (tool in used) for tool in tools)]
+        rows.append([value * (bits == trial["bits"]) for bits in rates for value in own])
+        rows[-1] += [weight * used.issuperset(pair) for pair in pairs]
+        point = outcomes.point(trial)
+        targets.append(
+            [weight * v for v in (point.psnr, *map(math.log, (point.work, point.seconds)))]
+        )
+    found = zip(*ridge(rows, list(zip(*targets, strict=True)), PULL_ON_PAIRS), strict=True)
+
+    def take(scale: float) -> tuple[float, float, float]:
+        psnr, work, seconds = next(found)
+        return scale * psnr, math.exp(scale * work), math.exp(scale * seconds)
+
+    by_rate = {
+        bits: (Point(*take(FREE_BASE)), {tool: Effect(*take(FREE_TOOL)) for tool in tools})
+        for bits in rates
+    }
+    return by_rate, {"+".join(pair): Effect(*take(1)) for pair in pairs}
+
+
+def _curves(trials: list["Trial"], outcomes: Outcomes) -> list[BudgetCurve]:
     limited = {frozenset(trial["tools"]) for trial in trials if trial["budget"]}
     curves = (_curve(_with_tools(trials, list(chosen)), outcomes) for chosen in limited)
     by_work = {curve.points[-1].work: curve for curve in curves}
-    return RateFit(
-        trials[0]["bits"],
-        Point(*base),
-        {tool: Effect(*effect) for tool, effect in zip(tools, effects, strict=True)},
-        [by_work[work] for work in sorted(by_work)],
-    )
+    return [by_work[work] for work in sorted(by_work)]
 
 
 def _curve(trials: list["Trial"], outcomes: Outcomes) -> BudgetCurve:

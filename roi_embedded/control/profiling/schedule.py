@@ -20,13 +20,13 @@ from .trials import Clip, Trial, repeat_work, run_trial
 # Bits for each macroblock: 25, 90 and 300 kbit/s for QCIF at 15 frames a second.
 RATES = (17.0, 60.0, 200.0)
 # Of the work that the tools take with no budget.
-BUDGET_SHARES = (0.12, 0.2, 0.32, 0.5, 0.75, 1.1)
+BUDGET_SHARES = (0.15, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.25)
 # Ordering tries tools alone and in one chain. These random sets show them in other company.
-MIXED_SETS = 10
+MIXED_SETS = 150
 MIN_FRAMES, MAX_FRAMES = 6, 90
 MAX_TIMINGS = 5
 IDLE_SHARE = 0.15  # of the time, where a gauge can measure the idle power
-_TRIALS = len(RATES) * (3 * len(TOOLS) + MIXED_SETS + 4 * len(BUDGET_SHARES))
+_TRIALS = len(RATES) * (3 * len(TOOLS) + 4 * len(BUDGET_SHARES)) + MIXED_SETS
 _WEIGHTS = list(REFERENCE_WEIGHTS.values())
 
 Progress = Callable[[float, str], None]
@@ -117,9 +117,9 @@ class _Bench:
         """Runs every trial once, and returns the tools' order."""
         chance = random.Random(1)
         self._free([], "mixing tools")
-        for _ in range(MIXED_SETS):
-            tools = resolve_tools([tool for tool in TOOLS if chance.random() < 0.5], "high")
-            self._free(tools, "mixing tools")
+        for bits in itertools.islice(itertools.cycle(RATES), MIXED_SETS):
+            tools = resolve_tools([tool for tool in TOOLS if chance.random() < 0.45], "high")
+            self._trial(bits, tools, None, "mixing tools")
         for count in (0, len(TOOLS)):
             self._limit(list(TOOLS)[:count])
         first_trials = list(self.trials.values())

@@ -31,7 +31,7 @@ def test_least_squares_agree_with_numpy():
     chance = np.random.default_rng(1)
     rows, targets = chance.random((40, 6)), chance.random(40)
     expected = np.linalg.lstsq(rows, targets)[0]
-    assert ridge(rows.tolist(), targets.tolist(), 1e-12) == pytest.approx(expected)
+    assert ridge(rows.tolist(), [targets.tolist()], 1e-12)[0] == pytest.approx(expected)
 
 
 def test_operation_costs_are_recovered_from_noisy_times_and_wrong_weights():
