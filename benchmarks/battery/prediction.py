@@ -2,7 +2,7 @@
 
 import random
 import warnings
-from statistics import fmean
+from statistics import fmean, median
 
 from roi_embedded import Encoder
 from roi_embedded.control import profiling
@@ -50,7 +50,7 @@ def errors(frames, seconds):
     for settings, *runs in zip(chosen, *rounds, strict=True):
         predicted = model.predict(**PICTURE, **settings)
         psnr = fmean(map(luma_psnr, decode(runs[0][0]), frames))
-        work, time = runs[0][1], min(run[2] for run in runs)
+        work, time = runs[0][1], median(run[2] for run in runs)
         yield predicted.psnr - psnr, predicted.work / work - 1, predicted.seconds / time - 1
 
 

@@ -5,6 +5,7 @@ import os
 import random
 import time
 from collections.abc import Callable, Sequence
+from statistics import median
 from typing import TypedDict
 
 from ...errors import InputError
@@ -137,20 +138,15 @@ class _Bench:
         return order
 
     def time_again(self, deadline: float) -> None:
-        """Keeps each trial's best time, since other programs can only slow it down.
-
-        A round that time cuts short is dropped: it would favour the trials that it reached.
-        """
-        for _ in range(MAX_TIMINGS - 1):
-            times = []
-            for trial in self.trials.values():
-                if time.monotonic() > deadline:
-                    return
-                again = run_trial(self._clips, trial["bits"], trial["tools"], trial["budget"])
-                times.append(again["seconds"])
-                self._after_trial("timing again")
-            for trial, seconds in zip(self.trials.values(), times, strict=True):
-                trial["seconds"] = min(trial["seconds"], seconds)
+        """Spends the time that is left on steadier timings: each trial keeps its median."""
+        timings = [(trial, [trial["seconds"]]) for trial in self.trials.values()]
+        for trial, times in timings * (MAX_TIMINGS - 1):
+            if time.monotonic() > deadline:
+                return
+            again = run_trial(self._clips, trial["bits"], trial["tools"], trial["budget"])
+            times.append(again["seconds"])
+            trial["seconds"] = median(times)
+            self._after_trial("timing again")
 
     def _free(self, tools: Sequence[str], purpose: str) -> list[Trial]:
         return [self._trial(bits, tools, None, purpose) for bits in RATES]
