@@ -4,8 +4,11 @@ Each clip is also scored by a model fitted without it. Clips turned upside down 
 that have skin and detail but are no face.
 """
 
+from unittest import mock
+
 import footage
 import numpy as np
+from faces import percentages
 from scipy.optimize import minimize
 
 from roi_embedded._core.attention.face_search import FaceSearch
@@ -92,24 +95,28 @@ def loss(parameters, rows, signs, count):
     return value, np.concatenate([[slopes.sum()], slopes @ rows + 2 * SHRINKAGE * spread])
 
 
+def as_table(model):
+    pairs = zip(MEASURES, *model, strict=True)
+    return {name: (int(enough), round(1024 * weight)) for name, enough, weight in pairs}
+
+
 def main():
     folder = footage.parser(__doc__).parse_args().clips
     names = (*footage.LABELLED, *WITHOUT_CLEAR_FACES, "fourpeople")
     clips = {name: samples(footage.load(folder, name)) for name in names}
     whole = fit(list(clips.values()))
-    print("Scores, fitted with | without the clip: faces' quartiles, then the best non-face")
+    print("Scores: quartiles of faces, best non-face | percent found / false, fitted without it")
     for name, (faces, others) in clips.items():
-        line = f"{name:11}"
-        for model in (whole, fit([clip for other, clip in clips.items() if other != name])):
-            best = [64 * score(bag, model).max() for bag in faces] or [np.nan]
-            figures = (
-                *np.percentile(best, [25, 50, 75]),
-                64 * score(others, model).max(initial=-99),
-            )
-            line += " |" + "".join(f"{figure:7.0f}" for figure in figures)
+        best = [64 * score(bag, whole).max() for bag in faces] or [np.nan]
+        figures = (*np.percentile(best, [25, 50, 75]), 64 * score(others, whole).max())
+        line = f"{name:11}" + "".join(f"{figure:7.0f}" for figure in figures)
+        if name in (*footage.LABELLED, *footage.FACELESS):
+            unseen = fit([clip for other, clip in clips.items() if other != name])
+            with mock.patch.dict(MEASURES, as_table(unseen)):
+                line += " | {:.0f}/{:.0f}".format(*percentages(footage.load(folder, name), "as shot"))
         print(line)
-    for name, enough, weight in zip(MEASURES, *whole, strict=True):
-        print(f'    "{name}": ({enough:.0f}, {1024 * weight:.0f}),')
+    for name, pair in as_table(whole).items():
+        print(f'    "{name}": {pair},')
 
 
 if __name__ == "__main__":

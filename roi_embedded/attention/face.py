@@ -11,8 +11,9 @@ from .face_model import FOUND, KEPT, MEASURES
 from .scene import Scene, Task
 
 DOUBT_INTERVAL = 6  # between checks, after one has failed
-MAX_DOUBTS = 8  # that a face outlasts, as while a head is turned away
+MAX_DOUBTS = 12  # that a face outlasts, as while a head is turned away
 BOX_SIZE = 18  # sixteenths of the window, which ends just inside the face
+SURE = 40  # of the first score, for each further doubt allowed
 LOST = 35  # percent of a face's colours still in its window
 MAX_CANDIDATES = 6  # of a search, beyond the faces known
 SUM_WORK = 8  # a pixel
@@ -25,7 +26,7 @@ class Face:
     checked: int  # the time of the last check
     score: int = 0  # at that check
     doubts: int = 0  # from checks failed in a row; a bad failure counts twice
-    patience: int = 2  # the doubts allowed: each check passed earns more
+    patience: int = 3  # the doubts allowed: a good first score and each check passed earn more
     is_marked: bool = False  # the user's word needs no check
 
     @property
@@ -154,7 +155,7 @@ class FaceDetector(Detector):
                 yield
             longest = self.search_interval_with_faces if self._faces else self.search_interval
             is_sure = self._faces and not any(face.doubts for face in self._faces)
-            self._next_search = longest if is_sure else min(2 * (scene.clock - ended), longest)
+            self._next_search = longest if is_sure else min(3 * self._next_search + 2, longest)
 
     def _admit(self, search: FaceSearch, candidates: list[tuple[int, int, int, int]]) -> Task:
         """Refines the best windows. A mouth and nostrils look like a face, so none may nest."""
@@ -175,7 +176,9 @@ class FaceDetector(Detector):
             known = next((face for face in self._faces if _same(box, face.box)), None)
             window = (16 * x + 8 * side, 16 * y + 8 * side, 16 * side)
             if not known and len(self._faces) < MAX_REGIONS:
-                self._add(*window).score = score
+                face = self._add(*window)
+                face.score = score
+                face.patience = min(face.patience + (score - self._found) // SURE, MAX_DOUBTS)
             elif known and score > known.score and 3 * window[2] > 2 * known.window.side:
                 known.window.learn(*window)
                 known.score, known.doubts = score, 0
