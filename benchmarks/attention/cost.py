@@ -55,7 +55,7 @@ def main():
     arguments = parser.parse_args()
     print(f"{'µs a frame':13}{arguments.roi:>9}{'x264':>9}{'share':>9}{'work/1000':>11}")
     for name in CLIPS:
-        clip = footage.load(arguments.clips, name).first(48 if name == "fourpeople" else 150)
+        clip = footage.load(arguments.clips, name).first(60 if name == "fourpeople" else 300)
         rounds = [(*looking(clip, arguments.roi), x264_seconds(clip)) for _ in range(ROUNDS)]
         ours, work, peer = np.min(rounds, axis=0).mean(axis=1)  # each frame's best round
         print(f"{name:13}{1e6 * ours:9.0f}{1e6 * peer:9.0f}{ours / peer:9.1%}{work / 1e3:11.0f}")

@@ -113,7 +113,9 @@ def main():
         if name in (*footage.LABELLED, *footage.FACELESS):
             unseen = fit([clip for other, clip in clips.items() if other != name])
             with mock.patch.dict(MEASURES, as_table(unseen)):
-                line += " | {:.0f}/{:.0f}".format(*percentages(footage.load(folder, name), "as shot"))
+                line += " | {:.0f}/{:.0f}".format(
+                    *percentages(footage.load(folder, name), "as shot")
+                )
         print(line)
     for name, pair in as_table(whole).items():
         print(f'    "{name}": {pair},')

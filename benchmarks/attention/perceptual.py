@@ -25,7 +25,7 @@ def main():
     folder = footage.parser(__doc__).parse_args().clips
     savings = []
     for name in CLIPS:
-        clip = footage.load(folder, name).first(75)
+        clip = footage.load(folder, name).first(60)
         savings.append(saving(curve(clip), curve(clip, perceptual=True)))
         print(f"{name:13}{savings[-1]:7.1%}")
     print(f"{'mean':13}{np.mean(savings):7.1%}")

@@ -157,23 +157,34 @@ cdef class OwnMotion:
         Returns a claim or None for each, and a map of the blocks left over. A claim is the box
         around the blocks, their mean motion across and down, and their mean speed.
         """
-        cdef int count = min(len(boxes), MAX_OBJECTS), pitch = 2 * self.columns, at, owner, i
+        cdef int count = min(len(boxes), MAX_OBJECTS), i, x, y
         cdef bytearray rest = bytearray(self.history)
-        cdef uint8_t *blocks = bytes_of(rest, 4 * self.columns * self.rows)
-        cdef const int8_t *vectors = <int8_t *>bytes_of(self.vectors, 2 * len(rest))
+        cdef uint8_t *blocks = bytes_of(rest, len(self.history))
         cdef Area known[MAX_OBJECTS]
         cdef Area found[MAX_OBJECTS]
-        cdef Area *area
-        cdef int x, y
         for i in range(count):
             x, y, width, height = boxes[i]
             known[i] = Area(x, y, x + width, y + height, 0, 0, 0, 0)
             found[i] = Area(FAR, FAR, 0, 0, 0, 0, 0, 0)
-        for at in range(len(rest) if count else 0):
+        self.claim(blocks, threshold, known, found, count, 0)
+        # A box widens only from its own blocks on, so that it does not swallow a neighbour.
+        for i in range(count):
+            if found[i].blocks:
+                known[i].left, known[i].right = found[i].left, found[i].right
+        self.claim(blocks, threshold, known, found, count, 8)
+        return [as_claim(found[i]) for i in range(count)], rest
+
+    cdef void claim(
+        self, uint8_t *blocks, int threshold, const Area *known, Area *found, int count, int reach
+    ) noexcept:
+        cdef const int8_t *vectors = <int8_t *><char *>self.vectors
+        cdef int at, owner, x, y, pitch = 2 * self.columns
+        cdef Area *area
+        for at in range(2 * pitch * self.rows if count else 0):
             if blocks[at] < threshold:
                 continue
             x, y = at % pitch * 8, at // pitch * 8
-            owner = nearest(known, count, x + 4, y + 4)
+            owner = nearest(known, count, x + 4, y + 4, reach)
             if owner >= 0:
                 blocks[at], area = 0, &found[owner]
                 area[0] = Area(
@@ -182,16 +193,15 @@ cdef class OwnMotion:
                     area.blocks + 1, area.across + vectors[2 * at], area.down + vectors[2 * at + 1],
                     area.speed + magnitude(vectors[2 * at]) + magnitude(vectors[2 * at + 1]),
                 )
-        return [as_claim(found[i]) for i in range(count)], rest
 
 
-cdef int nearest(const Area *areas, int count, int x, int y) noexcept:
-    """The area that a point is deepest in, or else nearest to; -1 if all are over a block away."""
+cdef int nearest(const Area *areas, int count, int x, int y, int reach) noexcept:
+    """The area that a point is deepest in, or else nearest to; -1 if none is within reach."""
     cdef int i, across, down, best = FAR, chosen = -1
     for i in range(count):
         across = max(areas[i].left - x, x - areas[i].right)
         down = max(areas[i].top - y, y - areas[i].bottom)
-        if across < 8 and down < 16 and 2 * across + max(down, 0) < best:
+        if across < reach and down < 16 and 2 * across + max(down, 0) < best:
             best, chosen = 2 * across + max(down, 0), i
     return chosen
 
