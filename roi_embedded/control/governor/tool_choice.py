@@ -3,11 +3,11 @@
 import math
 
 from ...settings import Settings
-from ..device import DeviceModel
+from ..device import DeviceModel, RateFit
 
 # Other tools are taken only if the model promises this many dB more from them.
 WORTH_A_CHANGE = 0.08
-# The tools could have used more if they took over this share of their budgets.
+# The tools could have used more, if they took over this share of their budgets.
 ALL_USED = 0.85
 # With no runtime, tools go one rung after another from this charge down to the reserve.
 ALL_TOOLS_CHARGE = 0.6
@@ -31,12 +31,15 @@ class ToolChoice:
         allowed = settings.allowed_tools
         rungs = (tuple(tool for tool in allowed if tool in rung.tools) for rung in device.ladder)
         sets = list(dict.fromkeys([*rungs, allowed]))
-        if sets != self._sets:
-            self._sets, self._rung = sets, None
-        self._model = device.rates[len(device.rates) // 2]
+        model = device.rates[len(device.rates) // 2]
         if settings.bitrate:
             bits = settings.bitrate / float(settings.frame_rate) / settings.columns / settings.rows
-            self._model = min(device.rates, key=lambda rate: abs(math.log(rate.bits / bits)))
+            model = min(device.rates, key=lambda rate: abs(math.log(rate.bits / bits)))
+        if sets != self._sets:
+            self._sets, self._rung = sets, None
+        elif model is self._model:
+            return
+        self._model: RateFit = model
         self._points = [device.unlimited(self._model, tools) for tools in sets]
         self.cheapest_work = min(point.work for point in self._points)
         self.dearest_work = max(point.work for point in self._points)

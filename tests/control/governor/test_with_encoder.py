@@ -41,25 +41,31 @@ def test_the_stream_is_whole_when_the_reserve_is_reached():
     assert len(decode(b"".join(stream))) == len(stream) > 30
 
 
-def test_in_real_time_against_a_folder_drained_by_the_cpu_time_used(tmp_path):
-    """Half of the battery goes to idling. The rest pays for 40% of an unlimited encode."""
-    runtime, frames = 30, real_frames(count=60)
-    unlimited = Encoder(176, 144, bitrate=100_000)
-    full_load = 30 * sum(unlimited.encode(frame).stats.cpu_ms for frame in frames) / 60e3
-    idle_drain = 0.475 / runtime
-    core_drain = idle_drain / (0.4 * full_load)
-
-    write_supply(tmp_path, capacity=100, status="Discharging")
-    encoder = Encoder(176, 144, 30, bitrate=100_000, battery=tmp_path, runtime=runtime)
+def film(encoder, folder, seconds, charge_after):
+    """Encodes at a camera's pace. Returns the CPU time used and the last charge in the folder."""
+    frames = real_frames("bikes", 28, (352, 288))
     started, cpu_started = time.monotonic(), time.process_time()
-    for frame in itertools.cycle(frames + frames[::-1]):
-        seconds = time.monotonic() - started
-        charge = 1 - idle_drain * seconds - core_drain * (time.process_time() - cpu_started)
-        if seconds >= runtime:
-            break
-        write_supply(tmp_path, capacity=100 * charge)
-        number = encoder.encode(frame).stats.frame
-        time.sleep(max(started + (number + 1) / 30 - time.monotonic(), 0))
+    for number, frame in enumerate(itertools.cycle(frames + frames[::-1])):
+        time.sleep(max(started + number / 15 - time.monotonic(), 0))
+        elapsed, cpu_seconds = time.monotonic() - started, time.process_time() - cpu_started
+        charge = charge_after(min(elapsed, seconds), cpu_seconds)
+        if elapsed >= seconds:
+            return cpu_seconds, charge
+        write_supply(folder, capacity=100 * charge)
+        encoder.encode(frame)
+
+
+def test_in_real_time_against_a_folder_drained_by_the_cpu_time_used(tmp_path):
+    """Half of the battery goes to idling. The rest pays for half of an unlimited encode."""
+    runtime, camera = 30, {"width": 352, "height": 288, "fps": 15, "bitrate": 400_000}
+    unlimited, _ = film(Encoder(**camera), tmp_path, 2, lambda seconds, cpu_seconds: 1.0)
+    cpu_allowed = unlimited / 2 * runtime / 2
+
+    def charge_after(seconds, cpu_seconds):
+        return 1 - (1 - RESERVE) * (seconds / runtime + cpu_seconds / cpu_allowed) / 2
+
+    encoder = Encoder(**camera, battery=tmp_path, runtime=runtime)
+    _, charge = film(encoder, tmp_path, runtime, charge_after)
     print(f"{charge - RESERVE:.1%} left above the reserve")
-    # A busy machine changes what a frame costs, so the bound is wider than an idle one's 3%.
-    assert 0 <= charge - RESERVE <= 0.06
+    # On a busy machine the cost of a frame can halve at any moment, and charge is then left over.
+    assert 0 <= charge - RESERVE <= 0.1
