@@ -8,7 +8,7 @@ cdef enum:
     # The reduced picture has about as many pixels as 88x72, where a face a sixth of the height
     # still shows its eyes. High definition has wider views, and time for more.
     SMALL_SIDE = 79
-    SMALL_SIDE_HD = 150
+    SMALL_SIDE_HD = 220
     HD_SIDE = 900
     MAX_CAST = 20  # a mean colour further from grey belongs to the scene, not to the light
     FULL_BRIGHTNESS = 190  # above black, of the brightest fiftieth of a well-lit picture
