@@ -60,7 +60,7 @@ def device_from_json(document: Any, name: str) -> DeviceModel:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{name} is not a device file: make one with `roi-embedded profile`")
     version = document.get("version")
-    if type(version) is not int or version < 1:
+    if not isinstance(version, int | float) or not version >= 1:
         raise _damaged(name, "it has no version")
     if version > VERSION:
         raise InputError(
