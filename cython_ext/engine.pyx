@@ -6,7 +6,7 @@ from libc.string cimport memcpy
 from .budget.meter cimport (
     OP_PREDICT, OP_SLICE, OP_VISIT, OPERATION_COUNT, TICKS_PER_WORK, unlimited,
 )
-from .budget.steps cimport BACKGROUND, CABAC, DEBLOCK, STEP_COUNT, Rung
+from .budget.steps cimport STEP_COUNT, Rung
 from .coding.allocate cimport allocate_coder, allocate_frame
 from .coding.frames cimport History, Request, code_frame
 from .coding.macroblock cimport Macroblock, first_block_of_part, is_intra
@@ -58,10 +58,12 @@ cdef class Engine:
     cdef readonly bint keyframe
     cdef readonly bint under_floor
     cdef readonly int qp
+    cdef readonly int relief
     cdef readonly int steps
     cdef readonly int skipped
     cdef readonly int changed
     cdef readonly int64_t qp_sum
+    cdef readonly int64_t floor
     cdef readonly int64_t work
     cdef readonly int64_t work_motion
     cdef readonly int64_t work_precoding
@@ -88,9 +90,11 @@ cdef class Engine:
         self.frame.max_vertical_vector = max_vertical_vector
         self.frame.max_vectors = max_vectors
 
-    def set_tune(self, values):
-        for index, value in enumerate(values):
-            self.frame.tune[index] = value
+    def set_keyframe_depth(self, int depth):
+        self.frame.max_keyframe_depth = depth
+
+    def share_equally(self):
+        self.frame.equal_shares = True
 
     def set_costs(self, weights, ladder):
         """Each operation's ticks, and for each rung of the ladder its steps and its ticks."""
@@ -151,16 +155,16 @@ cdef class Engine:
     cdef void sum_bands(self) noexcept:
         cdef const Coder *coder
         cdef int band
-        self.keyframe, self.qp = self.frame.keyframe, self.frame.qp
+        self.keyframe, self.qp, self.relief = self.frame.keyframe, self.frame.qp, self.frame.relief
         self.under_floor, self.changed = self.history.under_floor, self.history.changed
-        self.steps = self.frame.steps & (CABAC | DEBLOCK | BACKGROUND)
+        self.steps = self.frame.steps & self.history.offered_steps
         self.skipped = self.qp_sum = self.helper_ns = 0
         for band in range(self.threads):
             coder = &self.coders[band]
-            self.steps |= coder.steps_used & self.frame.steps
             self.skipped += coder.skipped
             self.qp_sum += coder.qp_sum
             self.helper_ns += coder.cpu_ns
+        self.floor = self.history.floor_ticks // TICKS_PER_WORK + 1
         self.work = self.work_of(0, OPERATION_COUNT)
         self.work_motion = self.work_of(OP_VISIT, OP_PREDICT)
         self.work_precoding = self.work_of(OP_PREDICT, OP_SLICE)
@@ -200,7 +204,8 @@ cdef class Engine:
 
     def reconstruction(self):
         cdef bytes pixels = PyBytes_FromStringAndSize(NULL, self.width * self.height * 3 // 2)
-        cdef Planes planes = i420_planes(<uint8_t *>PyBytes_AsString(pixels), self.width, self.height)
+        cdef Planes planes = i420_planes(
+            <uint8_t *>PyBytes_AsString(pixels), self.width, self.height)
         copy_planes(&planes, &self.frame.references[0].planes, self.width, self.height)
         return pixels
 
@@ -233,7 +238,7 @@ cdef class Engine:
         return qp, bits, work, weights
 
     def motion_field(self):
-        """Ten int16 a macroblock: its four parts' vectors over one frame, its SAD, and 1 if intra."""
+        """Ten int16 a macroblock: its parts' vectors over one frame, its SAD, and 1 if intra."""
         cdef int16_t[10] entry
         cdef bytes field = PyBytes_FromStringAndSize(NULL, self.frame.count * sizeof(entry))
         cdef char *position = PyBytes_AsString(field)

@@ -20,13 +20,18 @@ from .result import EncodedFrame, FrameStats, Maps
 from .settings import Settings
 from .stream.framing import Framing
 from .tools import tool_mask, tool_names
-from .tuning import TUNE
 
 if TYPE_CHECKING:
     from .attention.director import Director
     from .control.governor import Governor
 
 _names_of = functools.cache(tool_names)
+
+
+def _has_roi(settings: Settings) -> bool:
+    return settings.roi is not None and not (
+        isinstance(settings.roi, str) and settings.roi == "none"
+    )
 
 
 class Encoder:
@@ -43,7 +48,6 @@ class Encoder:
         self._engine = Engine(
             *settings.even_size, settings.stream_profile == "high", settings.simd, settings.threads
         )
-        self._engine.set_tune(TUNE)
         self._framing = Framing(settings, self._engine, self._reader.color_matrix)
         self._schedule = KeyframeSchedule(settings)
         self._ranking = Ranking(settings, self._schedule)
@@ -92,7 +96,9 @@ class Encoder:
         drop = drop and not keyframe
 
         work_budget = budget.nominal_work()
-        focus = None if drop else self._look(pixels, work_budget, regions, weights)
+        focus = (
+            None if drop else self._look(pixels, self._for_looking(work_budget), regions, weights)
+        )
         offsets = focus.qp_offsets if focus else None
         if qp_offsets is not None:
             offsets = qp_offset_map(qp_offsets, offsets, self._macroblocks)
@@ -111,7 +117,8 @@ class Encoder:
         starts_refresh = refresh[0] == 0 < refresh[1] and not keyframe
         data = self._framing.before_frame(keyframe, starts_refresh) + slices
         schedule.advance(keyframe, refresh)
-        self._rate.observe(8 * len(data), engine.qp, keyframe, not (drop or engine.under_floor))
+        coded = not (drop or engine.under_floor)
+        self._rate.observe(8 * len(data), engine.qp, engine.relief, keyframe, coded)
         stats = self._stats(len(data), work_budget, looking, drop)
         stats.regions = focus.regions if focus else None
         self._pixels = frame
@@ -161,13 +168,15 @@ class Encoder:
         self._ranking.reconfigure(settings)
         self._rate = rate_control(settings, self._rate)
         self._budget.keyframe_interval = settings.keyframe_interval
+        # The sooner the next key frame, the fewer frames gain from a fine one.
+        self._engine.set_keyframe_depth(2 * ((settings.keyframe_interval or 255).bit_length() - 1))
         self._costs_for = None
         self._set_effort(None, settings.seconds_a_frame, settings.work)
 
     def _director_for(self, settings: Settings, needed: bool = False) -> "Director | None":
         if self._director:
             self._director.reconfigure(settings)
-        elif needed or settings.roi not in (None, "none") or settings.perceptual or settings.fmo:
+        elif needed or _has_roi(settings) or settings.perceptual or settings.fmo:
             from .attention.director import Director
 
             return Director(settings)
@@ -202,6 +211,12 @@ class Encoder:
         simd = simd_names()[-1] if settings.simd == "auto" else settings.simd
         weights = weights_for(simd if timed else None)
         self._engine.set_costs(list(weights.values()), build_ladder(self._steps, TICKS_PER_WORK))
+
+    def _for_looking(self, work_budget: int | None) -> int | None:
+        """Detectors take up to a quarter of this, which must leave the core its floor."""
+        if work_budget is None:
+            return None
+        return max(min(work_budget, 4 * (work_budget - self._engine.floor)), 1)
 
     def _look(self, pixels: Any, work_budget: int | None, regions: Any, weights: Any) -> Any:
         if self._director is None:

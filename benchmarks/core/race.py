@@ -86,7 +86,9 @@ def main() -> None:
             for name, runs in curves.items():
                 anchor = theirs["veryfast"]
                 points[name].append((time_ratio(runs, anchor), bd_rate(runs, anchor)))
-        print_row(clip.name, *(f"{row[-1][1]:+.1f}% ({row[-1][0]:.2f})" for row in results.values()))
+        print_row(
+            clip.name, *(f"{row[-1][1]:+.1f}% ({row[-1][0]:.2f})" for row in results.values())
+        )
     means = [[mean(column) for column in zip(*row, strict=True)] for row in results.values()]
     print_row("mean", *(f"{rate:+.1f}% ({time:.2f})" for time, rate in means))
     plot(arguments.plot, our_points, their_points)

@@ -46,7 +46,12 @@ def main() -> None:
     arguments = parser.parse_args()
     rng = random.Random(1)
     rows = np.array(
-        [row for clip in clips_of(arguments) for _ in range(arguments.runs) for row in sample(clip, rng)]
+        [
+            row
+            for clip in clips_of(arguments)
+            for _ in range(arguments.runs)
+            for row in sample(clip, rng)
+        ]
     )
     counts, work, time = rows[:, :-2], rows[:, -2], rows[:, -1]
     print(f"{len(rows)} frames: R² of work against time is {r_squared(work, time):.3f}")

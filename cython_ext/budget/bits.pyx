@@ -17,6 +17,11 @@ cdef enum:
     INTER_K = 120
     MAX_QP_SHIFT = 18
 
+    # How much finer the background is coded, in steps of QP; chosen by BD-rate.
+    KEYFRAME_DEPTH = 4
+    STEADY_DEPTH = 7  # on top of that, for what never changes
+    TURNS = 8
+
 # 2 ** (-n / 6) in 256ths: what n more steps of QP leave of the bits.
 cdef int[6] BITS_AFTER_SHIFT = [256, 228, 203, 181, 161, 144]
 # 1 / Q in 65536ths, since a small board has no divider.
@@ -39,19 +44,22 @@ cdef void set_weights(Frame *frame, const uint8_t *weights) noexcept nogil:
 cdef int keyframe_qp(const Frame *frame, int lowest, int64_t bits) noexcept nogil:
     """The lowest frame QP at which a key frame should fit in `bits`."""
     cdef int64_t activity = 0
+    cdef int steadiness = 0
     cdef int index, qp
     for index in range(frame.count):
         activity += frame.sites[index].activity
+        steadiness += frame.sites[index].steadiness
+    cdef int offset = keyframe_offset(frame, steadiness // frame.count)
     for qp in range(lowest, MAX_QP):
-        if modelled_bits(
-            activity // frame.count, max(qp + keyframe_offset(frame), 0), True
-        ) * <int64_t>frame.count <= bits:
+        if modelled_bits(activity // frame.count, max(qp + offset, 0), True) <= bits // frame.count:
             return qp
     return MAX_QP
 
 
-cdef inline int keyframe_offset(const Frame *frame) noexcept nogil:
-    return -frame.tune[30] if frame.steps & BACKGROUND else 0
+cdef inline int keyframe_offset(const Frame *frame, int steadiness) noexcept nogil:
+    if not frame.steps & BACKGROUND:
+        return 0
+    return -min(KEYFRAME_DEPTH + (STEADY_DEPTH * steadiness >> 8), frame.max_keyframe_depth)
 
 
 cdef inline int background_offset(const Frame *frame, const Site *site, int turn) noexcept nogil:
@@ -60,13 +68,13 @@ cdef inline int background_offset(const Frame *frame, const Site *site, int turn
     Taking turns keeps frames alike in bits and in time. The steadier the macroblock, the
     longer its pixels last, and the finer they are worth making.
     """
-    if site.row * frame.tune[31] >= turn * frame.rows and site.row * frame.tune[31] < (turn + 1) * frame.rows:
-        return -frame.tune[32] - (frame.tune[33] * site.steadiness >> 8)
-    return frame.tune[34] + (frame.tune[35] * site.steadiness >> 8)
+    if 0 <= site.row * TURNS - turn * frame.rows < frame.rows:
+        return -(STEADY_DEPTH * site.steadiness >> 8)
+    return 0
 
 
 cdef void plan_qps(Frame *frame, bint weighted, const int8_t *offsets) noexcept nogil:
-    cdef int turn = frame.serial % frame.tune[31]
+    cdef int turn = frame.serial % TURNS
     cdef int mean_log = 0
     cdef int index, qp
     cdef Site *site
@@ -76,13 +84,13 @@ cdef void plan_qps(Frame *frame, bint weighted, const int8_t *offsets) noexcept 
         mean_log = 16 * mean_log // frame.count
     for index in range(frame.count):
         site = &frame.sites[index]
-        qp = frame.qp
+        qp = frame.qp + frame.relief
         if weighted:  # three steps of QP for each doubling of the weight
             qp += (3 * (mean_log - 16 * log2_quarters(site.weight)) + 32) >> 6
         if offsets:
             qp += offsets[index]
         if frame.keyframe:
-            qp += keyframe_offset(frame)
+            qp += keyframe_offset(frame, site.steadiness)
         elif frame.steps & BACKGROUND:
             qp += background_offset(frame, site, turn)
         site.qp = clamp(qp, 0, MAX_QP)

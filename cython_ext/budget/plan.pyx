@@ -2,11 +2,12 @@
 from libc.string cimport memset
 
 from ..coding.quantizers cimport STEP_SIZE
-from ..coding.state cimport ORDINARY_WEIGHT, Frame, Site, WorkPlan, is_refreshed
+from ..coding.state cimport LEAST_DEMAND, ORDINARY_WEIGHT, Frame, Site, WorkPlan, is_refreshed
 from ..intmath cimport clamp, log2_quarters
 from .meter cimport (
     OP_CABAC_ELEMENT, OP_CABAC_FLAG, OP_CABAC_MACROBLOCK, OP_COPY, OP_DEBLOCK_CODED,
-    OP_DEBLOCK_MOVED, OP_INTERPOLATE, OP_INTRA_MODE, OP_MACROBLOCK, OP_PREDICT, OP_PRICE_LEVEL,
+    OP_DEBLOCK_MOVED, OP_INTERPOLATE, OP_INTRA_8X8, OP_INTRA_MODE,
+    OP_MACROBLOCK, OP_PREDICT, OP_PRICE_LEVEL,
     OP_RECONSTRUCT, OP_SAD, OP_SATD, OP_SEARCH, OP_SLICE, OP_TRANSFORM, OP_TRIAL, OP_VISIT,
     unlimited,
 )
@@ -18,6 +19,19 @@ cdef enum:
     REFRESH_DEMAND = 256
     SKIPS_IN_A_SLICE = 64  # at least, however small the slices
 
+    # The rest were chosen by BD-rate under budgets from 0.35 to 1.1 of x264 veryfast's time.
+    CHANGE_A_QP_STEP = 3  # in 64ths of the settled SAD
+    COMMON_URGENCY = 28  # below this, a look must wait until the others are better off
+    WANTED_SHARE = 90  # in 64ths of the cheapest rung
+    WANTED_GROWTH = 27
+    URGENCY_DEMAND = 18
+    MAX_COUNTED_BITS = 200
+    KEYFRAME_SHARE = 12  # times the cheapest rung
+    LEAST_CUSHION = 8  # times the cheapest rung
+    HIGH_CUTOFF = 27  # an urgency; over it the QP rises instead
+    REFUSALS_PART = 24  # of the looks
+    MAX_RELIEF = 12
+
 
 cdef void price_reserves(Coder *coder) noexcept nogil:
     """The worst cases that make the budget exact. budget/shares.pxd keeps them in reserve."""
@@ -27,11 +41,15 @@ cdef void price_reserves(Coder *coder) noexcept nogil:
     cdef int level = price[<int>OP_PRICE_LEVEL] + price[<int>OP_CABAC_ELEMENT]
     cdef int intra = (
         price[<int>OP_VISIT] + 16 * price[<int>OP_INTRA_MODE] + price[<int>OP_TRIAL]
-        + 6 * (price[<int>OP_TRANSFORM] + price[<int>OP_RECONSTRUCT]) + 16 * level)
-    cdef int motion = (
+        + 6 * (price[<int>OP_TRANSFORM] + price[<int>OP_RECONSTRUCT]))
+    # The longest runs without a check of the meter: a search, and one part's levels.
+    cdef int searching = (
         price[<int>OP_VISIT] + price[<int>OP_SEARCH] + 60 * price[<int>OP_SAD]
-        + 70 * price[<int>OP_SATD] + 17 * price[<int>OP_PREDICT] + 3 * price[<int>OP_TRIAL]
-        + 20 * price[<int>OP_INTERPOLATE] + 32 * price[<int>OP_CABAC_ELEMENT])
+        + 75 * price[<int>OP_SATD] + 17 * price[<int>OP_PREDICT] + 3 * price[<int>OP_TRIAL]
+        + 13 * price[<int>OP_INTERPOLATE] + 2 * price[<int>OP_INTRA_8X8])
+    cdef int quantizing = (
+        80 * level + 6 * (price[<int>OP_TRANSFORM] + price[<int>OP_RECONSTRUCT])
+        + price[<int>OP_TRIAL])
 
     plan.skip_ticks = price[<int>OP_MACROBLOCK] + price[<int>OP_COPY]
     if coder.frame.steps & CABAC:
@@ -40,12 +58,13 @@ cdef void price_reserves(Coder *coder) noexcept nogil:
         plan.skip_ticks += price[<int>OP_SLICE] // SKIPS_IN_A_SLICE + 1
     plan.moved_skip_ticks = (
         price[<int>OP_PREDICT] + 4 * price[<int>OP_INTERPOLATE] + price[<int>OP_DEBLOCK_MOVED])
-    plan.refresh_allowance = intra + 32 * level
-    plan.refresh_ticks = plan.refresh_allowance + intra + 64 * level + 2 * written
+    plan.refresh_allowance = intra + 16 * level
+    plan.refresh_ticks = plan.refresh_allowance + quantizing + written
     plan.other_ticks = coder.frame.ladder[0].ticks // 2
-    plan.margin = motion + intra + 64 * level + 3 * written + 2 * price[<int>OP_SLICE]
+    plan.margin = max(searching, quantizing) + written + 32 * price[<int>OP_CABAC_ELEMENT]
     if coder.frame.slice_bytes:  # a macroblock that does not fit is coded a second time
         plan.refresh_ticks = 2 * plan.refresh_ticks + price[<int>OP_SLICE]
+        plan.margin += written + price[<int>OP_SLICE]
     if coder.frame.refresh_start:
         plan.moved_skip_ticks += written + 2 * price[<int>OP_CABAC_ELEMENT]
 
@@ -90,54 +109,107 @@ cdef int rank_changes(Coder *coder) noexcept nogil:
         changed += <int>(log2_quarters(256 * change + 1) - step >= CHANGED + 4)
         if site.qp < site.settled_qp:
             change += (site.settled[0] + site.settled[1] + site.settled[2] + site.settled[3]) * min(
-                site.settled_qp - site.qp, 6) * frame.tune[36] >> 6
+                site.settled_qp - site.qp, 6) * CHANGE_A_QP_STEP >> 6
+        # The root of the weight, since a heavy site's finer QP counts already.
         site.urgency = clamp(
-            log2_quarters(16 * change * site.weight + 1) - step, 0, URGENCY_LEVELS - 1)
+            log2_quarters(64 * change + 1) - step + (log2_quarters(site.weight) >> 1), 0,
+            URGENCY_LEVELS - 1)
     return changed
 
 
 cdef inline int64_t share_wanted(const Frame *frame, int cutoff) noexcept nogil:
     """The mean share that is better spent on more urgent macroblocks than on those at `cutoff`."""
-    cdef int below = max(frame.tune[37] - cutoff, 0)
-    return <int64_t>frame.ladder[0].ticks * (frame.tune[38] + below * below * frame.tune[39] // 16) >> 6
+    cdef int below = max(COMMON_URGENCY - cutoff, 0)
+    return <int64_t>frame.ladder[0].ticks * (
+        WANTED_SHARE + below * below * WANTED_GROWTH // 16) >> 6
 
 
-cdef int64_t plan_inter_frame(Coder *coders, int count, int64_t spare) noexcept nogil:
+cdef int64_t plan_inter_frame(
+    Coder *coders, int count, int64_t spare, bint weighted
+) noexcept nogil:
     """Leaves the least urgent macroblocks as they are, and returns the others' mean share."""
     cdef Frame *frame = coders.frame
     cdef int[<int>URGENCY_LEVELS] histogram
     cdef int chosen = frame.count
     cdef int cutoff = 0
-    cdef int band, index
-    cdef Site *site
+    cdef int index
     memset(histogram, 0, sizeof(histogram))
     for index in range(frame.count):
         histogram[frame.sites[index].urgency] += 1
-    while histogram[cutoff] < chosen and chosen * share_wanted(frame, cutoff) > spare:
+    while (
+        histogram[cutoff] < chosen and chosen * share_wanted(frame, cutoff) > spare
+        and not frame.equal_shares
+    ):
         chosen -= histogram[cutoff]
         cutoff += 1
-
-    for band in range(count):
-        coders[band].work.demand_left = 0
-        for index in range(coders[band].first, coders[band].end):
-            site = &frame.sites[index]
-            if is_refreshed(frame, index):
-                site.demand = REFRESH_DEMAND
-            elif site.urgency < cutoff:
-                site.demand = 0
-            else:
-                site.demand = demand_of(frame, site, site.urgency)
-            coders[band].work.demand_left += site.demand
+    frame.cutoff = cutoff
+    set_demands(coders, count, cutoff, spare // chosen, weighted)
     return spare // chosen
 
 
-cdef inline int demand_of(const Frame *frame, const Site *site, int urgency) noexcept nogil:
-    """A macroblock's claim grows with its motion and detail, and with its weight."""
-    cdef int content = frame.tune[40] + (urgency * urgency * frame.tune[41] >> 8) + (
-        min(<int>site.usual_bits, frame.tune[43]) * frame.tune[42] >> 4)
-    if frame.tune[44]:
-        return 64
-    return content * (site.weight + ORDINARY_WEIGHT // 2) // 24 + 1
+cdef void set_demands(
+    Coder *coders, int count, int cutoff, int64_t share, bint weighted
+) noexcept nogil:
+    """Weights split only what is left once every chosen macroblock has a lean share."""
+    cdef Frame *frame = coders.frame
+    cdef int evenly = min(384 * <int64_t>frame.ladder[0].ticks // (share + 1), 256)
+    cdef int by_weight = (256 - evenly) * 256 // mean_weight(frame, cutoff) if weighted else 0
+    cdef int band, index, demand
+    cdef Site *site
+    for band in range(count):
+        coders[band].work.demand_left = coders[band].work.looks_left = 0
+        for index in range(coders[band].first, coders[band].end):
+            site = &frame.sites[index]
+            if is_refreshed(frame, index) or frame.equal_shares:
+                demand = REFRESH_DEMAND
+            elif site.urgency < cutoff:
+                demand = 0
+            else:
+                demand = content_of(site)
+                if weighted:
+                    demand = (demand * (evenly + (by_weight * site.weight >> 8)) >> 8) + 1
+            site.demand = min(demand, 0xFFFF)
+            coders[band].work.demand_left += site.demand
+            coders[band].work.looks_left += <int>(site.demand != 0)
+
+
+cdef int mean_weight(const Frame *frame, int cutoff) noexcept nogil:
+    cdef int total = 0, chosen = 0
+    cdef int index
+    for index in range(frame.count):
+        if frame.sites[index].urgency >= cutoff:
+            total += frame.sites[index].weight
+            chosen += 1
+    return total // chosen
+
+
+cdef inline int content_of(const Site *site) noexcept nogil:
+    """Motion shows in the urgency, and detail in the bits that the macroblock tends to take."""
+    return (
+        LEAST_DEMAND + (site.urgency * site.urgency * URGENCY_DEMAND >> 8)
+        + min(<int>site.usual_bits, <int>MAX_COUNTED_BITS) // 2)
+
+
+cdef int next_relief(const Coder *coders, int count) noexcept nogil:
+    """Precoding and entropy coding give way through the QP.
+
+    A coarser QP has fewer levels and more skips. That costs the picture far less than
+    leaving changed macroblocks as they are.
+    """
+    cdef const Frame *frame = coders.frame
+    cdef int looks = 0, short_looks = 0, refusals = 0
+    cdef int band
+    for band in range(count):
+        looks += coders[band].work.looks
+        short_looks += coders[band].work.short_looks
+        refusals += coders[band].work.refusals
+    if refusals * REFUSALS_PART > looks or frame.cutoff > HIGH_CUTOFF + 3:
+        return min(frame.relief + 2, <int>MAX_RELIEF)
+    if 2 * short_looks > looks or frame.cutoff > HIGH_CUTOFF:
+        return min(frame.relief + 1, <int>MAX_RELIEF)
+    if 4 * short_looks <= looks and frame.cutoff < HIGH_CUTOFF and not refusals:
+        return max(frame.relief - 1, 0)
+    return frame.relief
 
 
 cdef int64_t plan_keyframe(Coder *coders, int count) noexcept nogil:
@@ -146,12 +218,20 @@ cdef int64_t plan_keyframe(Coder *coders, int count) noexcept nogil:
     cdef int band, index
     cdef Site *site
     for band in range(count):
-        coders[band].work.demand_left = 0
+        coders[band].work.demand_left = coders[band].work.looks_left = 0
         for index in range(coders[band].first, coders[band].end):
             site = &frame.sites[index]
             site.demand = (64 + min(site.activity >> 6, 64)) * site.weight // ORDINARY_WEIGHT + 1
             coders[band].work.demand_left += site.demand
-    return <int64_t>frame.count * frame.ladder[0].ticks * frame.tune[45] >> 4
+            coders[band].work.looks_left += <int>(site.demand != 0)
+    return <int64_t>frame.count * frame.ladder[0].ticks * KEYFRAME_SHARE
+
+
+cdef inline int next_cushion(const WorkPlan *plan, int cheapest, int64_t spare) noexcept nogil:
+    """A refused macroblock is ruined, and always at the frame's end. So the cushion grows at
+    once after a refusal, and shrinks slowly."""
+    cdef int64_t cushion = plan.cushion - plan.cushion // 64 + 4 * min(plan.refusals, 4) * cheapest
+    return min(max(cushion, <int64_t>LEAST_CUSHION * cheapest), max(spare // 8, <int64_t>0))
 
 
 cdef void split_budget(Coder *coders, int count, int64_t spare) noexcept nogil:
@@ -168,5 +248,7 @@ cdef void split_budget(Coder *coders, int count, int64_t spare) noexcept nogil:
             plan.budget = unlimited()
         elif demand:
             plan.budget += spare * (4096 * plan.demand_left // demand) >> 12
+        plan.cushion = next_cushion(plan, coders.frame.ladder[0].ticks, spare // count)
+        plan.looks = plan.short_looks = plan.refusals = 0
         plan.offered = plan.offered // 2 + coders.frame.ladder[0].ticks
         plan.taken = plan.taken // 2 + coders.frame.ladder[0].ticks

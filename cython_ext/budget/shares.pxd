@@ -1,9 +1,20 @@
 # A macroblock's share of the work, and the steps that the share buys.
 from libc.stdint cimport int64_t
 
-from ..coding.state cimport Coder, Frame, WorkPlan, is_refreshed
+from ..coding.macroblock cimport is_zero
+from ..coding.state cimport LEAST_DEMAND, Coder, Frame, WorkPlan, is_refreshed
 from .meter cimport unlimited
 from .steps cimport STEP_COUNT
+
+
+cdef enum:
+    # Shares in sixteenths of the cheapest rung, chosen by BD-rate under tight budgets.
+    USELESS = 6  # under this, a macroblock is left as it is unless it is urgent
+    LEAN = 12  # kept for each macroblock to come
+    SHORT = 22  # too many under this raise the QP
+    URGENT = 36
+    LEEWAY = 24  # rungs are typical costs, so the checks allow this many sixteenths of a share
+    OVERRUN_PART = 20  # of a time budget, that the last macroblocks may run over
 
 
 cdef inline int steps_for(const Frame *frame, int64_t share) noexcept nogil:
@@ -22,37 +33,63 @@ cdef inline int64_t spare_ticks(const Coder *coder) noexcept nogil:
         - <int64_t>plan.refresh_left * plan.refresh_ticks - plan.slices_ticks)
 
 
-cdef inline bint take_share(Coder *coder, int demand) noexcept nogil:
-    """Grants the macroblock in hand its steps. False if it cannot even have the cheapest.
+cdef inline int64_t share_of(
+    const WorkPlan *plan, int64_t spare, int demand, int lean
+) noexcept nogil:
+    """A part of all that is still unspent, so leftovers pass on to the rest of the frame.
 
-    The share is a part of all that is still unspent, so leftovers pass on to the rest of the
-    frame. Macroblocks often end early, and shares are enlarged by as much as is usually left.
+    Macroblocks often end early, so the part is enlarged by as much as is usually left, but
+    never at the cost of a `lean` share for each one to come.
     """
+    cdef int64_t fair = spare * demand // (plan.demand_left + demand)
+    cdef int64_t enlarged = fair * (256 * plan.offered // plan.taken) >> 8
+    return min(enlarged, max(fair, spare - <int64_t>lean * plan.looks_left))
+
+
+cdef inline int64_t safe_ticks(const Coder *coder, int64_t spare) noexcept nogil:
+    """How far the macroblock may go before the frame's budget is in danger."""
+    cdef const WorkPlan *plan = &coder.work
+    if plan.budget >= unlimited() or coder.frame.keyframe:
+        return unlimited()
+    if not plan.is_exact:
+        return spare + plan.planned_ticks // OVERRUN_PART
+    # Forced skips can inherit a vector only until the end of the row.
+    return spare - plan.margin - plan.moved_skip_ticks * min(
+        plan.left, coder.frame.columns - 1 - coder.site.column)
+
+
+cdef inline bint take_share(Coder *coder) noexcept nogil:
+    """Grants the macroblock in hand its steps. False if it is to be left as it is."""
     cdef const Frame *frame = coder.frame
     cdef WorkPlan *plan = &coder.work
+    cdef int cheapest = frame.ladder[0].ticks, dearest = frame.ladder[<int>STEP_COUNT].ticks
     cdef int64_t spare = spare_ticks(coder)
+    cdef int64_t safe = safe_ticks(coder, spare)
     cdef int64_t share = unlimited()
-    cdef int64_t safe = unlimited()
-    cdef int top = frame.ladder[<int>STEP_COUNT].ticks
     if plan.budget < unlimited():
-        share = spare * demand // (plan.demand_left + demand)
-        share = min(share * (256 * plan.offered // plan.taken) >> 8, spare)
-        # Forced skips can inherit a vector only until the end of the row.
-        if not frame.keyframe:
-            safe = spare - plan.margin - plan.moved_skip_ticks * min(
-                plan.left, frame.columns - 1 - coder.site.column)
+        spare -= 0 if frame.keyframe else plan.cushion + plan.margin * <int>plan.is_exact
+        share = share_of(
+            plan, spare, max(<int>coder.site.demand, <int>LEAST_DEMAND), cheapest * LEAN >> 4)
+    plan.looks += 1
+    plan.short_looks += <int>(16 * share < cheapest * SHORT)
+
     if frame.keyframe or is_refreshed(frame, coder.index):
         safe = max(safe, <int64_t>plan.refresh_allowance)
-    elif safe <= 0 or 16 * share < frame.ladder[0].ticks * frame.tune[46]:
+    elif safe <= 0:
+        plan.refusals += 1
         return False
+    elif 16 * share < cheapest * USELESS and coder.site.urgency < URGENT:
+        if is_zero(coder.skip_vector):
+            return False
 
-    coder.share = min(max(share, <int64_t>frame.ladder[0].ticks), <int64_t>top)
+    coder.share = min(max(share, <int64_t>cheapest), <int64_t>dearest)
+    coder.scarcity = 16 if share >= cheapest else 16 * cheapest // max(share, cheapest // 8)
     coder.steps = steps_for(frame, share)
+    if share < dearest:
+        share = coder.share * LEEWAY >> 4
     coder.meter.hard_end = coder.meter.spent + safe
-    if share < top:
-        share = coder.share * frame.tune[47] >> 4
-    # Motion gets what is left once precoding and entropy coding are set aside.
     coder.precoding_end = coder.meter.spent + min(share, safe)
+    # Motion gets what is left once precoding and entropy coding are set aside.
     coder.meter.share_end = min(coder.meter.spent + share - plan.other_ticks, coder.precoding_end)
     return True
 

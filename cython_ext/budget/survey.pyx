@@ -51,6 +51,7 @@ cdef void survey_detail(Coder *coder) noexcept nogil:
     cdef const Planes *row
     cdef Site *site
     cdef int index
+    survey_changes(coder)  # for the slices' importance
     for index in range(coder.first, coder.end):
         site = &frame.sites[index]
         row = &frame.source_rows[site.row]

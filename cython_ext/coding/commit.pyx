@@ -67,11 +67,10 @@ cdef void commit_best(Coder *coder, bint looked) noexcept nogil:
     frame.picture.stamps[coder.index] = frame.serial
     if frame.steps & DEBLOCK:
         charge(&coder.meter, OP_DEBLOCK_MOVED if skipped else OP_DEBLOCK_CODED, 1)
-    add_damage(coder, mb)
     remember(coder, mb)
     if looked:
-        coder.steps_used |= coder.steps
         settle(coder, False)
+        add_damage(coder, mb)
     else:
         memset(coder.site.settled, 0, sizeof(coder.site.settled))
 
@@ -81,8 +80,6 @@ cdef inline void remember(Coder *coder, const Macroblock *mb) noexcept nogil:
     site = coder.site
     if coder.frame.keyframe:
         return
-    cdef int kept = 0 if is_intra(mb) else 255 if not mb.pattern else coder.frame.tune[50]
-    if not is_zero(mb.vectors[5]):
-        kept = kept * coder.frame.tune[51] >> 4
+    cdef int kept = 0 if is_intra(mb) or mb.pattern else 255 if is_zero(mb.vectors[5]) else 192
     site.steadiness += (kept - site.steadiness) >> 3
     site.usual_bits += (site.bits - site.usual_bits) >> 2

@@ -129,7 +129,8 @@ cdef void filter_edge(
     cdef ptrdiff_t offset = 4 * edge * (1 if direction == EDGE_VERTICAL else at.luma_stride)
     cdef Limits limits = limits_for(row, strengths)
     frame.picture.stamps[index] = frame.picture.stamps[other] = frame.serial
-    (frame.kernels.filter_luma_strong[direction] if strong else frame.kernels.filter_luma[direction])(
+    (frame.kernels.filter_luma_strong[direction] if strong else
+     frame.kernels.filter_luma[direction])(
         at.y + offset, at.luma_stride, ALPHA[row], BETA[row], limits.tc0)
 
     row = ((CHROMA_QP[qp] + CHROMA_QP[other_qp] + 1) >> 1) - FIRST_FILTERED_QP

@@ -26,10 +26,13 @@ cdef struct Request:
 cdef struct History:
     int kept_references
     int usual_difference
-    int frame_steps  # those that the last P frame could afford
+    int frame_steps  # those that the last P frame's mean share bought
+    int offered_steps  # the same for the last frame of any kind
     int contexts_key
     bint weighted
+    int relief_floor  # the lowest QP that the work allows, or 0
     int changed
+    int64_t floor_ticks
     int64_t granted_ticks
     bint under_floor
 

@@ -4,7 +4,9 @@ from libc.string cimport memset
 from ..budget.bits cimport keyframe_qp, plan_qps, set_weights, share_bits
 from ..budget.clock cimport start_clock, thread_nanoseconds
 from ..budget.meter cimport OP_FRAME, charge, unlimited
-from ..budget.plan cimport floor_ticks, plan_inter_frame, plan_keyframe, rank_changes, split_budget
+from ..budget.plan cimport (
+    floor_ticks, next_relief, plan_inter_frame, plan_keyframe, rank_changes, split_budget,
+)
 from ..budget.shares cimport steps_for
 from ..budget.steps cimport CABAC, DEBLOCK, MULTIREF
 from ..budget.survey cimport (
@@ -29,6 +31,7 @@ cdef void code_frame(
 ) noexcept nogil:
     cdef Frame *frame = coders.frame
     cdef int64_t started = thread_nanoseconds() if request.nanoseconds else 0
+    cdef int relief
     begin_frame(coders, count, request, history)
     if not frame.keyframe:
         plan_inter(coders, count, request, history)
@@ -42,6 +45,9 @@ cdef void code_frame(
         history.contexts_key = 2 * frame.qp + <int>frame.keyframe
         initialise_contexts(frame.first_contexts, frame.keyframe, frame.qp)
     run_bands(coders, count, time_and_code_band)
+    if not (frame.keyframe or frame.frozen):
+        relief = next_relief(coders, count)
+        history.relief_floor = frame.qp + relief if relief else 0
     keep_as_reference(coders, count, history)
 
 
@@ -54,6 +60,7 @@ cdef void begin_frame(
     frame.serial += 1
     frame.keyframe, frame.frozen = request.keyframe, False
     frame.qp, frame.steps = request.qp, request.steps
+    frame.relief = max(history.relief_floor - frame.qp, 0) if request.ticks < unlimited() else 0
     frame.refresh_start, frame.refresh_end = request.refresh_start, request.refresh_end
     frame.frame_num = (frame.frame_num + 1) & ((1 << FRAME_NUM_BITS) - 1)
     history.granted_ticks, history.under_floor = request.ticks, False
@@ -65,17 +72,18 @@ cdef void begin_frame(
         coder = &coders[band]
         memset(coder.meter.counts, 0, sizeof(coder.meter.counts))
         coder.meter.spent = coder.cpu_ns = coder.qp_sum = coder.work.nanoseconds = 0
-        coder.output_size = coder.slice_count = coder.skipped = coder.steps_used = 0
-        coder.slice = NULL
+        coder.output_size = coder.slice_count = coder.skipped = 0
+        coder.slice, coder.work.is_exact = NULL, not request.nanoseconds
         coder.finished_rows = frame.sites[coder.first].row
     charge(&coders.meter, OP_FRAME, 1)
+    history.floor_ticks = floor_ticks(coders, count)
 
 
 cdef void plan_inter(
     Coder *coders, int count, const Request *request, History *history
 ) noexcept nogil:
     cdef Frame *frame = coders.frame
-    cdef int64_t spare = request.ticks - floor_ticks(coders, count)
+    cdef int64_t spare = request.ticks - history.floor_ticks
     cdef int64_t share
     spare -= survey_ticks(coders, frame.count)
     if request.drop or spare < coders.work.margin:
@@ -88,11 +96,12 @@ cdef void plan_inter(
     plan_qps(frame, history.weighted, request.qp_offsets)
     history.changed = rank_changes(coders)
     spare = request.ticks - floor_ticks(coders, count)
-    share = plan_inter_frame(coders, count, spare)
+    share = spare - count * coders.work.margin * <int>coders.work.is_exact
+    share = plan_inter_frame(coders, count, share, history.weighted)
 
     # A step that the last frame had stays until the share is well below it, so none flaps.
-    history.frame_steps = WHOLE_FRAME_STEPS & (
-        steps_for(frame, share) | (steps_for(frame, share + share // 4) & history.frame_steps))
+    history.offered_steps = history.frame_steps = (
+        steps_for(frame, share) | (steps_for(frame, share + share // 3) & history.frame_steps))
     frame.steps &= history.frame_steps | ~WHOLE_FRAME_STEPS
     frame.reference_count = history.kept_references if frame.steps & MULTIREF else 1
     split_budget(coders, count, spare if request.ticks < unlimited() else unlimited())
@@ -108,12 +117,14 @@ cdef void freeze(Coder *coders, int count, const Request *request, History *hist
         frame.sites[index].demand = 0
         frame.sites[index].qp = frame.qp
     for band in range(count):
-        coders[band].work.demand_left = 0
+        coders[band].work.demand_left = coders[band].work.looks_left = 0
     split_budget(coders, count, 0)
     history.under_floor = not request.drop
 
 
-cdef bint is_cut(Coder *coder, const Request *request, History *history, int64_t spare) noexcept nogil:
+cdef bint is_cut(
+    Coder *coder, const Request *request, History *history, int64_t spare
+) noexcept nogil:
     cdef int difference = mean_difference(coder.frame)
     cdef bint jumped = difference > max(2 * history.usual_difference, <int>CUT_DIFFERENCE)
     history.usual_difference = max(difference, (3 * history.usual_difference + difference) // 4)
@@ -128,6 +139,7 @@ cdef void plan_intra(
     cdef Frame *frame = coders.frame
     frame.frame_num = frame.refresh_start = frame.refresh_end = 0
     frame.idr_id ^= 1
+    frame.relief = 0
     frame.reference_count = history.kept_references = 0
     history.changed = frame.count
     run_bands(coders, count, survey_detail)
@@ -136,6 +148,7 @@ cdef void plan_intra(
     plan_qps(frame, history.weighted, request.qp_offsets)
     history.granted_ticks = max(
         request.ticks, min(plan_keyframe(coders, count), request.keyframe_ticks))
+    history.offered_steps = CABAC | DEBLOCK | steps_for(frame, history.granted_ticks // frame.count)
     split_budget(coders, count, unlimited() if request.ticks >= unlimited() else max(
         history.granted_ticks - floor_ticks(coders, count), <int64_t>0))
 

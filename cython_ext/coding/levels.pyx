@@ -17,6 +17,10 @@ cdef enum:
     TYPICAL_LEVEL_BITS = 6 * ONE_BIT
     LARGE_LEVEL = 100  # always worth keeping, and capped here so that sums fit 32 bits
 
+    # 119 would match the mode decision's lambda. Later frames inherit what a level repairs,
+    # and this much more gave the best BD-rate.
+    DISTORTION_VALUE = 167
+
 
 cdef inline int bin_bits(const uint8_t *contexts, int index, int value) noexcept nogil:
     return STATES[contexts[index]].bits[value]
@@ -66,11 +70,11 @@ cdef inline int level_bits(const LevelPrices *prices, int level) noexcept nogil:
     return prices.level[15] + 2 * ONE_BIT * highest_bit(level - 14)
 
 
-cdef inline int level_gain(int level, int exact, int value) noexcept nogil:
+cdef inline int level_gain(int level, int exact) noexcept nogil:
     """The distortion that a level removes, as bits. `exact` is the coefficient in 256ths."""
     if level >= LARGE_LEVEL:
         level, exact = LARGE_LEVEL, 256 * LARGE_LEVEL
-    return level * (2 * exact - 256 * level) * value >> 8
+    return level * (2 * exact - 256 * level) * DISTORTION_VALUE >> 8
 
 
 cdef uint64_t choose_levels(
@@ -97,7 +101,6 @@ cdef uint64_t choose_levels(
     charge(&coder.meter, OP_PRICE_LEVEL, count)
 
     # Walk along the scan, and remember the best place to end the block.
-    cdef int value = coder.frame.tune[0]
     cdef bint may_lower = coder.steps & RDOQ
     cdef uint64_t left = scanned, kept = 0, best_kept = 0, bit
     cdef int gain = 0, bits = prices.coded, best_worth = 0, best_bits = 0, best_count = 0
@@ -110,13 +113,13 @@ cdef uint64_t choose_levels(
         index = scan.index_at[position]
         level = magnitude(levels[index])
         exact = magnitude(coefficients[index]) * quantizer.scale[index] >> (8 + quantizer.shift)
-        own_gain, own_bits = level_gain(level, exact, value), level_bits(prices, level)
+        own_gain, own_bits = level_gain(level, exact), level_bits(prices, level)
         if may_lower and level > 1 and exact < 256 * level and (
-            own_gain - own_bits < level_gain(level - 1, exact, value) - level_bits(prices, level - 1)
+            own_gain - own_bits < level_gain(level - 1, exact) - level_bits(prices, level - 1)
         ):
             level -= 1
             levels[index] = level if levels[index] > 0 else -level
-            own_gain, own_bits = level_gain(level, exact, value), level_bits(prices, level)
+            own_gain, own_bits = level_gain(level, exact), level_bits(prices, level)
         own_bits += prices.significant[position] - (
             prices.zeros_before[position + 1] - prices.zeros_before[position])
         if may_lower and level == 1 and left and own_gain < own_bits:
@@ -127,7 +130,8 @@ cdef uint64_t choose_levels(
         count += 1
         ending_bits = bits + prices.zeros_before[position + 1] + prices.last[position]
         if gain - ending_bits > best_worth:
-            best_worth, best_bits, best_count, best_kept = gain - ending_bits, ending_bits, count, kept
+            best_worth, best_bits = gain - ending_bits, ending_bits
+            best_count, best_kept = count, kept
 
     left = scanned ^ best_kept
     while left:

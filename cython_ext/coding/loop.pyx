@@ -23,6 +23,9 @@ from .state cimport FILTER_LEFT, FILTER_TOP, Frame, Site, is_refreshed
 
 cdef enum:
     MACROBLOCKS_PER_PRICE_UPDATE = 24
+    # The usual lambda, 0.85 * 2 ** ((QP - 12) / 3), is this many 256ths of the squared step.
+    SSD_LAMBDA = 34
+    SAD_LAMBDA = 94  # its root, in 256ths of the step
 
 
 cdef void code_band(Coder *coder) noexcept nogil:
@@ -52,7 +55,7 @@ cdef inline void code_macroblock(Coder *coder, int index) noexcept nogil:
     enter_macroblock(coder, index)
     while True:
         find_neighbours(coder)
-        looked = wants_a_look(coder) and take_share(coder, max(coder.site.demand, 1))
+        looked = wants_a_look(coder) and take_share(coder)
         in_place = not looked and is_zero(coder.skip_vector)
         if not in_place:
             decide(coder, looked)
@@ -86,6 +89,7 @@ cdef inline void enter_macroblock(Coder *coder, int index) noexcept nogil:
     coder.work.left -= 1
     coder.work.refresh_left -= <int>is_refreshed(frame, index)
     coder.work.demand_left -= coder.site.demand
+    coder.work.looks_left -= <int>(coder.site.demand != 0)
     charge(&coder.meter, OP_MACROBLOCK, 1)
     if coder.slice == NULL or coder.site.group != last_group or (
         index == frame.refresh_end and frame.refresh_end
@@ -119,9 +123,10 @@ cdef inline void find_neighbours(Coder *coder) noexcept nogil:
     cdef int above = coder.index - frame.columns
     coder.near.left = neighbour(coder, coder.index - 1, site.column > 0)
     coder.near.top = neighbour(coder, above, True)
-    site.filtered_edges = (
-        FILTER_LEFT * <int>(coder.near.left != &frame.unavailable if coder.slice.sealed else site.column > 0)
-        | FILTER_TOP * <int>(coder.near.top != &frame.unavailable if coder.slice.sealed else site.row > 0))
+    cdef bint left = site.column > 0, top = site.row > 0
+    if coder.slice.sealed:
+        left, top = coder.near.left != &frame.unavailable, coder.near.top != &frame.unavailable
+    site.filtered_edges = FILTER_LEFT * <int>left | FILTER_TOP * <int>top
     coder.skip_vector = Vector(0, 0)
     if not frame.keyframe and not skips_in_place(&coder.near):
         find_corners(coder)
@@ -153,10 +158,11 @@ cdef void decide(Coder *coder, bint looked) noexcept nogil:
     coder.offset = coder.target.y - frame.picture.planes.y
     coder.qp = min(site.qp + coder.rate.qp_shift, <int>MAX_QP)
     step = STEP_SIZE[coder.qp]
-    coder.sad_lambda = step * frame.tune[48] >> 8
-    coder.ssd_lambda = step * step * frame.tune[49] >> 8
-    if coder.priced_macroblocks >= MACROBLOCKS_PER_PRICE_UPDATE and looked and coder.steps & DECIMATE:
-        update_prices(coder)
+    coder.sad_lambda = step * SAD_LAMBDA >> 8
+    coder.ssd_lambda = step * step * SSD_LAMBDA >> 8
+    if looked and coder.steps & DECIMATE:
+        if coder.priced_macroblocks >= MACROBLOCKS_PER_PRICE_UPDATE:
+            update_prices(coder)
     if frame.keyframe or is_refreshed(frame, coder.index):
         decide_intra(coder)
         return

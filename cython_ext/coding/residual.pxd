@@ -20,7 +20,9 @@ cdef uint64_t choose_quad(
 cdef bint quad_fits(
     const Coder *coder, const int16_t *levels, const Quantizer *quantizer, const int16_t *dc
 ) noexcept nogil
-cdef bint luma_needs_levels(Coder *coder, const uint8_t *pixels, const int32_t *errors) noexcept nogil
+cdef bint luma_needs_levels(
+    Coder *coder, const uint8_t *pixels, const int32_t *errors
+) noexcept nogil
 cdef void precode_inter_luma(Coder *coder, Trial *trial, const int32_t *errors) noexcept nogil
 
 

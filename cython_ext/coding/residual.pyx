@@ -6,6 +6,12 @@ from .macroblock cimport first_block_of_part, part_offset
 from .quantizers cimport STEP_SIZE
 from .scans cimport LUMA_4X4, LUMA_8X8
 
+cdef enum:
+    # All chosen by BD-rate against work.
+    NEGLIGIBLE_ERROR = 16  # in sixteenths of the squared step
+    PART_BITS_8X8 = 24  # what a coded part costs besides its levels, in sixteenths
+    PART_BITS_4X4 = 56
+
 
 cdef uint64_t choose_quad(
     Coder *coder, Category category, const Quantizer *quantizer, const int16_t *coefficients,
@@ -34,7 +40,7 @@ cdef bint quad_fits(
 
 cdef inline int negligible_error(const Coder *coder) noexcept nogil:
     """Early termination: a part with less squared error than this quantises to nothing."""
-    return STEP_SIZE[coder.qp] * STEP_SIZE[coder.qp] * coder.frame.tune[1] >> 12
+    return STEP_SIZE[coder.qp] * STEP_SIZE[coder.qp] * NEGLIGIBLE_ERROR >> 12
 
 
 cdef void quantize_part(
@@ -56,7 +62,7 @@ cdef void quantize_part(
             return
         nonzero = choose_levels(
             coder, LUMA_8X8, &quantizers.for_8x8, coder.coefficients, levels, nonzero, residual)
-        part_bits = coder.frame.tune[2]
+        part_bits = PART_BITS_8X8
     else:
         nonzero = coder.kernels.quantize_quad(
             source, pixels, &quantizers.for_4x4, coder.coefficients, levels)
@@ -64,7 +70,7 @@ cdef void quantize_part(
             return
         nonzero = choose_quad(
             coder, LUMA_4X4, &quantizers.for_4x4, coder.coefficients, levels, nonzero, residual)
-        part_bits = coder.frame.tune[3]
+        part_bits = PART_BITS_4X4
 
     if residual.worth - worth > part_bits and (
         coder.qp < FIRST_RISKY_QP or part_fits(coder, levels, quantizers, transform8x8)
@@ -96,7 +102,9 @@ cdef void quantize_luma(
             quantize_part(coder, pixels, part, transform8x8, residual)
 
 
-cdef bint luma_needs_levels(Coder *coder, const uint8_t *pixels, const int32_t *errors) noexcept nogil:
+cdef bint luma_needs_levels(
+    Coder *coder, const uint8_t *pixels, const int32_t *errors
+) noexcept nogil:
     """Whether any part of this prediction would be given levels."""
     cdef int negligible = negligible_error(coder)
     cdef int part

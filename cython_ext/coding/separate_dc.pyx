@@ -20,6 +20,11 @@ from .scans cimport CHROMA_AC, CHROMA_DC, LUMA_AC, LUMA_DC, Category
 cdef enum:
     MAX_LEVEL = 2063  # the most that CAVLC can carry below High profile (9.2.2.1)
 
+    # All chosen by BD-rate against work.
+    NEGLIGIBLE_ERROR = 12  # in sixteenths of the squared step
+    CHROMA_AC_BITS = 48  # the flags that any AC level brings with it, in sixteenths
+    LUMA_AC_BITS = 96
+
 
 cdef inline uint64_t quantize_ac(
     Coder *coder, Category category, const Quantizer *quantizer, const uint8_t *pixels, int part,
@@ -78,7 +83,7 @@ cdef void precode_chroma(Coder *coder, Trial *trial, const int32_t *errors) noex
     """`errors` holds the squared error of each part of the prediction, or is NULL."""
     cdef int qp = CHROMA_QP[coder.qp]
     cdef const Quantizers *quantizers = choose_quantizers(coder, qp, is_intra(&trial.mb))
-    cdef int negligible = STEP_SIZE[qp] * STEP_SIZE[qp] * coder.frame.tune[4] >> 12
+    cdef int negligible = STEP_SIZE[qp] * STEP_SIZE[qp] * NEGLIGIBLE_ERROR >> 12
     cdef Residual *chroma = trial.chroma
     cdef int plane
     clear_residual(chroma)
@@ -107,9 +112,10 @@ cdef inline void precode_chroma_plane(
     cdef uint32_t dc_nonzero
 
     chroma.nonzero[plane] = quantize_ac(
-        coder, CHROMA_AC, &quantizers.for_4x4, trial.pixels, 4 + plane, chroma.levels[plane], chroma)
-    if chroma.worth - worth > coder.frame.tune[5]:
-        chroma.bits += coder.frame.tune[5]
+        coder, CHROMA_AC, &quantizers.for_4x4, trial.pixels, 4 + plane, chroma.levels[plane],
+        chroma)
+    if chroma.worth - worth > CHROMA_AC_BITS:
+        chroma.bits += CHROMA_AC_BITS
     else:
         chroma.nonzero[plane] = 0
         chroma.count, chroma.bits, chroma.worth = count, bits, worth
@@ -159,8 +165,8 @@ cdef void precode_intra16x16(Coder *coder, Trial *trial) noexcept nogil:
                 coder, LUMA_AC, &quantizers.for_4x4, trial.pixels, part, luma.levels[part], luma)
         else:
             memset(coder.coefficients + 64 * part, 0, 64 * sizeof(int16_t))
-    if luma.worth > coder.frame.tune[6]:
-        luma.bits += coder.frame.tune[6]
+    if luma.worth > LUMA_AC_BITS:
+        luma.bits += LUMA_AC_BITS
     else:
         clear_residual(luma)
 

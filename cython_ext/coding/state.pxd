@@ -15,6 +15,7 @@ from .scans cimport CATEGORY_COUNT
 cdef enum:
     MAX_REFERENCES = 2
     ORDINARY_WEIGHT = 16
+    LEAST_DEMAND = 32
     FILTER_LEFT = 1
     FILTER_TOP = 2
 
@@ -62,6 +63,8 @@ cdef struct Frame:
     int max_vertical_vector
     int max_vectors  # in a macroblock
     int slice_bytes
+    int max_keyframe_depth  # how much finer than the frame's QP a key frame may be
+    bint equal_shares  # the baseline that benchmarks hold the planner against
     Rung ladder[<int>STEP_COUNT + 1]
 
     uint32_t serial
@@ -70,11 +73,12 @@ cdef struct Frame:
     bint keyframe
     bint frozen  # all skipped, without a look at the source
     int qp
+    int relief  # steps of QP added because work is short; see budget/plan.pyx
+    int cutoff  # the least urgency that earns a look
     int steps  # the most that any macroblock may be granted
     int refresh_start  # macroblocks before it are clean already; up to `refresh_end`, intra
     int refresh_end
     uint8_t first_contexts[<int>CONTEXT_COUNT]
-    int tune[64]
 
 
 # The half-pel samples of one reference, computed tile by tile when a vector first needs them.
@@ -130,13 +134,19 @@ cdef struct WorkPlan:
     int64_t started_ticks
     int64_t planned_ticks
     int left  # macroblocks
+    int looks_left  # those of them with a demand
+    int looks
+    int short_looks  # with less than the cheapest rung's share
+    int refusals  # for lack of any work at all
     int refresh_left
+    bint is_exact  # a budget in work is; one in time may run over by a macroblock
     int skip_ticks  # the most that a forced skip takes, where it stays in place
     int moved_skip_ticks  # and the most that it adds where it does not
     int refresh_ticks
     int refresh_allowance  # of that, for the residual
     int slices_ticks
     int other_ticks  # a macroblock's usual precoding and entropy coding
+    int cushion  # kept back from the shares, so that the last macroblocks are not refused
     int margin  # the most that a macroblock spends after its last check
 
 
@@ -176,7 +186,6 @@ cdef struct Coder:
     int slice_count
     int finished_rows
     int skipped
-    int steps_used
     int64_t qp_sum
     int64_t cpu_ns
 
@@ -189,6 +198,7 @@ cdef struct Coder:
     Reach reach
     int steps
     int share
+    int scarcity  # the cheapest rung's ticks over the share, in sixteenths, and at least one
     int64_t precoding_end
     int qp
     int sad_lambda  # in sixteenths

@@ -40,8 +40,10 @@ cdef extern from "kernels.h" nogil:
     ctypedef int (*CompareFn)(const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
     ctypedef int (*CompareBetweenFn)(
         const uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
-    ctypedef void (*CompareFourFn)(const uint8_t *, const uint8_t **, ptrdiff_t, int32_t *) noexcept nogil
-    ctypedef void (*AverageFn)(uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
+    ctypedef void (*CompareFourFn)(
+        const uint8_t *, const uint8_t **, ptrdiff_t, int32_t *) noexcept nogil
+    ctypedef void (*AverageFn)(
+        uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t) noexcept nogil
     ctypedef void (*PredictChromaFn)(
         uint8_t *, const uint8_t *, const uint8_t *, ptrdiff_t, int, int) noexcept nogil
     ctypedef void (*IntraModesFn)(
@@ -53,7 +55,8 @@ cdef extern from "kernels.h" nogil:
     ctypedef void (*FilterChromaFn)(
         uint8_t *, uint8_t *, ptrdiff_t, int, int, const int8_t *) noexcept nogil
     ctypedef void (*ShrinkRowsFn)(uint8_t *, const uint8_t *, const uint8_t *, int) noexcept nogil
-    ctypedef void (*UnpackRowsFn)(const RowPair *, const uint8_t *, const uint8_t *, int) noexcept nogil
+    ctypedef void (*UnpackRowsFn)(
+        const RowPair *, const uint8_t *, const uint8_t *, int) noexcept nogil
     ctypedef void (*ConvertRgbFn)(
         const RowPair *, const uint8_t *, const uint8_t *, int, const ColorWeights *) noexcept nogil
 
@@ -71,7 +74,8 @@ cdef extern from "kernels.h" nogil:
         void (*store)(const Planes *, const uint8_t *) noexcept nogil
         AverageFn average[7]
         PredictChromaFn predict_chroma[7]
-        void (*interpolate)(const uint8_t *, ptrdiff_t, uint8_t *, uint8_t *, uint8_t *) noexcept nogil
+        void (*interpolate)(
+            const uint8_t *, ptrdiff_t, uint8_t *, uint8_t *, uint8_t *) noexcept nogil
 
         void (*intra16x16)(uint8_t *, const Planes *, int, int) noexcept nogil
         void (*intra_chroma)(uint8_t *, const Planes *, int, int) noexcept nogil

@@ -17,6 +17,24 @@ from .intra cimport try_intra
 from .partitions cimport MAX_MOTIONS, Motion, move_whole, search_motions
 from .trials cimport ONE_BIT, UNTRIED, keep_if_better, measure_errors, skipped_neighbours
 
+cdef enum:
+    # All chosen by BD-rate against work.
+    SKIP_BITS = 12  # for each neighbour that is not skipped, in sixteenths
+    # Squared errors of the P_Skip prediction, in squared steps. Under a certain one it is
+    # taken, and over a hopeless one it is not; in between, if no level would be coded.
+    CERTAIN_ERROR = 4
+    HOPELESS_ERROR = 60
+    DOUBTING_CERTAIN_ERROR = 3
+    DOUBTING_HOPELESS_ERROR = 12
+    EXHAUSTIVE_CERTAIN_ERROR = 2
+    CHROMA_ERROR = 8
+    # Search costs, as bits at lambda, from which intra is tried.
+    POOR_SATD_BITS = 60 * ONE_BIT
+    POOR_SAD_BITS = 200 * ONE_BIT
+    # The search cost, in 64ths of the best, up to which a motion is precoded too.
+    RUNNER_UP = 72
+    EXHAUSTIVE_RUNNER_UP = 84
+
 
 cdef inline void load_source(Coder *coder) noexcept nogil:
     cdef Planes source = planes_at(&coder.frame.source_rows[coder.site.row], coder.site.column, 0)
@@ -46,10 +64,18 @@ cdef void decide_inter(Coder *coder) noexcept nogil:
         try_runners_up(coder, motions, count, best)
     if coder.steps & REFINE_VECTOR:
         refine_whole(coder, &motions[0])
-    if motions[best].cost > sad_of_bits(coder, ONE_BIT * coder.frame.tune[19 if coder.steps & USE_SATD else 20]) and (
-        coder.best.mb.kind != SKIP and coder.meter.spent < coder.meter.hard_end
-    ) or coder.steps & EXHAUSTIVE and has_share(&coder.meter):
+    if intra_may_win(coder, motions[best].cost):
         try_intra(coder, motions[best].cost)
+
+
+cdef inline bint intra_may_win(const Coder *coder, int motion_cost) noexcept nogil:
+    """Where motion finds nothing, intra is tried even past the share: it saves work too."""
+    cdef int poor = POOR_SATD_BITS if coder.steps & USE_SATD else POOR_SAD_BITS
+    if coder.steps & EXHAUSTIVE and has_share(&coder.meter):
+        return True
+    return (
+        motion_cost > sad_of_bits(coder, poor) and coder.best.mb.kind != SKIP
+        and coder.meter.spent < coder.meter.hard_end)
 
 
 cdef void decide_without_looking(Coder *coder) noexcept nogil:
@@ -83,17 +109,19 @@ cdef bint try_skip(Coder *coder) noexcept nogil:
     skip.mb.kind = SKIP
     predict_skip(coder, coder.skip_vector, skip.pixels)
     cdef int error = measure_errors(coder, skip, errors)
-    skip.cost = 16 * error + cost_of_bits(coder, coder.frame.tune[21] * (2 - skipped_neighbours(coder)))
+    skip.cost = 16 * error + cost_of_bits(coder, SKIP_BITS * (2 - skipped_neighbours(coder)))
 
-    # Measured against the quantiser's squared step, which lambda follows.
+    # The squared step, enlarged where the share is short of even the cheapest rung.
     cdef int unit = STEP_SIZE[coder.qp] * STEP_SIZE[coder.qp] >> 6
+    unit = unit * (3 * coder.scarcity + 16) >> 6
+    cdef bint doubts = coder.steps & DOUBT_SKIP
     if coder.steps & EXHAUSTIVE:
-        return error <= unit * coder.frame.tune[22] >> 2
-    if 4 * max(errors[4], errors[5]) > unit * coder.frame.tune[23]:
+        return 4 * error <= unit * EXHAUSTIVE_CERTAIN_ERROR
+    if 4 * max(errors[4], errors[5]) > unit * CHROMA_ERROR:
         return False
-    if 4 * error <= unit * coder.frame.tune[24 if coder.steps & DOUBT_SKIP else 25]:
+    if 4 * error <= unit * (DOUBTING_CERTAIN_ERROR if doubts else CERTAIN_ERROR):
         return True
-    if 4 * error > unit * coder.frame.tune[26 if coder.steps & DOUBT_SKIP else 27]:
+    if 4 * error > unit * (DOUBTING_HOPELESS_ERROR if doubts else HOPELESS_ERROR):
         return False
     return not luma_needs_levels(coder, skip.pixels, errors)
 
@@ -121,7 +149,8 @@ cdef void try_motion(Coder *coder, const Motion *motion) noexcept nogil:
 
 
 cdef void try_runners_up(Coder *coder, const Motion *motions, int count, int best) noexcept nogil:
-    cdef int bound = motions[best].cost * coder.frame.tune[29 if coder.steps & EXHAUSTIVE else 28] >> 6
+    cdef int bound = motions[best].cost * (
+        EXHAUSTIVE_RUNNER_UP if coder.steps & EXHAUSTIVE else RUNNER_UP) >> 6
     cdef int index
     for index in range(count):
         if index != best and motions[index].cost <= bound and has_share(&coder.meter):
@@ -142,8 +171,10 @@ cdef void refine_whole(Coder *coder, const Motion *whole) noexcept nogil:
         centre, predicted = coder.best.mb.vectors[0], predict_whole(coder, reference)
         for side in range(4):
             step = 2 * (side & 1) - 1
-            try_vector(coder, reference, Vector(
-                centre.x + (step if side < 2 else 0), centre.y + (0 if side < 2 else step)), predicted)
+            if side < 2:
+                try_vector(coder, reference, Vector(centre.x + step, centre.y), predicted)
+            else:
+                try_vector(coder, reference, Vector(centre.x, centre.y + step), predicted)
 
 
 cdef void try_vector(Coder *coder, int reference, Vector vector, Vector predicted) noexcept nogil:

@@ -23,6 +23,12 @@ cdef enum:
     TYPE_BITS = 4 * ONE_BIT
     INTRA_IN_P_BITS = 4 * ONE_BIT
 
+    # Search costs in sixteenths of the rival's, chosen by BD-rate against work.
+    WHOLE_ODDS = 18  # up to which 16x16 is precoded
+    BLOCKS_ODDS = 28  # up to which its cost leaves smaller blocks a chance
+    BOUND = 17  # at which smaller blocks give up
+    RDO_BOUND = 20
+
 # The neighbours that each mode needs.
 cdef int[4] LUMA_NEEDS = [HAS_TOP, HAS_LEFT, 0, HAS_CORNER]
 cdef int[4] CHROMA_NEEDS = [0, HAS_LEFT, HAS_TOP, HAS_CORNER]
@@ -42,11 +48,13 @@ cdef void try_intra(Coder *coder, int rival) noexcept nogil:
         | HAS_TOP_LEFT * <int>(coder.near.top_left.kind != UNAVAILABLE))
     cdef Choice whole = choose_mode(coder, False, available)
     cdef int chroma_mode, cost
-    if whole.cost * 16 // coder.frame.tune[14 if coder.steps & (INTRA_IN_4X4 | INTRA_IN_8X8) else 15] > rival:
+    cdef bint contends = whole.cost * 16 // WHOLE_ODDS <= rival
+    cdef bint has_blocks = coder.steps & (INTRA_IN_4X4 | INTRA_IN_8X8)
+    if not (contends or has_blocks and whole.cost * 16 // BLOCKS_ODDS <= rival):
         return
     chroma_mode = choose_mode(coder, True, available).mode if coder.steps & USE_SATD else 0
 
-    if whole.cost * 16 // coder.frame.tune[15] <= rival:
+    if contends:
         start_trial(coder, INTRA_16X16, chroma_mode)
         coder.trial.mb.luma_mode = whole.mode
         coder.trial.mode_bits += TYPE_BITS
@@ -91,7 +99,7 @@ cdef int try_blocks(
         return UNTRIED
     start_trial(coder, kind, chroma_mode)
     clear_residual(coder.trial.luma)
-    cdef int bound = rival * coder.frame.tune[16 if coder.steps & RDO else 17] // 16
+    cdef int bound = rival * (RDO_BOUND if coder.steps & RDO else BOUND) // 16
     cdef int cost = precode_intra_blocks(coder, coder.trial, available, bound)
     if cost != UNTRIED:
         finish_trial(coder, available)

@@ -1,4 +1,4 @@
-"""Intra 4x4 and 8x8. Each block predicts from those before it, so search and precoding alternate."""
+"""Intra 4x4 and 8x8. A block predicts from those before it, so search and precoding alternate."""
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int16_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy
@@ -19,6 +19,7 @@ from .trials cimport ONE_BIT, UNTRIED
 cdef enum:
     PREDICTED_MODE_BITS = ONE_BIT
     OTHER_MODE_BITS = 4 * ONE_BIT
+    CODED_BLOCK_BITS = ONE_BIT // 2
 
 
 cdef int precode_intra_blocks(Coder *coder, Trial *trial, int available, int bound) noexcept nogil:
@@ -122,5 +123,5 @@ cdef inline bint precode_block(Coder *coder, Trial *trial, int index, int span) 
     (coder.kernels.reconstruct8x8 if span == 2 else coder.kernels.reconstruct4x4)(
         pixels, levels, quantizer)
     trial.luma.nonzero[index >> 2] |= nonzero << 16 * (index & 3)
-    trial.luma.bits += coder.frame.tune[18]
+    trial.luma.bits += CODED_BLOCK_BITS
     return True

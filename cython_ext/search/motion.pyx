@@ -14,6 +14,7 @@ from ..kernels.table cimport SIZE_8X8, SIZE_16X16, CompareBetweenFn
 cdef enum:
     MAX_DIAMOND_STEPS = 16
     WIDEST_RING = 16
+    POOR_MATCH_BITS = 150 * 16  # a match that costs less is seldom beaten from afar
     NO_COST = 1 << 28
 
 # What comparing each size of partition costs, in the meter's units.
@@ -135,7 +136,7 @@ cdef Search search_whole_pels(
     descend(&walk)
     if (
         size == SIZE_16X16 and coder.steps & WIDE_SEARCH
-        and walk.cost > coder.sad_lambda * coder.frame.tune[7] >> 4
+        and walk.cost > sad_of_bits(coder, POOR_MATCH_BITS)
     ):
         try_rings(&walk)
     search.vector, search.cost = Vector(walk.x, walk.y), walk.cost

@@ -2,6 +2,7 @@
 from ..budget.meter cimport has_share
 from ..budget.steps cimport EXHAUSTIVE, MULTIREF, PARTS_4X4, PARTS_8X8
 from ..coding.macroblock cimport first_block_of_part, is_intra
+from ..coding.neighbours cimport predict_vector
 from ..coding.state cimport sad_of_bits
 from ..kernels.table cimport SIZE_4X4, SIZE_4X8, SIZE_8X4, SIZE_8X16, SIZE_16X8
 from .motion cimport search_fractions, search_whole_pels
@@ -11,6 +12,11 @@ cdef enum:
     HALVES_BITS = 2 * ONE_BIT  # over those of a whole macroblock's type
     QUARTERS_BITS = 5 * ONE_BIT
     SPLIT_PART_BITS = 3 * ONE_BIT
+
+    # Search costs, as bits at lambda; chosen by BD-rate against work.
+    GOOD_MATCH_BITS = 60 * ONE_BIT  # under this, splitting seldom pays
+    SLACK_BITS = 12 * ONE_BIT  # how far quarters may lose before halves are not tried either
+    EXHAUSTIVE_SLACK_BITS = 30 * ONE_BIT
 
 
 cdef int search_motions(Coder *coder, Motion *motions) noexcept nogil:
@@ -29,9 +35,9 @@ cdef int search_motions(Coder *coder, Motion *motions) noexcept nogil:
 
     if not coder.steps & PARTS_8X8:
         return count
-    if whole.cost < sad_of_bits(coder, ONE_BIT * coder.frame.tune[8]) and not coder.steps & EXHAUSTIVE:
+    if whole.cost < sad_of_bits(coder, GOOD_MATCH_BITS) and not coder.steps & EXHAUSTIVE:
         return count
-    slack = sad_of_bits(coder, ONE_BIT * coder.frame.tune[9 if not coder.steps & EXHAUSTIVE else 10])
+    slack = sad_of_bits(coder, EXHAUSTIVE_SLACK_BITS if coder.steps & EXHAUSTIVE else SLACK_BITS)
     if not search_split(coder, &motions[count], SIZE_8X8, whole, whole.cost + slack):
         return count
     quarters = &motions[count]
@@ -47,10 +53,11 @@ cdef void search_whole(Coder *coder, Motion *motion, int reference, Vector hint)
     """The hints are the neighbours' vectors, and those here and below in the last frame."""
     cdef const Macroblock *here = &coder.frame.macroblocks[coder.index]
     cdef const Macroblock *below = here + coder.frame.columns
-    cdef Vector[7] hints
+    cdef Vector[8] hints
     cdef int count = 1
     cdef Search search
-    hints[0] = hint
+    hints[0] = predict_vector(&coder.near, here, 0, SIZE_16X16, reference)  # tried anyway
+    count = add_hint(hints, count, hint)
     count = add_hint(hints, count, Vector(0, 0))
     count = add_hint(hints, count, coder.near.left.vectors[3])
     count = add_hint(hints, count, coder.near.top.vectors[12])
@@ -58,8 +65,7 @@ cdef void search_whole(Coder *coder, Motion *motion, int reference, Vector hint)
     count = add_hint(hints, count, here.vectors[10])
     if coder.index + coder.frame.columns < coder.end and not is_intra(below):
         count = add_hint(hints, count, below.vectors[2])
-    search = search_whole_pels(coder, here, 0, SIZE_16X16, reference, hints + 1, count - 1) if (
-        not reference) else search_whole_pels(coder, here, 0, SIZE_16X16, reference, hints, count)
+    search = search_whole_pels(coder, here, 0, SIZE_16X16, reference, hints + 1, count - 1)
     search_fractions(coder, &search)
     move_whole(coder, motion, reference, search.vector, search.predicted)
     motion.cost = search.cost + sad_of_bits(coder, reference_bits(coder, reference))

@@ -8,6 +8,8 @@ from ..coding.state cimport Coder, cost_of_bits
 
 cdef enum:
     ONE_BIT = 16
+    TYPE_BITS = 2 * ONE_BIT
+    RESIDUAL_BITS = 2 * ONE_BIT
     UNTRIED = 0x7FFFFFFF
 
 
@@ -27,9 +29,9 @@ cdef inline void keep_if_better(Coder *coder, int squared_error) noexcept nogil:
     cdef Trial *trial = coder.trial
     cdef int bits = trial.mode_bits + trial.luma.bits + trial.chroma.bits
     # Not skipping is dearer among skipped neighbours, and a residual needs a pattern and a QP.
-    bits += coder.frame.tune[11] + coder.frame.tune[12] * skipped_neighbours(coder)
+    bits += TYPE_BITS + ONE_BIT * skipped_neighbours(coder)
     if trial.mb.pattern:
-        bits += coder.frame.tune[13]
+        bits += RESIDUAL_BITS
     trial.cost = 16 * squared_error + cost_of_bits(coder, bits)
     if trial.cost < coder.best.cost:
         coder.trial, coder.best = coder.best, trial

@@ -58,7 +58,9 @@ cdef void write_cabac_residual(Coder *coder, const Trial *trial) noexcept nogil:
                     CODED_CHROMA + 4 * part + block)
 
 
-cdef inline uint32_t coded_as_neighbour(const Macroblock *mb, const Macroblock *other) noexcept nogil:
+cdef inline uint32_t coded_as_neighbour(
+    const Macroblock *mb, const Macroblock *other
+) noexcept nogil:
     """9.3.3.1.1.9: to an intra macroblock, a missing neighbour counts as coded."""
     return 0xFFFFFFFFU if other.kind == UNAVAILABLE and is_intra(mb) else other.coded
 

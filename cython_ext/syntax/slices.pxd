@@ -38,6 +38,7 @@ cdef inline void write_skip(Coder *coder) noexcept nogil:
 
 cdef inline int bits_written(const Coder *coder) noexcept nogil:
     """Of the open slice."""
+    cdef const Writer *writer = &coder.writer
     if coder.frame.steps & CABAC:
-        return 8 * (coder.writer.arithmetic.position - coder.payload) + coder.writer.arithmetic.count
-    return 8 * (coder.writer.bits.position - coder.payload) + coder.writer.bits.count
+        return 8 * (writer.arithmetic.position - coder.payload) + writer.arithmetic.count
+    return 8 * (writer.bits.position - coder.payload) + writer.bits.count

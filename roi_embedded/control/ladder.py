@@ -9,28 +9,28 @@ ALL_EFFORTS = sum(STEP_BITS[name] for name in EFFORTS)
 
 # The work of a macroblock that is looked at with no step at all, and what each step adds,
 # as measured by benchmarks/ladder.py.
-BASE_WORK = 500
+BASE_WORK = 1100
 STEP_WORK = {
     "background": 0,
-    "decimate": 0,
     "halfpel": 0,
     "quarterpel": 0,
     "deblock": 0,
     "cabac": 0,
+    "intra4x4": 150,
+    "decimate": 100,
+    "satd": 250,
+    "part8x8": 700,
+    "both_transforms": 150,
     "transform8x8": 0,
-    "rdoq": 300,
-    "intra8x8": 100,
-    "satd": 200,
-    "part8x8": 600,
-    "intra4x4": 100,
-    "doubt_skip": 300,
-    "both_transforms": 300,
-    "rdo": 500,
-    "wide_search": 200,
+    "intra8x8": 0,
+    "doubt_skip": 250,
+    "rdoq": 100,
     "multiref": 600,
-    "refine_vector": 1200,
-    "exhaustive": 1500,
-    "sub8x8": 1000,
+    "rdo": 700,
+    "exhaustive": 2500,
+    "refine_vector": 1500,
+    "wide_search": 200,
+    "sub8x8": 3500,
 }
 
 

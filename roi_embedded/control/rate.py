@@ -41,7 +41,7 @@ class FixedQp:
     def plan(self) -> BitPlan:
         return self._plan
 
-    def observe(self, bits: int, qp: int, keyframe: bool, coded: bool) -> None:
+    def observe(self, bits: int, qp: int, relief: int, keyframe: bool, coded: bool) -> None:
         """A fixed QP learns nothing."""
 
 
@@ -93,7 +93,7 @@ class BitrateControl:
             qp += 1
         return qp
 
-    def observe(self, bits: int, qp: int, keyframe: bool, coded: bool) -> None:
+    def observe(self, bits: int, qp: int, relief: int, keyframe: bool, coded: bool) -> None:
         """`coded` is false for a frame that was skipped whole, which tells nothing of the scene."""
         self._queued = max(self._queued + bits - self._frame_bits, 0)
         self._excess = max(self._excess + bits - self._frame_bits, -CREDIT_SHARE * self._capacity)
@@ -102,9 +102,11 @@ class BitrateControl:
             self._frames_seen = min(self._frames_seen, 2)
         elif coded:
             self._frames_seen += 1
+            if relief:  # work is the limit, so a finer QP would not be used
+                self._qp = min(qp + relief, MAX_QP)
             known = self._complexity or 0.0
             memory = min(self._frames_seen, MEMORY_FRAMES)
-            self._complexity = known + (bits * COARSENESS[qp] - known) / memory
+            self._complexity = known + (bits * COARSENESS[min(qp + relief, MAX_QP)] - known) / memory
 
 
 def rate_control(

@@ -1,0 +1,41 @@
+"""The core must run clean under AddressSanitizer and UBSan."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+from tests.support.system import ROOT
+
+SANITIZE = "-fsanitize=address,undefined -fno-sanitize-recover=all"
+CASES = "mid_stream or extreme or pans or slices or threads or exceeds"
+
+
+def runtime(name):
+    return subprocess.check_output(["gcc", f"-print-file-name={name}"], text=True).strip()
+
+
+def test_the_core_runs_clean(tmp_path):
+    unbuilt = shutil.ignore_patterns("*.so", "__pycache__", "_core")
+    for folder in ("roi_embedded", "cython_ext", "tests"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=unbuilt)
+    for file in ("setup.py", "pyproject.toml", "README.md"):
+        shutil.copy(ROOT / file, tmp_path)
+    # Python's own flags would make signed overflow legal, and so hide it.
+    flags = {"CFLAGS": f"-O1 -fno-wrapv {SANITIZE}", "LDFLAGS": SANITIZE}
+    build = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
+    subprocess.run(build, cwd=tmp_path, env=os.environ | flags, check=True)
+    (tmp_path / "roi_embedded/_core").symlink_to("../cython_ext")
+    assert b"__asan_report" in (tmp_path / "cython_ext/coding/loop.abi3.so").read_bytes()
+
+    preload = {
+        "LD_PRELOAD": f"{runtime('libasan.so')} {runtime('libstdc++.so.6')}",
+        "ASAN_OPTIONS": "detect_leaks=0",  # Python itself keeps memory to the end
+        "PYTHONMALLOC": "malloc",
+    }
+    tests = ["tests/core/test_conformance.py", "tests/core/test_budget.py", "-k", CASES]
+    done = subprocess.run(
+        [sys.executable, "-m", "pytest", "-qsx", *tests],
+        cwd=tmp_path, env=os.environ | preload, capture_output=True, text=True,
+    )  # fmt: skip
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
