@@ -23,6 +23,7 @@ cdef enum:
     CHANGE_A_QP_STEP = 3  # in 64ths of the settled SAD
     COMMON_URGENCY = 28  # below this, a look must wait until the others are better off
     WANTED_SHARE = 90  # in 64ths of the cheapest rung
+    WANTED_SHARE_AT_BITRATE = 40
     WANTED_GROWTH = 27
     URGENCY_DEMAND = 18
     MAX_COUNTED_BITS = 200
@@ -120,8 +121,8 @@ cdef int rank_changes(Coder *coder) noexcept nogil:
 cdef inline int64_t share_wanted(const Frame *frame, int cutoff) noexcept nogil:
     """The mean share that is better spent on more urgent macroblocks than on those at `cutoff`."""
     cdef int below = max(COMMON_URGENCY - cutoff, 0)
-    return <int64_t>frame.ladder[0].ticks * (
-        WANTED_SHARE + below * below * WANTED_GROWTH // 16) >> 6
+    cdef int least = WANTED_SHARE_AT_BITRATE if frame.has_bitrate else WANTED_SHARE
+    return <int64_t>frame.ladder[0].ticks * (least + below * below * WANTED_GROWTH // 16) >> 6
 
 
 cdef int64_t plan_inter_frame(
@@ -197,12 +198,17 @@ cdef int next_relief(const Coder *coders, int count) noexcept nogil:
     leaving changed macroblocks as they are.
     """
     cdef const Frame *frame = coders.frame
-    cdef int looks = 0, short_looks = 0, refusals = 0
+    cdef int looks = 0, short_looks = 0, useless_looks = 0, refusals = 0
     cdef int band
     for band in range(count):
         looks += coders[band].work.looks
         short_looks += coders[band].work.short_looks
+        useless_looks += coders[band].work.useless_looks
         refusals += coders[band].work.refusals
+    if frame.has_bitrate:
+        if refusals or 8 * useless_looks > looks or frame.cutoff > COMMON_URGENCY:
+            return min(frame.relief + 1, <int>MAX_RELIEF)
+        return max(frame.relief - 1, 0)
     if refusals * REFUSALS_PART > looks or frame.cutoff > HIGH_CUTOFF + 3:
         return min(frame.relief + 2, <int>MAX_RELIEF)
     if 2 * short_looks > looks or frame.cutoff > HIGH_CUTOFF:
@@ -249,6 +255,6 @@ cdef void split_budget(Coder *coders, int count, int64_t spare) noexcept nogil:
         elif demand:
             plan.budget += spare * (4096 * plan.demand_left // demand) >> 12
         plan.cushion = next_cushion(plan, coders.frame.ladder[0].ticks, spare // count)
-        plan.looks = plan.short_looks = plan.refusals = 0
+        plan.looks = plan.short_looks = plan.useless_looks = plan.refusals = 0
         plan.offered = plan.offered // 2 + coders.frame.ladder[0].ticks
         plan.taken = plan.taken // 2 + coders.frame.ladder[0].ticks

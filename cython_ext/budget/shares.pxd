@@ -72,6 +72,7 @@ cdef inline bint take_share(Coder *coder) noexcept nogil:
             plan, spare, max(<int>coder.site.demand, <int>LEAST_DEMAND), cheapest * LEAN >> 4)
     plan.looks += 1
     plan.short_looks += <int>(16 * share < cheapest * SHORT)
+    plan.useless_looks += <int>(16 * share < cheapest * USELESS)
 
     if frame.keyframe or is_refreshed(frame, coder.index):
         safe = max(safe, <int64_t>plan.refresh_allowance)

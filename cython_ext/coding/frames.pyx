@@ -60,6 +60,7 @@ cdef void begin_frame(
     frame.serial += 1
     frame.keyframe, frame.frozen = request.keyframe, False
     frame.qp, frame.steps = request.qp, request.steps
+    frame.has_bitrate = request.aim_bits < unlimited()
     frame.relief = max(history.relief_floor - frame.qp, 0) if request.ticks < unlimited() else 0
     frame.refresh_start, frame.refresh_end = request.refresh_start, request.refresh_end
     frame.frame_num = (frame.frame_num + 1) & ((1 << FRAME_NUM_BITS) - 1)

@@ -73,6 +73,7 @@ cdef struct Frame:
     bint keyframe
     bint frozen  # all skipped, without a look at the source
     int qp
+    bint has_bitrate  # bits left unspent are wasted, so the QP is the last thing to give way
     int relief  # steps of QP added because work is short; see budget/plan.pyx
     int cutoff  # the least urgency that earns a look
     int steps  # the most that any macroblock may be granted
@@ -136,7 +137,8 @@ cdef struct WorkPlan:
     int left  # macroblocks
     int looks_left  # those of them with a demand
     int looks
-    int short_looks  # with less than the cheapest rung's share
+    int short_looks  # by their shares; see budget/shares.pxd
+    int useless_looks
     int refusals  # for lack of any work at all
     int refresh_left
     bint is_exact  # a budget in work is; one in time may run over by a macroblock

@@ -102,11 +102,10 @@ class BitrateControl:
             self._frames_seen = min(self._frames_seen, 2)
         elif coded:
             self._frames_seen += 1
-            if relief:  # work is the limit, so a finer QP would not be used
-                self._qp = min(qp + relief, MAX_QP)
+            self._qp = qp = min(qp + relief, MAX_QP)  # where work is short, no finer one is used
             known = self._complexity or 0.0
             memory = min(self._frames_seen, MEMORY_FRAMES)
-            self._complexity = known + (bits * COARSENESS[min(qp + relief, MAX_QP)] - known) / memory
+            self._complexity = known + (bits * COARSENESS[qp] - known) / memory
 
 
 def rate_control(

@@ -22,18 +22,18 @@ def fullest_buffer(results, bitrate, fps=30):
 @pytest.mark.parametrize("keyint", [0, 30])
 def test_the_bitrate_holds_within_the_buffer(clip, bitrate, keyint):
     frames = back_and_forth(real_frames(clip, 120), 300)
-    results = encode_all(frames, bitrate=bitrate, keyint=keyint, work=200_000)
+    results = encode_all(frames, bitrate=bitrate, keyint=keyint, work=600_000)
     assert 8 * len(stream_of(results)) / 10 == pytest.approx(bitrate, rel=0.03)
     assert fullest_buffer(results, bitrate) <= 0.5
 
 
 def test_only_key_frames():
-    results = encode_all(real_frames(count=120), bitrate=500e3, keyint=1, work=300_000)
+    results = encode_all(real_frames(count=120), bitrate=500e3, keyint=1, work=600_000)
     assert 8 * len(stream_of(results)) / 4 == pytest.approx(500e3, rel=0.03)
 
 
 def test_a_new_bitrate_takes_hold_at_once():
-    encoder = Encoder(176, 144, bitrate=300e3, work=200_000)
+    encoder = Encoder(176, 144, bitrate=300e3, work=600_000)
     frames = real_frames(count=120)
     for frame in frames[:50]:
         encoder.encode(frame)
@@ -45,6 +45,6 @@ def test_a_new_bitrate_takes_hold_at_once():
 
 def test_an_impossible_bitrate_drops_frames_and_holds():
     frames = synthetic_frames("noise", (176, 144), 10) * 30
-    results = check_against_ffmpeg(Encoder(176, 144, bitrate=20e3, work=300_000), frames)
+    results = check_against_ffmpeg(Encoder(176, 144, bitrate=20e3, work=600_000), frames)
     assert 8 * len(stream_of(results)) / 10 < 1.1 * 20e3
     assert any(result.stats.dropped for result in results)

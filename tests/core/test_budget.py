@@ -88,7 +88,9 @@ def test_a_budget_under_the_floor_warns_once(budget):
     assert "under the floor" in str(caught[0].message)
 
 
-def test_a_still_scene_costs_little():
-    moving = encode_all(real_frames(), qp=30, work=200_000)
-    still = encode_all(real_frames(count=1) * 30, qp=30, work=200_000)
-    assert sum(p_work(still)[15:]) < sum(p_work(moving)[15:]) / 3
+def test_a_still_scene_is_not_copied_again():
+    encoder = Encoder(176, 144, qp=30, work=100_000)
+    for frame in real_frames(count=1) * 30:
+        stats = encoder.encode(frame).stats
+    assert stats.skipped_share > 0.95
+    assert encoder.operation_counts()["copy"] < 10
