@@ -16,6 +16,7 @@ LIGHTS = {
     "as shot": ((1, 1, 1), (0, 0)),
     "dim": ((0.5, 0.5, 0.5), (0, 0)),
     "dark": ((0.3, 0.3, 0.3), (0, 0)),
+    "half luma": None,
     "warm": ((1.15, 1, 0.75), (0, 0)),
     "cool": ((0.82, 1, 1.2), (0, 0)),
     "green": ((1, 1, 1), (-10, -10)),
@@ -71,6 +72,9 @@ def relight(clip, frame, light):
     """The frame as it would look in one of LIGHTS."""
     if light == "as shot":
         return frame
+    if light == "half luma":
+        area = clip.width * clip.height
+        return np.concatenate([frame[:area] // 2, frame[area:]])
     gains, offsets = LIGHTS[light]
     mix = (_TO_YUV @ np.diag(gains) @ np.linalg.inv(_TO_YUV)).astype(np.float32)
     y, cb, cr = (plane - black for plane, black in zip(clip.planes(frame), _BLACK, strict=True))

@@ -62,7 +62,7 @@ cdef inline void measure_shading(int *out, const Means *parts, int deviation) no
     out[6] = -share(magnitude(left_cheek - left - right_cheek + right), deviation)
 
 
-cdef inline void measure_features(int *out, const Means *parts, int brightness) noexcept nogil:
+cdef inline void measure_features(int *out, const Means *parts, int vividness) noexcept nogil:
     """The eye and mouth maps, and the direction of the edges."""
     cdef const Means *left = &parts[LEFT_EYE]
     cdef const Means *right = &parts[RIGHT_EYE]
@@ -76,10 +76,10 @@ cdef inline void measure_features(int *out, const Means *parts, int brightness) 
     cdef int weaker = min(left_map, right_map), whole = detail(&parts[INSIDE])
     out[7] = share(2 * weaker, weaker + cheek_map)
     out[8] = share(weaker, max(left_map, right_map))
-    out[9] = share(16 * (min(left_chroma, right_chroma) - cheek_chroma), brightness)
+    out[9] = share(16 * (min(left_chroma, right_chroma) - cheek_chroma), vividness)
     out[10] = share(
         8 * (mouth_map(&parts[MOUTH], &parts[INSIDE]) - mouth_map(&parts[INSIDE], &parts[INSIDE])),
-        brightness,
+        vividness,
     )
     out[11] = share(2 * parts[MOUTH].of[DOWN], detail(&parts[MOUTH]))
     out[12] = share(2 * parts[BRIDGE].of[ACROSS], detail(&parts[BRIDGE]))
@@ -87,27 +87,31 @@ cdef inline void measure_features(int *out, const Means *parts, int brightness) 
     out[14] = share(2 * min(left.of[DOWN], right.of[DOWN]), whole)
 
 
-cdef inline void measure_ellipse(int *out, const Means *parts, int brightness) noexcept nogil:
+cdef inline void measure_ellipse(int *out, const Means *parts, int vividness) noexcept nogil:
     """Skin of one colour fills the ellipse, and ends at its edge."""
     cdef const Means *inside = &parts[INSIDE]
     cdef int i, around = 0, uneven = colour_distance(&parts[LEFT_CHEEK], &parts[RIGHT_CHEEK])
     for i in range(LEFT_SIDE, PARTS):
-        around += clamp(inside.of[CR] - parts[i].of[CR], -brightness >> 4, brightness >> 4)
+        around += clamp(inside.of[CR] - parts[i].of[CR], -vividness >> 4, vividness >> 4)
     uneven += colour_distance(&parts[FOREHEAD], inside) + colour_distance(&parts[CHIN], inside)
-    out[15] = -share(4 * colour_distance(&parts[LEFT_EYE], &parts[RIGHT_EYE]), brightness)
-    out[16] = share(4 * around, brightness)
-    out[17] = -share(4 * uneven, brightness)
+    out[15] = -share(4 * colour_distance(&parts[LEFT_EYE], &parts[RIGHT_EYE]), vividness)
+    out[16] = share(4 * around, vividness)
+    out[17] = -share(4 * uneven, vividness)
 
 
 cdef inline void measure(int *out, const Means *parts) noexcept nogil:
     """Fills `out` in the order of roi_embedded.attention.face_model.MEASURES."""
     cdef int luma = parts[INSIDE].of[LUMA], i
     cdef int variance = 256 * parts[INSIDE].of[LUMA_SQUARED] - luma * luma
-    cdef int brightness = max(luma - 16 * 16, 16 * 16)
+    cdef int brightness = max(luma - 16 * 16, luma * 3 >> 2, 16 * 16)
+    # Colours differ in step with the brightness, unless a dim picture has kept its saturation.
+    cdef int vividness = max(brightness, 2 * (
+        magnitude(parts[INSIDE].of[CB] - 16 * 128) + magnitude(parts[INSIDE].of[CR] - 16 * 128)
+    ))
     cdef int deviation = square_root(max(variance, 0)) + (brightness >> 5)
     measure_shading(out, parts, deviation)
-    measure_features(out, parts, brightness)
-    measure_ellipse(out, parts, brightness)
+    measure_features(out, parts, vividness)
+    measure_ellipse(out, parts, vividness)
     out[18] = share(4 * deviation, brightness)
     out[19] = -share(2 * deviation, brightness)
     out[20] = share(2 * parts[MOUTH].of[DOWN], detail(&parts[INSIDE]))

@@ -23,9 +23,10 @@ cdef Colours AGAINST_MEAN = Colours(-60, 3, 3, 60)
 
 
 cdef Colours dimmed(Colours colours, int grey_cb, int grey_cr, int gain) noexcept:
+    """Dim skin is nearer to grey. The far limits stay, as some cameras keep its saturation."""
     return Colours(
-        grey_cb + 16 * colours.low_cb // gain, grey_cb + 16 * colours.high_cb // gain,
-        grey_cr + (16 * colours.low_cr + gain - 1) // gain, grey_cr + 16 * colours.high_cr // gain,
+        grey_cb + colours.low_cb, grey_cb + 16 * colours.high_cb // gain,
+        grey_cr + (16 * colours.low_cr + gain - 1) // gain, grey_cr + colours.high_cr,
     )
 
 

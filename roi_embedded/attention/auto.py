@@ -53,7 +53,9 @@ class AutoDetector(Detector):
         scene, looked = self.scene, 0
         while True:
             faces, is_lively = self._faces(scene.clock - looked)
-            moving = self._moving(self._face.regions)
+            moving = self._moving(faces)
+            if len(faces) < len(self._face.regions):  # in a pan, old vectors mislead
+                moving = []
             if faces or moving or self.regions:
                 self._score(faces, moving)
             looked, self.regions = scene.clock, faces + moving

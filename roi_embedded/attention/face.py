@@ -26,7 +26,7 @@ class Face:
     checked: int  # the time of the last check
     score: int = 0  # at that check
     doubts: int = 0  # from checks failed in a row; a bad failure counts twice
-    patience: int = 3  # the doubts allowed: a good first score and each check passed earn more
+    patience: int = 6  # the doubts allowed: a good first score and each check passed earn more
     is_marked: bool = False  # the user's word needs no check
 
     @property
@@ -179,7 +179,7 @@ class FaceDetector(Detector):
                 face = self._add(*window)
                 face.score = score
                 face.patience = min(face.patience + (score - self._found) // SURE, MAX_DOUBTS)
-            elif known and score > known.score and 3 * window[2] > 2 * known.window.side:
+            elif known and score > known.score and 5 * window[2] > 4 * known.window.side:
                 known.window.learn(*window)
                 known.score, known.doubts = score, 0
 

@@ -33,6 +33,14 @@ def test_one_face_is_followed_in_any_light(light):
     assert len({region.id for focus in focuses for region in focus.regions}) == 1
 
 
+def test_a_dim_picture_may_keep_its_saturation():
+    frames = [
+        joined(y // 2, *(2 * plane.astype(int) - 128 for plane in chroma))
+        for y, *chroma in map(planes, carphone(30))
+    ]
+    assert share_found(looks(frames, "face")) >= 0.9
+
+
 @pytest.mark.parametrize("size", [(352, 288), (440, 360), (880, 720)])
 def test_the_size_of_the_picture_does_not_matter(size):
     focus = looks(real_frames("carphone_pristine", 2, size), "face", size)[0]
