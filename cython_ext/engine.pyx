@@ -14,29 +14,7 @@ from .coding.picture cimport Picture, allocate_picture
 from .coding.source cimport attach_source, copy_planes, i420_planes
 from .coding.state cimport Coder, Frame, Slice
 from .kernels.table cimport Planes, select_kernels
-from .memory cimport Arena
-
-
-cdef extern from "Python.h":
-    ctypedef struct Py_buffer:
-        void *buf
-        Py_ssize_t len
-    int PyObject_GetBuffer(object source, Py_buffer *view, int flags) except -1
-    void PyBuffer_Release(Py_buffer *view)
-    int PyBUF_SIMPLE
-
-
-cdef class Borrowed:
-    """Holds a buffer of a known size still, for as long as this object lives."""
-    cdef Py_buffer view
-
-    def __cinit__(self, source, Py_ssize_t size):
-        PyObject_GetBuffer(source, &self.view, PyBUF_SIMPLE)
-        if self.view.len != size:
-            raise ValueError(f"expected {size} bytes, not {self.view.len}")
-
-    def __dealloc__(self):
-        PyBuffer_Release(&self.view)
+from .memory cimport Arena, Borrowed
 
 
 cdef int64_t bound(value, int scale) except -1:

@@ -25,3 +25,15 @@ cdef class Arena:
             raise MemoryError(f"no memory for {size} bytes of encoder state")
         self.allocations.append(allocation)
         return <void *>((<uintptr_t>allocation.address + ALIGNMENT - 1) & -<uintptr_t>ALIGNMENT)
+
+
+cdef class Borrowed:
+    """Holds a buffer of a known size still, for as long as this object lives."""
+
+    def __cinit__(self, source, Py_ssize_t size):
+        PyObject_GetBuffer(source, &self.view, PyBUF_SIMPLE)
+        if self.view.len != size:
+            raise ValueError(f"expected {size} bytes, not {self.view.len}")
+
+    def __dealloc__(self):
+        PyBuffer_Release(&self.view)

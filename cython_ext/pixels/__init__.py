@@ -1,0 +1,1 @@
+"""Pixel formats, and their conversion to I420."""
