@@ -41,8 +41,10 @@ cdef class Converter:
         self.description = f"a {width}x{height} {pixel_format} frame"
         self.output = bytearray(b"\x80") * (6 * self.pairs * ((height + 1) // 2))
         if self.is_rgb:
-            self.weights.y, self.weights.cb, self.weights.cr = color_weights(
-                form.order, color_matrix or "bt601", full_range)
+            y, cb, cr = color_weights(form.order, color_matrix or "bt601", full_range)
+            for byte in range(4):
+                self.weights.y[byte], self.weights.cb[byte] = y[byte], cb[byte]
+                self.weights.cr[byte] = cr[byte]
             self.weights.black = 0 if full_range else 16
 
     def convert(self, frame):
