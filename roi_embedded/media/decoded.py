@@ -79,7 +79,7 @@ class DecodedSource(Source):
                 try:
                     yield from stream.decode(packet)
                     broken = packet.is_corrupt
-                except av.InvalidDataError:
+                except av.FFmpegError:
                     broken = True
                 if broken and not damaged:
                     damaged = True

@@ -42,7 +42,11 @@ def _headlines(run: Run) -> Iterator[Headline]:
         yield Headline("CPU a frame", f"{whole.mean('cpu_ms'):.2f} ms", f"{share:.1%} of one core")
     if run.has("kept"):
         timed = run.has("budget_ms")
-        within = f"{OVERRUN} x {whole.mean('budget_ms'):.3g} ms" if timed else "their work"
+        within = (
+            f"{OVERRUN} \N{MULTIPLICATION SIGN} {whole.mean('budget_ms'):.3g} ms"
+            if timed
+            else "their work"
+        )
         yield Headline("Budget kept", f"{whole.mean('kept'):.1%}", f"of P frames within {within}")
     if run.last_charge is not None:
         yield Headline("Battery", f"{run.last_charge:.0%}", "at the end")
@@ -114,7 +118,8 @@ def _work_card(run: Run) -> Card:
             below = above
     if run.has("work_budget"):
         _budget_line(axes, run.series("work_budget"), edges)
-    axes.set_ylim(bottom=0)
+    # The first frame's budget is a guess at the machine's speed, and may be far off.
+    axes.set_ylim(0, min(axes.get_ylim()[1], 2 * below.max()) or 1)
     axes.yaxis.set_major_formatter(charts.short_numbers())
     if shares:
         charts.legend(axes)
@@ -196,6 +201,9 @@ def _maps_card(run: Run) -> Card:
         axes = figure.add_subplot(1, len(maps), place, title=_MAPS[name])
         colours = "magma_r" if name == "qp" else "magma"
         image = axes.imshow(values, cmap=colours, interpolation="none")
+        if name == "qp":  # a nearly even map must not look dramatic
+            middle, reach = np.mean(values), max(np.ptp(values), 3)
+            image.set_clim(max(middle - reach, 0), middle + reach)
         axes.set_axis_off()
         bar = figure.colorbar(image, shrink=0.85, format=charts.short_numbers())
         bar.ax.set_frame_on(False)

@@ -1,0 +1,5 @@
+.PHONY: demo
+
+demo: build
+	@$(BIN)/python scripts/demo.py build/demo
+	@$(MAKE) --no-print-directory battery-demo

@@ -1,0 +1,105 @@
+/* A 176x144 V4L2 camera at 10 frames a second, built on the kernel's own header.
+ *
+ * It sends the file CAMERA_FRAME again and again, as CAMERA_FORMAT with CAMERA_STRIDE, and spoils
+ * its third frame. With CAMERA_ERRNO it refuses to be set up. */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+#include <linux/videodev2.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/types.h>
+#include <unistd.h>
+
+enum { BUFFERS = 3, BUFFER_BYTES = 1 << 17, SPOILT_FRAME = 2, FPS = 10 };
+
+static int camera = -1;
+static unsigned sequence;
+static char *buffers[BUFFERS], queued[BUFFERS];
+
+static int fail(int number) {
+    errno = number;
+    return -1;
+}
+
+static __u32 code(void) {
+    const char *name = getenv("CAMERA_FORMAT");
+    return v4l2_fourcc(name[0], name[1], name[2], name[3]);
+}
+
+static int describe(struct v4l2_format *format) {
+    format->fmt.pix = (struct v4l2_pix_format){
+        .width = 176, .height = 144, .pixelformat = code(), .field = V4L2_FIELD_NONE,
+        .bytesperline = atoi(getenv("CAMERA_STRIDE")), .sizeimage = BUFFER_BYTES,
+        .colorspace = V4L2_COLORSPACE_SRGB, .ycbcr_enc = V4L2_YCBCR_ENC_709,
+    };
+    return getenv("CAMERA_ERRNO") ? fail(atoi(getenv("CAMERA_ERRNO"))) : 0;
+}
+
+static int capture(struct v4l2_buffer *buffer) {
+    unsigned index = sequence % BUFFERS;
+    if (!queued[index]) return fail(EINVAL);
+    queued[index] = 0;
+    usleep(20000);
+    FILE *frame = fopen(getenv("CAMERA_FRAME"), "rb");
+    buffer->index = index;
+    buffer->bytesused = fread(buffers[index], 1, BUFFER_BYTES, frame);
+    buffer->flags = sequence == SPOILT_FRAME ? V4L2_BUF_FLAG_ERROR : 0;
+    buffer->timestamp = (struct timeval){500 + sequence / FPS, sequence % FPS * 1000000 / FPS};
+    buffer->sequence = sequence++;
+    return fclose(frame);
+}
+
+int ioctl(int descriptor, unsigned long request, void *argument) {
+    int (*real)(int, unsigned long, void *) = dlsym(RTLD_NEXT, "ioctl");
+    if (_IOC_TYPE(request) != 'V') return real(descriptor, request, argument);
+    camera = descriptor;
+    struct v4l2_buffer *buffer = argument;
+    struct v4l2_fmtdesc *offer = argument;
+    switch ((unsigned)request) {
+    case VIDIOC_QUERYCAP:
+        ((struct v4l2_capability *)argument)->capabilities =
+            V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING;
+        return 0;
+    case VIDIOC_ENUM_FMT:
+        offer->pixelformat = code();
+        return offer->index ? fail(EINVAL) : 0;
+    case VIDIOC_G_FMT:
+    case VIDIOC_S_FMT:
+        return describe(argument);
+    case VIDIOC_G_PARM:
+    case VIDIOC_S_PARM:
+        ((struct v4l2_streamparm *)argument)->parm.capture.timeperframe =
+            (struct v4l2_fract){1, FPS};
+        return 0;
+    case VIDIOC_REQBUFS:
+        ((struct v4l2_requestbuffers *)argument)->count = BUFFERS;
+        return 0;
+    case VIDIOC_QUERYBUF:
+        buffer->length = BUFFER_BYTES;
+        buffer->m.offset = buffer->index * BUFFER_BYTES;
+        return 0;
+    case VIDIOC_QBUF:
+        queued[buffer->index] = 1;
+        return 0;
+    case VIDIOC_DQBUF:
+        return capture(buffer);
+    case VIDIOC_G_INPUT:
+        *(int *)argument = 0;
+        return 0;
+    case VIDIOC_ENUMINPUT:
+    case VIDIOC_STREAMON:
+    case VIDIOC_STREAMOFF:
+        return 0;
+    default:
+        return fail(ENOTTY);
+    }
+}
+
+void *mmap64(void *at, size_t length, int access, int flags, int descriptor, off64_t offset) {
+    void *(*real)(void *, size_t, int, int, int, off64_t) = dlsym(RTLD_NEXT, "mmap64");
+    if (descriptor < 0 || descriptor != camera)
+        return real(at, length, access, flags, descriptor, offset);
+    return buffers[offset / BUFFER_BYTES] = real(at, length, access, flags, descriptor, 0);
+}

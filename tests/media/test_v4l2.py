@@ -1,0 +1,70 @@
+import errno
+from pathlib import Path
+
+import av
+import pytest
+
+from tests.support.cli import QUICK, decoded_frames, piped, saved, stats_of, times_of
+from tests.support.pictures import colourful_frames, padded_rows, psnr, shown
+from tests.support.preload import preloading
+
+
+@pytest.fixture(scope="module")
+def driver(tmp_path_factory):
+    return preloading(Path(__file__).with_name("fake_camera.c"), tmp_path_factory.mktemp("driver"))
+
+
+@pytest.fixture
+def record(driver, tmp_path):
+    (tmp_path / "video0").symlink_to("/dev/zero")  # a character device that can be mapped
+
+    def record(code, frame=b"", *flags, stride=0, **faults):
+        camera = {"FORMAT": code, "STRIDE": stride, "FRAME": saved(tmp_path / "frame", frame)}
+        environment = driver | {f"CAMERA_{k}": str(v) for k, v in (camera | faults).items()}
+        words = (
+            "-o",
+            "out.mp4",
+            "--stats",
+            "stats.jsonl",
+            "--frames",
+            4,
+            "--qp",
+            4,
+            *QUICK,
+            *flags,
+        )
+        status, _, messages = piped(b"", "encode", "video0", *words, env=environment, cwd=tmp_path)
+        return status, messages
+
+    return record
+
+
+@pytest.mark.parametrize(
+    ("code", "layout", "row"), [("YUYV", "yuyv422", 352), ("NV12", "nv12", 176)]
+)
+def test_a_camera_gives_its_picture_colours_and_timing(record, tmp_path, code, layout, row):
+    (frame,) = colourful_frames(1, pixel_format=layout)
+    status, messages = record(code, padded_rows(frame, row, 384), "--size", "vga", stride=384)
+    assert status == 0, messages
+    assert "does not offer 640x480: it gives 176x144" in messages
+    assert "1 dropped" in messages
+    assert stats_of(tmp_path / "stats.jsonl")[0]["video"]["fps"] == 10
+    assert times_of(tmp_path / "out.mp4") == pytest.approx([0, 0.1, 0.3, 0.4])
+    picture = decoded_frames(tmp_path / "out.mp4")[-1]
+    assert picture.colorspace == 1
+    assert psnr(picture, colourful_frames(1)[0]) > 44
+
+
+def test_an_mjpeg_camera_is_decoded(record, tmp_path):
+    (frame,) = colourful_frames(1, pixel_format="yuvj422p")
+    jpeg = av.CodecContext.create("mjpeg", "w")
+    jpeg.width, jpeg.height, jpeg.pix_fmt, jpeg.qmax = 176, 144, "yuvj422p", 2
+    status, messages = record("MJPG", bytes(jpeg.encode(frame)[0]))
+    assert status == 0, messages
+    assert psnr(shown(decoded_frames(tmp_path / "out.mp4")[-1]), shown(colourful_frames(1)[0])) > 34
+
+
+def test_each_obstacle_has_its_own_message(record):
+    assert "another program is using" in record("YUYV", ERRNO=errno.EBUSY)[1]
+    assert "rpicam-vid" in record("BA81")[1]
+    assert "has no nv12: choose from yuyv422" in record("YUYV", b"", "--pixel-format", "nv12")[1]
