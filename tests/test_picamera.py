@@ -13,6 +13,7 @@ import pytest
 
 from roi_embedded import SettingsError
 from tests.support.cli import decoded_frames, saved, times_of
+from tests.support.manual import blocks
 from tests.support.pictures import colourful_frames, padded_rows, psnr, shown
 from tests.support.video import decode_file
 
@@ -170,3 +171,17 @@ def test_a_wrong_keyword_fails_at_the_start_and_spoils_nothing(picamera2, ours, 
     with pytest.raises(SettingsError, match="cpus"):
         Camera(picamera2, tmp_path).start(encoder, picamera2.outputs.PyavOutput(str(path)))
     assert (encoder.running, path.read_bytes()) == (False, b"precious")
+
+
+def test_the_manuals_script_records(picamera2, tmp_path, monkeypatch):
+    camera = Camera(picamera2, tmp_path, "YUV420")
+    camera.create_video_configuration = camera.configure = lambda configuration: None
+    camera.start_recording, camera.stop_recording = camera.start, camera.stop
+    monkeypatch.setattr(
+        picamera2, "Picamera2", MagicMock(wraps=picamera2.Picamera2, return_value=camera)
+    )
+    monkeypatch.setattr("time.sleep", lambda seconds: camera.capture())
+    monkeypatch.chdir(tmp_path)
+    (script,) = blocks("docs/cameras.md", "python")
+    exec(script, {})
+    assert len(decode_file("garden.mp4")) == 10

@@ -1,0 +1,64 @@
+"""The product as a user gets it: built by pip, in a new environment, away from the checkout."""
+
+import os
+import subprocess
+import sys
+import venv
+
+from tests.support.cli import saved, stats_of, y4m
+from tests.support.system import ROOT, need_packages
+from tests.support.video import decode_file
+
+
+def call(*words, **options):
+    done = subprocess.run(list(map(str, words)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+def repository_of_the_checkout(folder):
+    """A clone that holds the files as they are now, committed or not."""
+    git = ("git", "--git-dir", folder / "history", "--work-tree", ROOT)
+    call("git", "init", "--bare", folder / "history")
+    call(*git, "add", "--all", cwd=ROOT)
+    call(*git, "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "-m", "All")
+    call("git", "clone", folder / "history", folder / "clone")
+    return folder / "clone"
+
+
+def quick_build_environment(folder):
+    """Packaging is on trial here and not speed, so nothing is optimised or translated twice."""
+    compiler = saved(folder / "cc", b'#!/bin/sh\nexec cc "$@" -O0\n')
+    compiler.chmod(0o755)
+    clean = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    return clean | {"CC": str(compiler), "CYTHON_CACHE_DIR": str(folder / "cython-cache")}
+
+
+def assert_encodes_and_reports(command, folder, environment):
+    folder.mkdir()
+    saved(folder / "clip.y4m", y4m())
+    flags = "--work 500k --roi face --battery emulated:2200mAh --device pi-zero"
+    records = "--stats run.jsonl --recon recon.y4m --report run.html"
+    words = f"encode clip.y4m -o out.mp4 {flags} {records}".split()
+    call(command, *words, cwd=folder, env=environment)
+    assert decode_file(folder / "out.mp4") == decode_file(folder / "recon.y4m")
+    predicted = [line for line in stats_of(folder / "run.jsonl") if line["type"] == "P"]
+    assert 0 < max(line["work"] for line in predicted) <= 500_000
+    assert "Where work and bits went" in (folder / "run.html").read_text()
+
+
+def test_a_wheel_from_the_sdist_and_a_git_url_both_install_and_work(tmp_path):
+    need_packages("git", "gcc", "libc6-dev", "python3-dev")
+    clone, environment = repository_of_the_checkout(tmp_path), quick_build_environment(tmp_path)
+    # With no flag, `build` makes the sdist and then the wheel from that sdist.
+    call(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", clone, env=environment)
+    (wheel,) = (tmp_path / "dist").glob("*-abi3-*.whl")
+
+    venv.create(tmp_path / "venv")
+    pip = (sys.executable, "-m", "pip", "--python", tmp_path / "venv/bin/python")
+    command = tmp_path / "venv/bin/roi-embedded"
+    for name, origin in (("wheel", wheel), ("git", f"git+{clone.as_uri()}")):
+        call(*pip, "install", "--no-compile", origin, cwd=tmp_path, env=environment)
+        assert_encodes_and_reports(command, tmp_path / name, environment)
+        call(*pip, "uninstall", "--yes", "roi-embedded", cwd=tmp_path, env=environment)
+        assert not command.exists()
