@@ -19,7 +19,7 @@ from tests.support.video import decode_file
 
 # picamera2's other requirements serve stills and previews, and libcamera is not on PyPI.
 PACKAGES = ("picamera2==0.3.38", "videodev2")
-ABSENT = ("libcamera", "pidng", "pidng.camdefs", "pidng.core", "piexif", "prctl", "simplejpeg")
+ABSENT = "libcamera kms pidng pidng.camdefs pidng.core piexif prctl simplejpeg"
 Encoding = enum.Enum("Encoding", "Rec601 Rec709")
 Range = enum.Enum("Range", "Full Limited")
 LAYOUTS = {
@@ -37,9 +37,10 @@ def picamera2(tmp_path_factory):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(installed.stderr)
     with pytest.MonkeyPatch.context() as patch:
         patch.syspath_prepend(folder)
-        for name in ABSENT:
+        for name in ABSENT.split():
             patch.setitem(sys.modules, name, MagicMock())
-        sys.modules["libcamera"].ColorSpace = type("ColorSpace", (MagicMock,), {"Sycc": object})
+        spaces = dict.fromkeys(("Sycc", "Smpte170m", "Rec709", "Raw"), object)
+        sys.modules["libcamera"].ColorSpace = type("ColorSpace", (MagicMock,), spaces)
         sys.modules["libcamera"].Transform = type("Transform", (MagicMock,), {})
         yield importlib.import_module("picamera2")
 

@@ -9,8 +9,8 @@ Item = TypeVar("Item")
 _REASONS = {signal.SIGINT: "Ctrl-C", signal.SIGTERM: "SIGTERM", signal.SIGHUP: "a hang-up"}
 
 
-class _StopWaiting(Exception):
-    """Breaks out of a blocking read. An `Exception`, because PyAV passes on nothing else."""
+class _StopWaiting(BaseException):
+    """Breaks out of a blocking read."""
 
 
 class StopSignals:

@@ -2,7 +2,8 @@
 
 import itertools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing
 from fractions import Fraction
 from typing import Any
 
@@ -20,11 +21,29 @@ NETWORK_TIMEOUT_SECONDS = 10.0
 
 
 class PipeReader:
-    """An `InputFile` as PyAV wants it."""
+    """An `InputFile` as PyAV wants it.
+
+    A demuxer retries a read that fails, and would wait for ever after Ctrl-C. So it is told that
+    the input has ended, and `check` raises the cause later.
+    """
 
     def __init__(self, file: InputFile) -> None:
-        self.read = file.read_some
-        self.close = file.close
+        self._file = file
+        self._failure: BaseException | None = None
+
+    def read(self, count: int) -> bytes:
+        try:
+            return b"" if self._failure else self._file.read_some(count)
+        except BaseException as failure:
+            self._failure = failure
+            return b""
+
+    def check(self) -> None:
+        if self._failure:
+            raise self._failure
+
+    def close(self) -> None:
+        self._file.close()
 
 
 class DecodedSource(Source):
@@ -35,7 +54,10 @@ class DecodedSource(Source):
     ) -> None:
         """`target` and `how` are the arguments of `av.open`."""
         self.name = name
-        self._target = target
+        self._cleanup = ExitStack()
+        self._pipe = (
+            self._cleanup.enter_context(closing(target)) if isinstance(target, PipeReader) else None
+        )
         self._keep_times = options.fps is None
         try:
             self._container = av.open(target, "r", metadata_errors="replace", **how)
@@ -48,6 +70,9 @@ class DecodedSource(Source):
             raise InputError(f"cannot read {name}: it does not answer") from None
         except av.FFmpegError as error:
             raise InputError(f"cannot read {name}: {error.strerror}") from None
+        finally:
+            self._check_pipe()
+        self._cleanup.enter_context(self._container)
         try:
             self._start(options)
         except BaseException:
@@ -61,7 +86,9 @@ class DecodedSource(Source):
         if stream.width and stream.height and not options.size:
             VideoFormat(stream.width, stream.height).checked(self.name)
         stream.codec_context.options = {"max_pixels": str(_MAX_DECODED_PIXELS)}
-        pictures = self._decode(stream)
+        # A camera's packets point into its buffers, so they must be let go before it is closed.
+        self._cleanup.callback(stream.codec_context.flush_buffers)
+        pictures = self._cleanup.enter_context(closing(self._decode(stream)))
         first = next(pictures, None)
         if first is None:
             raise InputError(f"{self.name} has no frame that can be decoded")
@@ -72,10 +99,11 @@ class DecodedSource(Source):
         seconds = Fraction(self._container.duration or 0, av.time_base)
         self.frame_count = stream.frames or round(seconds * video.fps) or None
 
-    def _decode(self, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
+    def _decode(self, stream: av.VideoStream) -> Generator[av.VideoFrame, None, None]:
         damaged = False
         try:
             for packet in self._container.demux(stream):
+                self._check_pipe()
                 try:
                     yield from stream.decode(packet)
                     broken = packet.is_corrupt
@@ -89,6 +117,10 @@ class DecodedSource(Source):
             raise InputError(f"{self.name} has stopped sending") from None
         except av.FFmpegError as error:
             raise InputError(f"cannot read on in {self.name}: {error.strerror}") from None
+
+    def _check_pipe(self) -> None:
+        if self._pipe:
+            self._pipe.check()
 
     def __iter__(self) -> Iterator[Frame]:
         period = 1 / self.format.fps
@@ -104,9 +136,7 @@ class DecodedSource(Source):
             yield Frame(data, time)
 
     def close(self) -> None:
-        self._container.close()
-        if isinstance(self._target, PipeReader):
-            self._target.close()
+        self._cleanup.close()
 
 
 def _frame_rate(stream: av.VideoStream) -> Fraction:

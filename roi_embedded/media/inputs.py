@@ -110,7 +110,7 @@ def _open_url(url: str, scheme: str, options: InputOptions) -> Source:
         container_options={"rtsp_flags": "prefer_tcp", "analyzeduration": "500000"},
         timeout=NETWORK_TIMEOUT_SECONDS,
     )
-    source.live = scheme in _LIVE_SCHEMES
+    source.live = source.bursty = scheme in _LIVE_SCHEMES
     return source
 
 

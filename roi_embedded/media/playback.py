@@ -13,6 +13,7 @@ from .source import Frame, InputWarning, Source
 
 # Enough to ride out a key frame that takes several frames' time, and little delay or memory.
 WAITING_FRAMES = 4
+_WAITING_FRAMES_OF_A_BURST = 30  # a second of ordinary video
 _CLOSE_SECONDS = 0.5
 
 
@@ -30,7 +31,7 @@ class _Derived(Source):
     def __init__(self, source: Source) -> None:
         self._source = source
         self.name, self.format = source.name, source.format
-        self.live, self.frame_count = source.live, source.frame_count
+        self.live, self.bursty, self.frame_count = source.live, source.bursty, source.frame_count
 
     def close(self) -> None:
         self._source.close()
@@ -86,7 +87,8 @@ class Live(_Derived):
     def __init__(self, source: Source) -> None:
         super().__init__(source)
         self.live = True
-        self._waiting: deque[tuple[int, Frame]] = deque(maxlen=WAITING_FRAMES)
+        room = _WAITING_FRAMES_OF_A_BURST if source.bursty else WAITING_FRAMES
+        self._waiting: deque[tuple[int, Frame]] = deque(maxlen=room)
         self._changed = threading.Condition()
         self._closing = threading.Event()
         self._ended = False

@@ -88,6 +88,7 @@ class Source(ABC):
     name: str
     format: VideoFormat
     live = False  # frames come at their own pace, whether or not they are taken
+    bursty = False  # a network may deliver many live frames at once
     frame_count: int | None = None  # where it is known beforehand; it may be an estimate
 
     @abstractmethod

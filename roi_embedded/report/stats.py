@@ -1,6 +1,7 @@
 """The stats file: one JSON object a line, one line a frame. docs/cli.md lists the fields."""
 
 import codecs
+import io
 import json
 import re
 import warnings
@@ -72,13 +73,17 @@ class MapMeans:
         return {"columns": maps.columns, "rows": maps.rows, "frames": frames, **means}
 
 
-def text_lines(file: InputFile) -> Iterator[str]:
+def _text_lines(file: InputFile) -> Iterator[str]:
     """The lines with their ends, in whichever Unicode form an editor or a shell has saved them."""
     decoder = codecs.getincrementaldecoder(json.detect_encoding(file.peek(4)))("replace")
+    newlines = io.IncrementalNewlineDecoder(decoder, translate=True)
     pending = ""
     while chunk := file.read_some(_CHUNK_BYTES):
-        *lines, pending = re.split(r"(?<=\n)|(?<=\r)(?=[^\n])", pending + decoder.decode(chunk))
-        yield from lines
+        *line_ends, rest = newlines.decode(chunk).split("\n")
+        for end in line_ends:
+            yield f"{pending}{end}\n"
+            pending = ""
+        pending += rest
         if len(pending) > MAX_LINE_CHARACTERS:
             raise InputError(
                 f"{file.name} is no stats file: a line is over {MAX_LINE_CHARACTERS} characters"
@@ -89,13 +94,13 @@ def text_lines(file: InputFile) -> Iterator[str]:
 def read_stats(file: InputFile) -> Iterator[dict[str, Any]]:
     """Each frame's line, with every field that the report uses checked."""
     frames = 0
-    for number, text in enumerate(text_lines(file), 1):
+    for number, text in enumerate(_text_lines(file), 1):
         if not (content := text.strip().lstrip("\ufeff\0")):
             continue
         try:
             line = json.loads(content)
         except (ValueError, RecursionError):
-            if frames and not text.endswith(("\n", "\r")):
+            if frames and not text.endswith("\n"):
                 message = (
                     f"{file.name} is cut off in line {number}: kept the {frames} frames before"
                 )

@@ -117,7 +117,8 @@ def test_a_decoder_can_join_late(clip, flag):
     encode(clip, "out.h264", flag, 8, "--recon", "recon.y4m", *QUICK)
     stream = Path("out.h264").read_bytes()
     assert stream.count(b"\0\0\1\x67") >= 4
-    assert decode(stream[len(stream) // 3 :], strict=False)[-3:] == decode_file("recon.y4m")[-3:]
+    joined = stream[stream.index(b"\0\0\1\x67", len(stream) // 3) :]
+    assert decode(joined, strict=False)[-3:] == decode_file("recon.y4m")[-3:]
 
 
 def test_the_budget_holds_again_after_the_cpu_throttles(clip, tmp_path):

@@ -1,3 +1,4 @@
+import signal
 import struct
 from fractions import Fraction
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.cli import (
+    PATIENCE_SECONDS,
     QCIF_HEADER,
     QUICK,
     decoded_frames,
@@ -13,7 +15,10 @@ from tests.support.cli import (
     piped,
     run,
     saved,
+    started,
+    stats_of,
     times_of,
+    wait_until,
     y4m,
 )
 from tests.support.pictures import colourful_frames, psnr, shown, write_video
@@ -127,6 +132,17 @@ def test_a_container_can_come_through_a_pipe(tmp_path):
     status, stream, _ = piped(content, "encode", "-", "-o", "-", *FINE)
     assert status == 0
     assert min(psnr(*pair) for pair in zip(decode(stream), colourful_frames(), strict=True)) > 48
+
+
+def test_ctrl_c_ends_the_wait_for_a_container_that_has_stalled(tmp_path):
+    content = write_video(tmp_path / "in.mkv", colourful_frames(60)).read_bytes()
+    output, stats = tmp_path / "out.mp4", tmp_path / "stats.jsonl"
+    with started("encode", "-", "-o", output, "--stats", stats, *QUICK) as process:
+        process.stdin.write(content[:-5000])
+        wait_until(lambda: len(stats_of(stats)) == 59)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE_SECONDS) == 0
+    assert len(decode_file(output)) == 59
 
 
 def test_a_file_with_b_frames_and_an_awkward_name_comes_out_in_order(tmp_path, monkeypatch):

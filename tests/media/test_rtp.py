@@ -132,7 +132,6 @@ def serve_rtsp(listener, units, finished):
         for unit in units:
             for packet, _ in packetizer.packets(unit):
                 connection.sendall(b"$\0" + len(packet).to_bytes(2) + packet)
-            finished.wait(0.02)
         finished.wait()
 
 
@@ -142,14 +141,12 @@ def test_an_rtsp_camera_is_recorded_with_its_timestamps(tmp_path):
     with socket.create_server((LOOPBACK, 0)) as listener:
         threading.Thread(target=serve_rtsp, args=(listener, units, finished), daemon=True).start()
         url = f"rtsp://{LOOPBACK}:{listener.getsockname()[1]}/garden"
-        flags = ("--frames", 20, "--qp", 8, "--stats", tmp_path / "stats.jsonl", *QUICK)
+        flags = ("--frames", 20, "--qp", 8, *QUICK)
         encode(url, tmp_path / "out.mp4", *flags)
         finished.set()
-    numbers = [round(10 * line["time"]) for line in stats_of(tmp_path / "stats.jsonl")]
-    assert numbers[-1] == 19
-    assert times_of(tmp_path / "out.mp4") == pytest.approx([(n - numbers[0]) / 10 for n in numbers])
-    for picture, number in zip(decode_file(tmp_path / "out.mp4"), numbers, strict=True):
-        assert psnr(picture, frames[number]) > 44
+    assert times_of(tmp_path / "out.mp4") == pytest.approx([n / 10 for n in range(20)])
+    pairs = zip(decode_file(tmp_path / "out.mp4"), frames[:20], strict=True)
+    assert min(psnr(*pair) for pair in pairs) > 44
 
 
 def test_a_camera_that_refuses_is_named_without_its_password(tmp_path):

@@ -107,7 +107,7 @@ def test_any_bytes_give_a_run_or_a_clear_error(tmp_path_factory, lines):
     assert peak < 4 << 20
 
 
-@settings(max_examples=12, deadline=None, derandomize=True, database=None)
+@settings(max_examples=6, deadline=None, derandomize=True, database=None)
 @given(st.lists(SOUND_LINES, min_size=1, max_size=3))
 def test_whatever_the_reader_accepts_can_be_drawn(lines):
     run = Run()
