@@ -5,7 +5,6 @@ import random
 import time
 from statistics import median
 
-from roi_embedded.control.device_file import load_device
 from roi_embedded.control.governor import Governor
 from tests.support.battery import StandInEncoder, seeded_discharge
 from tests.support.real_discharge import Outing
@@ -27,9 +26,9 @@ def real_discharge(seed):
     chance = random.Random(seed)
     scenes = [real_frames(name, 110) for name in ("carphone_pristine", "bikes", "bigbuckbunny")]
     frames = [frame for scene in chance.sample(scenes * 2, 4) for frame in scene]
-    work = load_device("pxa270").ladder[0].work * 0.4 * 10 ** chance.random()
+    times_cheapest = 0.4 * 10 ** chance.random()
     errors = (chance.uniform(0.7, 1.3), chance.uniform(0.7, 1.3))
-    left = Outing(frames, work, errors, seed).governed().left
+    left = Outing(frames, times_cheapest, errors, seed).governed().left
     return left >= 0, left
 
 

@@ -22,15 +22,14 @@ class Run:
 
 
 class Outing:
-    """QCIF frames that stand for eight hours, on a battery that pays for `work` a macroblock.
-
-    The governor is told the board's figures, and the true ones are off by the two `errors`.
+    """QCIF frames that stand for eight hours, on a battery that pays for so many times the work
+    of the cheapest tools. The true idle and core power are off the board's by the two `errors`.
     """
 
-    def __init__(self, frames, work, errors=(1.0, 1.0), seed=0, bitrate=100_000):
-        self.frames, self.work = frames, work
-        self._seed, self._bitrate = seed, bitrate
+    def __init__(self, frames, times_cheapest, errors=(1.0, 1.0), seed=0, bitrate=100_000):
         self.device = load_device("pxa270")
+        self.frames, self.work = frames, times_cheapest * self.device.ladder[0].work
+        self._seed, self._bitrate = seed, bitrate
         told = self.device.power
         self._power = PowerFigures(told.idle_watts * errors[0], told.core_watts * errors[1])
 
@@ -71,7 +70,7 @@ class Outing:
                 battery.drain(battery.speed / FPS, battery.speed * cpu_seconds)
         return Run(self._psnr(stream), battery.charge - RESERVE, len(history) - 2)
 
-    def best_fixed(self, tool_sets, attempts=4) -> Run:
+    def best_fixed(self, tool_sets, attempts=3) -> Run:
         """With hindsight: each set of tools under the largest budget that lasts."""
         best = []
         for tools in tool_sets:
@@ -82,7 +81,7 @@ class Outing:
                 best += [run] if run.left >= 0 else []
                 if 0 <= run.left < 0.002:
                     break
-                budget *= max(1 + (run.left - 0.001) / self._load_share(), 0.5)
+                budget *= max(1 + (run.left - 0.001) / self.load_share(), 0.5)
         return max(best, key=lambda run: run.psnr)
 
     def best_table(self) -> Run | None:
@@ -100,7 +99,8 @@ class Outing:
         lasting = itertools.takewhile(lambda run: run.left >= 0, runs)
         return max(lasting, key=lambda run: run.psnr, default=None)
 
-    def _load_share(self):
+    def load_share(self):
+        """The encoder's part of all the power."""
         cores = self.work * MACROBLOCKS * FPS * self.device.seconds_per_work
         return self._power.core_watts * cores / self._power.watts(cores)
 

@@ -6,7 +6,6 @@ import time
 import pytest
 
 from roi_embedded import BatteryEmpty, Encoder
-from roi_embedded.control.device_file import load_device
 from tests.support.battery import RESERVE, write_supply
 from tests.support.real_discharge import Outing
 from tests.support.video import decode, real_frames
@@ -21,8 +20,7 @@ def still_and_busy():
     ("times_cheapest", "errors"), [(0.5, (1.3, 0.7)), (1.5, (0.7, 1.3)), (3, (1.3, 1.3))]
 )
 def test_the_runtime_is_met_with_little_left(times_cheapest, errors):
-    work = times_cheapest * load_device("pxa270").ladder[0].work
-    assert 0 <= Outing(still_and_busy(), work, errors).governed().left <= 0.03
+    assert 0 <= Outing(still_and_busy(), times_cheapest, errors).governed().left <= 0.03
 
 
 def test_an_emulated_battery_gives_the_same_stream_every_time():
