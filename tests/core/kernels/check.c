@@ -154,6 +154,14 @@ static const struct {
 } CASES[] = {CASE(compare),      CASE(survey),   CASE(inter),   CASE(interpolate), CASE(intra_whole),
              CASE(intra_blocks), CASE(residual), CASE(deblock), CASE(convert)};
 
+static void report_difference(int set, const char *name, int round, const uint8_t *plain,
+                              const uint8_t *simd) {
+    int at = 0;
+    while (plain[at] == simd[at]) at++;
+    fprintf(stderr, "%s: in round %d of %s, byte %d is %d and not %d\n", kernel_set_name(set), round,
+            name, at, simd[at], plain[at]);
+}
+
 static int check_set(int set) {
     static Memory input, outputs[2];
     Kernels tables[2];
@@ -161,7 +169,7 @@ static int check_set(int set) {
     fill_kernels(&tables[1], set);
     for (int round = 0; round < ROUNDS; round++) {
         seed = round * 2654435761u;
-        int style = below(4), base = below(3) * 122;
+        int style = round % 4, base = below(3) * 122;
         fill(input.block, sizeof input.block, style, base);
         fill(input.other, sizeof input.other, style, base);
         for (int plane = 0; plane < 4; plane++) fill(input.planes[plane], ROWS * STRIDE, style, base);
@@ -173,7 +181,7 @@ static int check_set(int set) {
                 CASES[i].run(&tables[side], &outputs[side]);
             }
             if (memcmp(&outputs[0], &outputs[1], sizeof input)) {
-                fprintf(stderr, "%s: %s differs in round %d\n", kernel_set_name(set), CASES[i].name, round);
+                report_difference(set, CASES[i].name, round, (uint8_t *)outputs, (uint8_t *)(outputs + 1));
                 return 1;
             }
         }

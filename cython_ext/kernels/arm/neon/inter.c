@@ -1,0 +1,131 @@
+/* Inter prediction (8.4.2.2), and moving macroblocks between pictures and blocks. */
+#include "../sets.h"
+#ifdef BUILD_NEON
+
+#include "neon.h"
+
+static void load(uint8_t *block, const Planes *from) {
+    const Planes p = *from;
+    Row luma = p.y, cb = p.cb, cr = p.cr;
+    UNROLLED for (int y = 0; y < 16; y++) put_block_row(&block, take16(&luma, p.luma_stride));
+    UNROLLED for (int y = 0; y < 8; y++)
+        put_block_row(&block, take8_of_both(&cb, &cr, p.chroma_stride));
+}
+
+static void store(const Planes *to, Row block) {
+    Planes p = *to;
+    UNROLLED for (int y = 0; y < 16; y++) put16(&p.y, p.luma_stride, take_block_row(&block));
+    UNROLLED for (int y = 0; y < 8; y++) {
+        uint8x16_t row = take_block_row(&block);
+        put8(&p.cb, p.chroma_stride, vget_low_u8(row));
+        put8_high(&p.cr, p.chroma_stride, row);
+    }
+}
+
+INLINE void blend(uint8_t *block, Row first, Row second, ptrdiff_t stride, int two_planes,
+                  int width, int height) {
+    UNROLLED for (int y = 0; y < height; y++) {
+        if (width == 16) {
+            uint8x16_t row = take16(&first, stride);
+            put_block_row(&block, two_planes ? vrhaddq_u8(row, take16(&second, stride)) : row);
+        } else {
+            uint8x8_t row = take8(&first, stride);
+            if (two_planes) row = vrhadd_u8(row, take8(&second, stride));
+            put_narrow(&block, BLOCK_STRIDE, row, width);
+        }
+    }
+}
+
+/* One plane. `weights` are in raster order; those to the right count only if the vector leads
+ * `sideways`, and those below only if it leads `downwards`. */
+INLINE void weigh_chroma(uint8_t *block, Row pixels, ptrdiff_t stride, const uint8x8_t weights[4],
+                         int sideways, int downwards, int width, int height) {
+    Row beside = pixels + 1;
+    uint8x8_t left = vdup_n_u8(0), right = left;
+    UNROLLED for (int y = -downwards; y < height; y++) {
+        uint8x8_t upper_left = left, upper_right = right;
+        left = take8(&pixels, stride);
+        if (sideways) right = take8(&beside, stride);
+        if (y < 0) continue;
+        uint16x8_t sum = vmull_u8(left, weights[2 * downwards]);
+        if (sideways) sum = vmlal_u8(sum, right, weights[2 * downwards + 1]);
+        if (downwards) sum = vmlal_u8(sum, upper_left, weights[0]);
+        if (downwards && sideways) sum = vmlal_u8(sum, upper_right, weights[1]);
+        put_narrow(&block, BLOCK_STRIDE, vrshrn_n_u16(sum, 6), width);
+    }
+}
+
+INLINE void predict_chroma(uint8_t *block, Row cb, Row cr, ptrdiff_t stride, int dx, int dy,
+                           int width, int height) {
+    if (!(dx | dy)) {
+        blend(block, cb, cb, stride, 0, width, height);
+        blend(block + 8, cr, cr, stride, 0, width, height);
+        return;
+    }
+    uint8x8_t x = vdup_n_u8(dx), y = vdup_n_u8(dy), eight = vdup_n_u8(8);
+    uint8x8_t weights[4] = {(eight - x) * (eight - y), x * (eight - y), (eight - x) * y, x * y};
+    UNROLLED for (int plane = 0; plane < 2; plane++, block += 8, cb = cr) {
+        if (!dy) weigh_chroma(block, cb, stride, weights, 1, 0, width, height);
+        else if (!dx) weigh_chroma(block, cb, stride, weights, 0, 1, width, height);
+        else weigh_chroma(block, cb, stride, weights, 1, 1, width, height);
+    }
+}
+
+#define DEFINE(w, h)                                                                             \
+    static void average_##w##x##h(uint8_t *block, Row first, Row second, ptrdiff_t stride) {     \
+        if (first == second) blend(block, first, first, stride, 0, w, h);                        \
+        else blend(block, first, second, stride, 1, w, h);                                       \
+    }                                                                                            \
+    static void predict_chroma_##w##x##h(uint8_t *block, Row cb, Row cr, ptrdiff_t stride,       \
+                                         int dx, int dy) {                                       \
+        predict_chroma(block, cb, cr, stride, dx, dy, w / 2, h / 2);                             \
+    }
+EACH_SIZE(DEFINE)
+
+INLINE int16x8_t six_taps(const uint8x8_t p[6], uint8x8_t five, uint8x8_t twenty) {
+    uint16x8_t sum = vaddl_u8(p[0], p[5]);
+    sum = vmlal_u8(vmlal_u8(sum, p[2], twenty), p[3], twenty);
+    return vreinterpretq_s16_u16(vmlsl_u8(vmlsl_u8(sum, p[1], five), p[4], five));
+}
+
+/* A sixteenth of a - 5b + 20c, rounded down, in steps that each stay within 16 bits. */
+INLINE int16x8_t six_taps_again(const int16x8_t p[6]) {
+    int16x8_t a = p[0] + p[5], b = p[1] + p[4], c = p[2] + p[3];
+    return vsraq_n_s16(c, vhaddq_s16((a - b) >> 2, c - b), 1);
+}
+
+/* Works down a strip eight pixels wide, so that each row is read and filtered once. */
+static void interpolate(Row pixels, ptrdiff_t stride, uint8_t *right, uint8_t *below,
+                        uint8_t *diagonal) {
+    uint8x8_t five = vdup_n_u8(5), twenty = vdup_n_u8(20);
+    _Pragma("GCC unroll 1") for (int x = 0; x < 16; x += 8) {
+        Row from = pixels - 2 * stride + x - 2;
+        uint8_t *to_right = right + x, *to_below = below + x, *to_diagonal = diagonal + x;
+        uint8x8_t whole[21];
+        int16x8_t filtered[21];
+        _Pragma("GCC unroll 21") for (int y = 0; y < 21; y++) {
+            uint8x16_t row = take16(&from, stride);
+            uint8x8_t taps[6] = {vget_low_u8(row),   EIGHT_FROM(row, 1), EIGHT_FROM(row, 2),
+                                 EIGHT_FROM(row, 3), EIGHT_FROM(row, 4), EIGHT_FROM(row, 5)};
+            whole[y] = taps[2];
+            filtered[y] = six_taps(taps, five, twenty);
+            if (y >= 2 && y < 18) put8(&to_right, stride, vqrshrun_n_s16(filtered[y], 5));
+            if (y < 5) continue;
+            put8(&to_below, stride, vqrshrun_n_s16(six_taps(whole + y - 5, five, twenty), 5));
+            put8(&to_diagonal, stride, vqrshrun_n_s16(six_taps_again(filtered + y - 5), 6));
+        }
+    }
+}
+
+#define FILL(w, h)                                        \
+    kernels->average[SIZE_##w##X##h] = average_##w##x##h; \
+    kernels->predict_chroma[SIZE_##w##X##h] = predict_chroma_##w##x##h;
+
+void fill_neon_inter(Kernels *kernels) {
+    EACH_SIZE(FILL)
+    kernels->load = load;
+    kernels->store = store;
+    kernels->interpolate = interpolate;
+}
+
+#endif
