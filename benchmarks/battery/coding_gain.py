@@ -8,7 +8,6 @@ import math
 from statistics import fmean
 
 from cross.probe.encodes import Job, count_encodes
-
 from cross.targets import TARGETS
 from roi_embedded import Encoder
 from roi_embedded.control.profiling.coding_gain import order_tools

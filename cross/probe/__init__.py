@@ -1,0 +1,1 @@
+"""Watches a program under QEMU: how many instructions it runs, where, and how it aligns."""

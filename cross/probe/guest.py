@@ -1,0 +1,30 @@
+"""Runs on the emulated CPU: encodes the jobs of a pickle file, and marks each frame as a span."""
+
+import os
+import pickle
+import sys
+import warnings
+from pathlib import Path
+
+from roi_embedded import Encoder
+
+START, STOP = 0x7FED0001, 0x7FED0002  # as in spans.h
+
+
+def main(file: Path) -> None:
+    warnings.simplefilter("ignore")
+    results = []
+    for frames, settings in pickle.loads(file.read_bytes()):
+        encoder = Encoder(**settings)
+        coded = []
+        for frame in frames:
+            os.isatty(START)
+            result = encoder.encode(frame)
+            os.isatty(STOP)
+            coded.append((result.data, result.stats.work, encoder.operation_counts()))
+        results.append(coded)
+    file.write_bytes(pickle.dumps((results, Path("/proc/self/maps").read_text())))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,60 @@
+"""Turns a guest's addresses into the names of files and functions."""
+
+import bisect
+import re
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+from ..host import output_of
+from ..targets import Target
+
+
+class Place(NamedTuple):
+    module: str  # "coding/deblock" in the core, and otherwise the file's name
+    function: str
+
+
+def name_places(target: Target, memory_map: str, counts: Counter[int]) -> Counter[Place]:
+    """Sums counts by function. `memory_map` is the guest's /proc/self/maps."""
+    starts = {}
+    for line in reversed(memory_map.splitlines()):
+        addresses, *_, path = line.split(maxsplit=5)
+        if path.startswith("/"):
+            starts[path] = int(addresses.split("-")[0], 16)
+    files = sorted((start, path) for path, start in starts.items())
+    symbols = [(0, Place("?", "?"))]
+    for start, path in files:
+        symbols += [(start + offset, place) for offset, place in _functions(target, Path(path))]
+    symbols.sort()
+
+    places: Counter[Place] = Counter()
+    for address, count in counts.items():
+        index = bisect.bisect_right(symbols, address, key=lambda symbol: symbol[0])
+        places[symbols[index - 1][1]] += count
+    return places
+
+
+def _functions(target: Target, file: Path) -> list[tuple[int, Place]]:
+    """Only the core has its symbols. Any other file counts as one function."""
+    _, in_core, module = str(file).partition("/roi_embedded/_core/")
+    if not in_core:
+        return [(0, Place(file.name, "*"))]
+    module = module.removesuffix(".abi3.so")
+    functions = [(0, Place(module, "(calls to other libraries)"))]
+    for line in output_of([target.tool("nm"), "--defined-only", file]).splitlines():
+        offset, kind, name = line.split()
+        if kind in "tT":
+            functions.append((int(offset, 16), Place(module, _source_name(name))))
+    return functions
+
+
+def _source_name(symbol: str) -> str:
+    """Without Cython's prefix, in which each package's name follows its length, or GCC's suffix."""
+    name = symbol.split(".")[0]
+    if not (prefix := re.match(r"__pyx_(?:f|pf|pw)_", name)):
+        return name
+    name = name[prefix.end() :]
+    while (length := re.match(r"\d+", name)) and len(name) > length.end() + int(length[0]):
+        name = name[length.end() + int(length[0]) + 1 :]
+    return name
