@@ -19,10 +19,14 @@ def write(text: str) -> None:
             sys.stderr.flush()
 
 
+def printable(text: str) -> str:
+    """Control characters are shown, not obeyed."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
 def say(message: str) -> None:
-    """Prints a message in place of any progress line. Control characters are shown, not obeyed."""
-    text = "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in message)
-    write(f"{ERASE_LINE if on_terminal() else ''}{text}\n")
+    """Prints a message in place of any progress line."""
+    write(f"{ERASE_LINE if on_terminal() else ''}{printable(message)}\n")
 
 
 def show_warning(message: Warning | str, *_: object, **__: object) -> None:

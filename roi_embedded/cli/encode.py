@@ -4,6 +4,7 @@ import math
 import warnings
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ..errors import BatteryEmpty, InputError
@@ -11,8 +12,8 @@ from ..media.inputs import open_source
 from ..media.outputs import is_rtp
 from ..media.playback import paced
 from ..media.sink import AccessUnit
-from ..media.source import Frame, InputWarning, Source, VideoFormat
-from ..report.stats import MapMeans
+from ..media.source import Frame, InputWarning, VideoFormat
+from ..report.stats import MapMeans, luma_psnr
 from . import flags
 from .overlay import Overlay, add_overlay_flag, check_overlay
 from .progress import Progress
@@ -28,7 +29,6 @@ roi-embedded encode /dev/video0 -o garden.mp4 --segment 10m --battery auto --run
 roi-embedded encode frames.yuv --size cif --fps 25 -o out.h264 --qp 30 --report run.html
 """
 _RTP_JOIN_SECONDS = 2  # the longest that a player waits for a key frame
-_LEAST_ERROR = 255**2 / 1e10  # a lossless frame counts as 100 dB
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -48,12 +48,12 @@ def run(arguments: Namespace) -> None:
     check_overlay(arguments.overlay)
     with open_source(arguments.input, flags.input_options(arguments)) as source:
         video = source.format
-        keywords = _rtp_defaults(arguments, video) | flags.encoder_keywords(arguments)
+        keywords = rtp_defaults(arguments, video.fps) | flags.encoder_keywords(arguments)
         encoder = Encoder(**video.keywords(), **keywords)
-        _note_padding(source)
+        note_padding(video)
         # A player takes RTP as it comes, so a file must not be sent faster than it plays.
         frames = paced(source) if is_rtp(arguments.output) and not source.live else source
-        overlay = Overlay(arguments.overlay, encoder, video) if arguments.overlay else None
+        overlay = Overlay(arguments.overlay, video) if arguments.overlay else None
         with StopSignals() as stop, Recording(arguments, video, source.frame_count) as recording:
             try:
                 _encode(stop.until_stopped(frames), encoder, recording, overlay, source.frame_count)
@@ -81,26 +81,23 @@ def _encode(
         result = encoder.encode(frame.data, keyframe=recording.wants_keyframe(frame.time))
         stats: dict[str, Any] = {name: getattr(result.stats, name) for name in Progress.FIELDS}
         if recording.keeps_stats:  # these cost time that no budget covers
-            stats = result.stats.as_dict() | {"psnr": _psnr(encoder)}
+            psnr = luma_psnr(encoder.squared_error(), encoder.settings.even_size)
+            stats = result.stats.as_dict() | {"psnr": psnr}
             if maps := map_means.add(encoder.maps(), last=recording.frames + 1 == frame_count):
                 stats["maps"] = maps
         recording.write(AccessUnit.of(result, frame.time), stats, frame.missed)
         if recording.keeps_pictures:
             recording.write_picture(encoder.reconstruction())
         if overlay:
-            overlay.write(result, frame.time)
-
-
-def _psnr(encoder: "Encoder") -> float:
-    error = encoder.squared_error() / math.prod(encoder.settings.even_size)
-    return round(10 * math.log10(255**2 / max(error, _LEAST_ERROR)), 3)
+            regions = result.stats.regions or ()
+            overlay.write(encoder.reconstruction(), encoder.maps().weights, regions, frame.time)
 
 
 def _files_read(arguments: Namespace) -> list[str]:
     return [arguments.input, *filter(None, [arguments.device])]
 
 
-def _rtp_defaults(arguments: Namespace, video: VideoFormat) -> dict[str, Any]:
+def rtp_defaults(arguments: Namespace, fps: Fraction) -> dict[str, Any]:
     """One slice a packet, so that a loss costs one slice and each packet has its own priority."""
     if not is_rtp(arguments.output):
         return {}
@@ -108,12 +105,11 @@ def _rtp_defaults(arguments: Namespace, video: VideoFormat) -> dict[str, Any]:
 
     defaults = {"slice_bytes": Destination.parse(arguments.output).payload_bytes}
     if not arguments.intra_refresh:
-        defaults["keyint"] = math.ceil(_RTP_JOIN_SECONDS * video.fps)
+        defaults["keyint"] = math.ceil(_RTP_JOIN_SECONDS * fps)
     return defaults
 
 
-def _note_padding(source: Source) -> None:
-    video = source.format
+def note_padding(video: VideoFormat) -> None:
     if video.even_size != (video.width, video.height):
         sizes = "{}x{} is padded to {}x{}".format(video.width, video.height, *video.even_size)
         warnings.warn(f"{sizes}: 4:2:0 video has no odd sizes", InputWarning, stacklevel=2)

@@ -1,19 +1,16 @@
 """`--overlay`: a second video that shows the regions and weights over the decoded pictures."""
 
 from argparse import ArgumentParser
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from ..errors import SettingsError
 from ..media.outputs import check_sink, open_sink
 from ..media.sink import AccessUnit
 from ..media.source import VideoFormat
 from ..media.y4m import Y4mWriter
-from ..result import EncodedFrame
-
-if TYPE_CHECKING:
-    from ..encoder import Encoder
+from ..result import Region
 
 OVERLAY_QP = 18  # fine enough to show the faults of the stream under it, and none of its own
 
@@ -38,21 +35,21 @@ def _is_y4m(name: str) -> bool:
 
 
 class Overlay:
-    def __init__(self, name: str, encoder: "Encoder", video: VideoFormat) -> None:
+    def __init__(self, name: str, video: VideoFormat) -> None:
         from ..encoder import Encoder
 
         width, height = video.even_size
         video = replace(video, width=width, height=height, pixel_format="yuv420p", stride=None)
-        self._shown = encoder
         self._size = width, height
         self._output = Y4mWriter(name, video) if _is_y4m(name) else open_sink(name, video)
         self._encoder = None if _is_y4m(name) else Encoder(**video.keywords(), qp=OVERLAY_QP)
 
-    def write(self, result: EncodedFrame, time: Fraction) -> None:
+    def write(
+        self, i420: bytes, weights: Sequence[int], regions: Iterable[Region], time: Fraction
+    ) -> None:
         from ..attention.drawing import draw
 
-        weights, regions = self._shown.maps().weights, result.stats.regions or ()
-        picture = bytes(draw(self._shown.reconstruction(), *self._size, weights, regions))
+        picture = bytes(draw(i420, *self._size, weights, regions))
         if isinstance(self._output, Y4mWriter):
             self._output.write(picture)
         elif self._encoder:

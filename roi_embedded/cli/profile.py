@@ -17,6 +17,7 @@ from ..media.inputs import open_source
 from ..power.boards import BOARDS, PowerFigures
 from ..power.choose import is_emulated, system_gauge
 from . import console, flags, units
+from .port_flags import add_port_flags, connect
 
 EXAMPLES = """
 roi-embedded profile -o device.json
@@ -34,14 +35,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-o", "--output", required=True, metavar="FILE", help="the device model, as JSON")
     add("--time", type=units.seconds, default=60.0, help="how long to measure (default 1m)")
     add("--name", help="what the model calls the device")
-    add("--port", help="profile the board whose agent listens on this serial port")
-    add("--baud", type=units.positive_count, metavar="N", help="the port's speed")
     add("-q", "--quiet", action="store_true", help="print neither progress nor tables")
     add = parser.add_argument_group("power (by default from the battery's gauge)").add_argument
     add("--battery", metavar="GAUGE", help="auto, or a power_supply folder")
     add("--idle-power", type=_watts, metavar="WATTS", help="the draw at rest: 0.5W")
     add("--core-power", type=_watts, metavar="WATTS", help="what one busy core adds: 650mW")
     add("--board", choices=BOARDS, help="use this board's figures where no gauge measures power")
+    add_port_flags(parser, required=False)
     flags.add_input_flags(parser)
 
 
@@ -66,20 +66,21 @@ def run(arguments: Namespace) -> None:
 def _measure(arguments: Namespace) -> profiling.Measurements:
     progress = _Progress(arguments.quiet)
     if arguments.port:
-        if arguments.clips:
-            raise SettingsError(
-                "a board is profiled on the built-in scene: give no clip with --port"
-            )
-        from ..link.client import profile_board
-
-        return profile_board(
-            arguments.port, arguments.baud, arguments.time, progress, arguments.battery
-        )
+        return _measure_board(arguments, progress)
     battery = arguments.battery
     if battery is None and arguments.idle_power is None:
         battery = system_gauge()
     clips = [_load(name, arguments) for name in arguments.clips]
     return profiling.measure(clips, seconds=arguments.time, progress=progress, battery=battery)
+
+
+def _measure_board(arguments: Namespace, progress: "_Progress") -> profiling.Measurements:
+    if arguments.battery not in (None, "auto"):
+        raise SettingsError("to name a gauge on a board, give --battery to its agent")
+    gauge = True if arguments.battery else None if arguments.idle_power is None else False
+    clips = [_load(name, arguments) for name in arguments.clips]
+    with connect(arguments) as board:
+        return board.profile(clips, seconds=arguments.time, progress=progress, battery=gauge)
 
 
 def _load(name: str, arguments: Namespace) -> profiling.Clip:

@@ -33,10 +33,11 @@ class Progress:
 
     def __init__(self, fps: Fraction, frame_count: int | None, visible: bool = True) -> None:
         self.frames = 0
+        self.board: Mapping[str, Any] | None = None  # its status, where a board encodes
         self._period = float(1 / fps)
         self._frame_count = frame_count
         self._visible = visible and console.on_terminal()
-        self._bytes = self._missed = self._repeated = 0
+        self._bytes = self._missed = self._repeated = self._lost = 0
         self._seconds = self._cpu_ms = self._psnr = 0.0
         self._latest: Mapping[str, Any] = {}
         self._started = time.monotonic()
@@ -50,6 +51,7 @@ class Progress:
         self._psnr += stats.get("psnr", 0)
         self._repeated += stats.get("dropped", False)
         self._missed += missed
+        self._lost += stats.get("lost_slices", 0)
         self._latest = stats
         if self._visible and (now := time.monotonic()) >= self._next_redraw:
             self._next_redraw = now + _REDRAW_SECONDS
@@ -75,11 +77,31 @@ class Progress:
             figures.append(f"{self._repeated} skipped (written as repeats)")
         if self._missed:
             figures.append(f"{self._missed} dropped (not taken in time)")
+        if self._lost:
+            figures.append(f"{self._lost} slices given up (the line fell behind)")
         return figures
+
+    def _board_parts(self, board: Mapping[str, Any]) -> list[str]:
+        """The tools go last, where a narrow terminal cuts the line."""
+        latest = self._latest
+        load = board.get("load", self._cpu_ms / 1e3 / self._seconds)
+        parts = [_clock_text(self._seconds), self._figures()[0], f"load {load:.0%}"]
+        if self._frame_count:
+            parts[0] += f" of {_clock_text(self._frame_count * self._period)}"
+        if (charge := latest.get("charge", board.get("battery"))) is not None:
+            parts.append(f"battery {charge:.0%}")
+        if "seconds_left" in latest:
+            parts.append(f"{_clock_text(latest['seconds_left'])} left")
+        if self._missed:
+            parts.append(f"{self._missed} dropped")
+        tools = latest.get("tools", ())
+        return [*parts, f"{len(tools)} tools {','.join(tools)}"]
 
     def _draw(self, elapsed: float) -> None:
         parts = [f"frame {self.frames}", *self._figures()]
-        if self._frame_count:
+        if self.board is not None:
+            parts = self._board_parts(self.board)
+        elif self._frame_count:
             done = min((self.frames + self._missed) / self._frame_count, 1)
             bar = "#" * round(done * _BAR_CELLS)
             left = _clock_text(elapsed * (1 - done) / done)
@@ -87,4 +109,4 @@ class Progress:
         columns = 80
         with contextlib.suppress(OSError):
             columns = os.get_terminal_size(2).columns or columns
-        console.write(console.ERASE_LINE + ", ".join(parts)[: columns - 1])
+        console.write(console.ERASE_LINE + console.printable(", ".join(parts))[: columns - 1])

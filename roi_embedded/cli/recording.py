@@ -85,12 +85,12 @@ class Recording:
         if arguments.recon:
             self._recon = self._outputs.enter_context(closing(Y4mWriter(arguments.recon, video)))
         self._run = Run() if arguments.report else None
-        self._progress = Progress(video.fps, frame_count, visible=not arguments.quiet)
+        self.progress = Progress(video.fps, frame_count, visible=not arguments.quiet)
         self._video = video
 
     @property
     def frames(self) -> int:
-        return self._progress.frames
+        return self.progress.frames
 
     def wants_keyframe(self, time: Fraction) -> bool:
         return self._sink.wants_keyframe(time)
@@ -101,7 +101,7 @@ class Recording:
         first = not self.frames
         if first and self._sdp and self._sdp != STANDARD and not self._arguments.quiet:
             say(f"Sending. To watch: ffplay -protocol_whitelist file,udp,rtp {self._sdp}")
-        self._progress.add(stats, unit.time, missed)
+        self.progress.add(stats, unit.time, missed)
         if self.keeps_stats:
             line = stats_line(stats, unit.time, missed, self._video if first else None)
             if self._stats:
@@ -117,7 +117,7 @@ class Recording:
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        self._progress.erase()
+        self.progress.erase()
         self._outputs.close()
         output = self._arguments.output
         name = "standard output" if output == STANDARD else output
@@ -125,6 +125,6 @@ class Recording:
             say(f"Stopped: {self.stop_reason}")
         if self.frames and not self._arguments.quiet and not failure:
             split = ", in segments" if self._arguments.segment else ""
-            say(f"{name}{split}: {self._progress.summary()}")
+            say(f"{name}{split}: {self.progress.summary()}")
         if self.frames and self._run and not failure:
             write_run_page(self._run, name, self._arguments.report)

@@ -2,7 +2,7 @@
 
 import signal
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Self, TypeVar
 
 Item = TypeVar("Item")
@@ -14,9 +14,10 @@ class _StopWaiting(BaseException):
 
 
 class StopSignals:
-    """The first signal sets `reason`. A second one raises KeyboardInterrupt."""
+    """The first signal sets `reason` and calls `on_stop`. A second raises KeyboardInterrupt."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_stop: Callable[[], None] = lambda: None) -> None:
+        self._on_stop = on_stop
         self.reason: str | None = None
         self._waiting = False
         self._previous: dict[int, Any] = {}
@@ -52,5 +53,6 @@ class StopSignals:
         if self.reason:
             raise KeyboardInterrupt
         self.reason = _REASONS[signal.Signals(number)]
+        self._on_stop()
         if self._waiting:
             raise _StopWaiting

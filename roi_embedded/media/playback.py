@@ -8,6 +8,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from typing import Protocol, TypeVar
 
 from .source import Frame, InputWarning, Source
 
@@ -17,7 +18,15 @@ _WAITING_FRAMES_OF_A_BURST = 30  # a second of ordinary video
 _CLOSE_SECONDS = 0.5
 
 
-def paced(frames: Iterable[Frame], wait: Callable[[float], object] = time.sleep) -> Iterator[Frame]:
+class _HasTime(Protocol):
+    @property
+    def time(self) -> Fraction: ...
+
+
+Timed = TypeVar("Timed", bound=_HasTime)
+
+
+def paced(frames: Iterable[Timed], wait: Callable[[float], object] = time.sleep) -> Iterator[Timed]:
     """Holds each frame back until its time has come."""
     start = None
     for frame in frames:

@@ -3,6 +3,7 @@
 import codecs
 import io
 import json
+import math
 import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
@@ -25,6 +26,7 @@ NUMBERS = (
 )  # fmt: skip
 
 _LARGEST = 1e18
+_LEAST_ERROR = 255**2 / 1e10  # a lossless frame counts as 100 dB
 _MAX_TOOLS = 64
 _CHUNK_BYTES = 1 << 16
 # A set of maps takes about 14 bytes a macroblock, so this keeps them to a fifth of the file.
@@ -41,6 +43,10 @@ def stats_line(
     if video:
         line["video"] = {"width": video.width, "height": video.height, "fps": float(video.fps)}
     return line
+
+
+def luma_psnr(squared_error: int, size: tuple[int, int]) -> float:
+    return round(10 * math.log10(255**2 / max(squared_error / math.prod(size), _LEAST_ERROR)), 3)
 
 
 def encode_line(line: Mapping[str, Any]) -> bytes:

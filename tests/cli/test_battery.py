@@ -49,7 +49,7 @@ def test_the_users_clips_and_power_figures_are_recorded(clip, capsys):
         (["--idle-power", "1"], 2, "like 0.5W"),
         (["--battery", "emulated:1Ah"], 2, "cannot measure power"),
         (["--frames", "2"], 1, "too short"),
-        (["--port", "unused"], 2, "give no clip"),
+        (["--port", "unused"], 1, "no port unused"),
     ],
 )
 def test_a_wrong_profile_keeps_the_old_model(tmp_path, clip, capsys, words, status, cause):

@@ -1,0 +1,19 @@
+"""Drives a board over a serial line. docs/protocol.md describes the protocol and the client."""
+
+from typing import TYPE_CHECKING, Any
+
+from .errors import LinkError, LinkWarning
+
+if TYPE_CHECKING:
+    from .client import Board
+
+__all__ = ["Board", "LinkError", "LinkWarning"]
+
+
+def __getattr__(name: str) -> Any:
+    """Loads the host's side on first use, so that it takes none of a board's memory."""
+    if name == "Board":
+        from .client import Board
+
+        return Board
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
