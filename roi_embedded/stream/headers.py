@@ -53,7 +53,7 @@ def _write_usability(nal: NalWriter, settings: Settings, color_matrix: str | Non
     nal.flag(settings.aspect)
     if settings.aspect:
         aspect = Fraction(settings.aspect)
-        aspect = aspect.limit_denominator(int(0xFFFF / max(aspect, 1)))
+        aspect = aspect.limit_denominator(min(int(0xFFFF / aspect), 0xFFFF))
         nal.bits(EXTENDED_ASPECT, 8)
         nal.bits(aspect.numerator, 16)
         nal.bits(aspect.denominator, 16)
