@@ -11,7 +11,7 @@ CORE_PACKAGE = "roi_embedded._core"
 KERNELS = CORE / "kernels"
 GENERATED = Path("build/cython")
 
-COMPILE_FLAGS = ["-O3", "-g0", "-Wall", "-fno-strict-aliasing", "-fvisibility=hidden"]
+COMPILE_FLAGS = ["-O3", "-g0", "-Wall", "-fno-strict-aliasing", "-fvisibility=hidden", "-fno-wrapv"]
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,

@@ -35,7 +35,7 @@ class Engine:
         drop: bool,
         steps: int,
         bits: tuple[int, int | None, int | None, int | None],  # a control.rate.BitPlan
-        work: tuple[int | None, int | None, int],  # a control.work_budget.WorkPlan
+        work: tuple[int | None, int | None, int, int],  # a control.work_budget.WorkPlan
         refresh: tuple[int, int],  # the macroblocks to code as intra: first, end
         weights: ReadableBuffer | None,
         qp_offsets: ReadableBuffer | None,

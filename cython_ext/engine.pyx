@@ -114,7 +114,7 @@ cdef class Engine:
         cdef Request request = Request(
             keyframe or not self.frame.serial, may_cut, drop, steps,
             bits[0], bound(bits[1], 1), bound(bits[2], 1), bound(bits[3], 1),
-            bound(work[0], TICKS_PER_WORK), bound(work[1], TICKS_PER_WORK), work[2],
+            bound(work[0], TICKS_PER_WORK), bound(work[1], TICKS_PER_WORK), work[2], work[3],
             refresh[0], refresh[1], NULL, NULL)
         if weight_map is not None:
             request.weights = <const uint8_t *>weight_map.view.buf

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterable
 from fractions import Fraction
-from time import thread_time_ns
+from time import perf_counter_ns, thread_time_ns
 from typing import TYPE_CHECKING, Any
 
 from ._core.engine import Engine
@@ -105,13 +105,14 @@ class Encoder:
         looking = focus.work if focus else 0
         refresh = schedule.refresh(drop)
 
-        core_started = thread_time_ns()
+        # The CPU clock costs a system call, so it is read only where real work came before.
+        core_started = thread_time_ns() if focus or pixels is not frame else started
         slices = engine.encode(
             pixels, keyframe, schedule.may_cut, drop, self._steps, self._rate.plan(),
-            budget.plan(looking, core_started - started), refresh,
+            budget.plan(looking, core_started - started, core_started), refresh,
             focus.weights if focus else None, offsets,
         )  # fmt: skip
-        core_ended = thread_time_ns()
+        core_ended = perf_counter_ns()
 
         keyframe = engine.keyframe
         starts_refresh = refresh[0] == 0 < refresh[1] and not keyframe
@@ -124,14 +125,13 @@ class Encoder:
         self._pixels = frame
         self._frame_number += 1
 
-        ended = thread_time_ns()
-        cpu_ns = ended - started + engine.helper_ns
+        ended = thread_time_ns() + engine.helper_ns
+        cpu_ns = ended - started
         stats.cpu_ms = cpu_ns / 1e6
         stats.work_borrowed = budget.settle(keyframe, stats.work, cpu_ns, engine.under_floor)
         if budget.seconds is not None:
             stats.budget_ms = 1e3 * budget.seconds
-            core_ns = core_ended - core_started + engine.helper_ns
-            budget.pace.observe(engine.work, core_ns, ended - core_ended)
+            budget.pace.observe(engine.work, ended - core_started, perf_counter_ns() - core_ended)
         if self._governor:
             self._governor.observe(stats)
         return EncodedFrame(data, keyframe, stats, starts_refresh)
@@ -230,14 +230,14 @@ class Encoder:
         return focus
 
     def _stats(self, size: int, work_budget: int | None, looking: int, drop: bool) -> FrameStats:
-        engine = self._engine
-        coded = self._macroblocks - engine.skipped
+        engine, macroblocks = self._engine, self._macroblocks
+        coded = macroblocks - engine.skipped
         return FrameStats(
             frame=self._frame_number,
             type="I" if engine.keyframe else "P",
             bytes=size,
             qp=engine.qp,
-            qp_mean=round(engine.qp_sum / coded, 2) if coded else float(engine.qp),
+            qp_mean=100 * engine.qp_sum // coded / 100 if coded else float(engine.qp),
             work=engine.work + looking,
             work_budget=work_budget,
             work_motion=engine.work_motion,
@@ -247,7 +247,7 @@ class Encoder:
             work_borrowed=0,
             tools=_names_of(engine.steps),
             packets=self._ranking.rank(engine.slices, engine.keyframe),
-            skipped_share=round(engine.skipped / self._macroblocks, 4),
-            changed_share=round(engine.changed / self._macroblocks, 4),
+            skipped_share=10_000 * engine.skipped // macroblocks / 10_000,
+            changed_share=10_000 * engine.changed // macroblocks / 10_000,
             dropped=drop,
         )

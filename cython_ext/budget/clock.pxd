@@ -17,9 +17,9 @@ cdef inline int64_t thread_nanoseconds() noexcept nogil:
     return <int64_t>now.tv_sec * 1000000000 + now.tv_nsec
 
 
-cdef inline void start_clock(Coder *coder, int64_t now) noexcept nogil:
+cdef inline void start_clock(Coder *coder) noexcept nogil:
     cdef WorkPlan *plan = &coder.work
-    plan.started_ns, plan.started_ticks = now, coder.meter.spent
+    plan.started_ticks = coder.meter.spent
     plan.planned_ticks = plan.budget - coder.meter.spent
     plan.next_clock_check = unlimited()
     if plan.nanoseconds > 0 and plan.planned_ticks > 0:

@@ -15,7 +15,6 @@ from .steps cimport CABAC
 
 cdef enum:
     URGENCY_LEVELS = 64
-    CHANGED = 20  # the urgency from which a macroblock counts as changed in the stats
     REFRESH_DEMAND = 256
     SKIPS_IN_A_SLICE = 64  # at least, however small the slices
 
@@ -52,7 +51,7 @@ cdef void price_reserves(Coder *coder) noexcept nogil:
         80 * level + 6 * (price[<int>OP_TRANSFORM] + price[<int>OP_RECONSTRUCT])
         + price[<int>OP_TRIAL])
 
-    plan.skip_ticks = price[<int>OP_MACROBLOCK] + price[<int>OP_COPY]
+    plan.skip_ticks = price[<int>OP_MACROBLOCK]
     if coder.frame.steps & CABAC:
         plan.skip_ticks += price[<int>OP_CABAC_FLAG]
     if coder.frame.slice_bytes:
@@ -81,7 +80,7 @@ cdef int64_t band_floor(Coder *coder) noexcept nogil:
         1 + <int>(frame.refresh_end > 0) + (frame.group_count - 1))
     return (
         <int64_t>plan.left * plan.skip_ticks + <int64_t>plan.refresh_left * plan.refresh_ticks
-        + plan.slices_ticks)
+        + <int64_t>plan.copies_left * coder.meter.weights[<int>OP_COPY] + plan.slices_ticks)
 
 
 cdef int64_t floor_ticks(Coder *coders, int count) noexcept nogil:
@@ -106,15 +105,18 @@ cdef int rank_changes(Coder *coder) noexcept nogil:
     for index in range(frame.count):
         site = &frame.sites[index]
         change = site.activity
-        step = log2_quarters(STEP_SIZE[site.qp])
-        changed += <int>(log2_quarters(256 * change + 1) - step >= CHANGED + 4)
+        site.urgency = 0
+        if not change and site.qp >= site.settled_qp:
+            continue
+        step = STEP_SIZE[site.qp]
+        changed += <int>(4 * change >= step)
         if site.qp < site.settled_qp:
             change += (site.settled[0] + site.settled[1] + site.settled[2] + site.settled[3]) * min(
                 site.settled_qp - site.qp, 6) * CHANGE_A_QP_STEP >> 6
         # The root of the weight, since a heavy site's finer QP counts already.
         site.urgency = clamp(
-            log2_quarters(64 * change + 1) - step + (log2_quarters(site.weight) >> 1), 0,
-            URGENCY_LEVELS - 1)
+            log2_quarters(64 * change + 1) - log2_quarters(step)
+            + (log2_quarters(site.weight) >> 1), 0, URGENCY_LEVELS - 1)
     return changed
 
 

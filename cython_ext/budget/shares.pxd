@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 
 from ..coding.macroblock cimport is_zero
 from ..coding.state cimport LEAST_DEMAND, Coder, Frame, WorkPlan, is_refreshed
-from .meter cimport unlimited
+from .meter cimport OP_COPY, unlimited
 from .steps cimport STEP_COUNT
 
 
@@ -30,6 +30,7 @@ cdef inline int64_t spare_ticks(const Coder *coder) noexcept nogil:
     cdef const WorkPlan *plan = &coder.work
     return (
         plan.budget - coder.meter.spent - <int64_t>plan.left * plan.skip_ticks
+        - <int64_t>plan.copies_left * coder.meter.weights[<int>OP_COPY]
         - <int64_t>plan.refresh_left * plan.refresh_ticks - plan.slices_ticks)
 
 

@@ -5,7 +5,7 @@ from libc.string cimport memset
 from ..kernels.table cimport BLOCK_BYTES, Planes
 from .inter cimport allocate_half_pels
 from .macroblock cimport MISSING_REFERENCE, PATTERN_LUMA, Macroblock, Residual, Trial
-from .picture cimport Picture, allocate_picture
+from .picture cimport Picture, allocate_picture, warm_plane
 from .state cimport MAX_REFERENCES, ORDINARY_WEIGHT, Differences, Site, Slice
 
 cdef enum:
@@ -17,6 +17,9 @@ cdef enum:
 cdef Picture *new_picture(Arena arena, int columns, int rows) except NULL:
     cdef Picture *picture = <Picture *>arena.take(sizeof(Picture))
     allocate_picture(picture, arena, columns, rows)
+    warm_plane(picture.planes.y, picture.planes.luma_stride, 16 * rows)
+    warm_plane(picture.planes.cb, picture.planes.chroma_stride, 8 * rows)
+    warm_plane(picture.planes.cr, picture.planes.chroma_stride, 8 * rows)
     return picture
 
 

@@ -6,11 +6,11 @@ from ..budget.meter cimport OP_DEBLOCK_CODED, OP_DEBLOCK_MOVED
 from ..budget.steps cimport DEBLOCK
 from ..budget.survey cimport settle
 from ..kernels.table cimport BLOCK_BYTES
-from ..syntax.macroblock cimport has_residual
 from ..syntax.slices cimport Checkpoint, bits_written, rewind, take_checkpoint, write_macroblock
 from .macroblock cimport (
     NO_REFERENCE, PATTERN_CHROMA_AC, PATTERN_LUMA, PCM, Trial, is_intra, is_zero,
 )
+from .state cimport CODED, DRAGGED
 
 cdef enum:
     MAX_MACROBLOCK_BITS = 3200  # A.3.1
@@ -55,12 +55,13 @@ cdef void commit_best(Coder *coder, bint looked) noexcept nogil:
         settle(coder, True)
         return
 
+    coder.site.outcome = DRAGGED if skipped else CODED
+    coder.site.final_qp = coder.writer.last_qp if coder.best.mb.kind != PCM else 0
     if skipped:
-        record_skip(coder, coder.skip_vector)
+        record_skip(mb, coder.skip_vector)
+        coder.skipped += 1
     else:
         mb[0] = coder.best.mb
-        if not has_residual(mb):
-            mb.qp = coder.writer.last_qp
         coder.priced_macroblocks += 1
         coder.qp_sum += coder.qp
     coder.kernels.store(&coder.target, coder.best.pixels)

@@ -7,7 +7,7 @@ from ..kernels.table cimport EDGE_HORIZONTAL, EDGE_VERTICAL, SIZE_16X16, Planes
 from .macroblock cimport CODED_LUMA_MASK, Macroblock, is_intra, part_of_block
 from .picture cimport planes_at
 from .quantizers cimport CHROMA_QP
-from .state cimport FILTER_LEFT, FILTER_TOP
+from .state cimport FILTER_LEFT, FILTER_TOP, STILL, Site
 
 cdef enum:
     FIRST_FILTERED_QP = 16
@@ -44,7 +44,13 @@ cdef union Limits:  # the kernels want the four bytes aligned
 cdef void deblock_row(Frame *frame, int row) noexcept nogil:
     cdef int first = row * frame.columns
     cdef int index
+    cdef const Site *site
     for index in range(first, first + frame.columns):
+        site = &frame.sites[index]
+        if site.outcome == STILL and (not site.column or (site - 1).outcome == STILL) and (
+            not row or (site - frame.columns).outcome == STILL
+        ):
+            continue
         filter_macroblock(frame, index, EDGE_VERTICAL, FILTER_LEFT, index - 1)
         filter_macroblock(frame, index, EDGE_HORIZONTAL, FILTER_TOP, index - frame.columns)
 
@@ -118,8 +124,8 @@ cdef inline Limits limits_for(int strength_row, uint32_t strengths) noexcept nog
 cdef void filter_edge(
     Frame *frame, int index, int other, int direction, int edge, uint32_t strengths
 ) noexcept nogil:
-    cdef int qp = frame.macroblocks[index].qp
-    cdef int other_qp = frame.macroblocks[other].qp
+    cdef int qp = frame.sites[index].final_qp
+    cdef int other_qp = frame.sites[other].final_qp
     cdef int row = ((qp + other_qp + 1) >> 1) - FIRST_FILTERED_QP
     if row < 0:
         return

@@ -16,6 +16,7 @@ cdef struct Request:
     int64_t ticks
     int64_t keyframe_ticks  # the most that a key frame may take, with what it borrows
     int64_t nanoseconds  # that `ticks` should take, or 0
+    int64_t started_ns  # from when, by the calling thread's CPU clock
     int refresh_start
     int refresh_end
     const uint8_t *weights

@@ -18,7 +18,7 @@ from ..threads cimport balance_bands, run_bands
 from .inter cimport attach_half_pels
 from .loop cimport code_band
 from .picture cimport Picture
-from .state cimport MAX_REFERENCES, Frame
+from .state cimport MAX_REFERENCES, Frame, needs_copy
 
 cdef enum:
     WHOLE_FRAME_STEPS = CABAC | DEBLOCK | MULTIREF
@@ -30,7 +30,6 @@ cdef void code_frame(
     Coder *coders, int count, const Request *request, History *history
 ) noexcept nogil:
     cdef Frame *frame = coders.frame
-    cdef int64_t started = thread_nanoseconds() if request.nanoseconds else 0
     cdef int relief
     begin_frame(coders, count, request, history)
     if not frame.keyframe:
@@ -40,7 +39,7 @@ cdef void code_frame(
     share_bits(coders, count, request.aim_bits if not frame.keyframe else request.keyframe_bits,
                request.limit_bits)
     if request.nanoseconds:
-        share_time(coders, count, request, history, started)
+        share_time(coders, count, request, history)
     if history.contexts_key != 2 * frame.qp + <int>frame.keyframe:
         history.contexts_key = 2 * frame.qp + <int>frame.keyframe
         initialise_contexts(frame.first_contexts, frame.keyframe, frame.qp)
@@ -76,8 +75,17 @@ cdef void begin_frame(
         coder.output_size = coder.slice_count = coder.skipped = 0
         coder.slice, coder.work.is_exact = NULL, not request.nanoseconds
         coder.finished_rows = frame.sites[coder.first].row
+        coder.work.copies_left = copies_needed(frame, coder.first, coder.end)
     charge(&coders.meter, OP_FRAME, 1)
     history.floor_ticks = floor_ticks(coders, count)
+
+
+cdef int copies_needed(const Frame *frame, int first, int end) noexcept nogil:
+    cdef int count = 0
+    cdef int index
+    for index in range(first, end):
+        count += <int>needs_copy(frame, index)
+    return count
 
 
 cdef void plan_inter(
@@ -155,13 +163,14 @@ cdef void plan_intra(
 
 
 cdef void share_time(
-    Coder *coders, int count, const Request *request, const History *history, int64_t started
+    Coder *coders, int count, const Request *request, const History *history
 ) noexcept nogil:
     """Splits the time that planning has left among the bands, as their work is split."""
     cdef int64_t left = request.nanoseconds * (256 * history.granted_ticks // request.ticks) >> 8
     cdef int64_t ticks = 1
     cdef int band
-    left -= thread_nanoseconds() - started
+    coders.work.started_ns = thread_nanoseconds()
+    left -= coders.work.started_ns - request.started_ns
     for band in range(count):
         left -= coders[band].cpu_ns
         ticks += coders[band].work.budget - coders[band].meter.spent
@@ -171,7 +180,9 @@ cdef void share_time(
 
 
 cdef void time_and_code_band(Coder *coder) noexcept nogil:
-    start_clock(coder, thread_nanoseconds() if coder.work.nanoseconds else 0)
+    if coder.first and coder.work.nanoseconds:  # the first band's thread has just read its clock
+        coder.work.started_ns = thread_nanoseconds()
+    start_clock(coder)
     code_band(coder)
 
 

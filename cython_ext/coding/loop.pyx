@@ -19,7 +19,8 @@ from .macroblock cimport Macroblock, Vector, is_zero
 from .neighbours cimport predict_vector, skips_in_place
 from .picture cimport pad_row, planes_at
 from .quantizers cimport MAX_QP, STEP_SIZE
-from .state cimport FILTER_LEFT, FILTER_TOP, Frame, Site, is_refreshed
+from .state cimport FILTER_LEFT, FILTER_TOP, STILL, Frame, Site, is_refreshed, needs_copy
+from .still cimport skip_still_run
 
 cdef enum:
     MACROBLOCKS_PER_PRICE_UPDATE = 24
@@ -31,13 +32,15 @@ cdef enum:
 cdef void code_band(Coder *coder) noexcept nogil:
     cdef const Frame *frame = coder.frame
     cdef int position = coder.first
-    cdef int row_start
+    cdef int row_start, row_end
     while position < coder.end:
-        row_start = position
-        for position in range(row_start, row_start + frame.columns):
+        row_start, row_end = position, position + frame.columns
+        while position < row_end:
             code_macroblock(coder, frame.order[position])
-        position = row_start + frame.columns
-        steer_qp(coder, row_start, position)
+            position += 1
+            if coder.site.outcome == STILL and position < row_end:
+                position += skip_still_run(coder, row_end)
+        steer_qp(coder, row_start, row_end)
         if frame.group_count == 1:
             # Intra prediction still needs the row just coded as it is, unfiltered.
             finish_rows(coder, frame.sites[row_start].row)
@@ -90,6 +93,7 @@ cdef inline void enter_macroblock(Coder *coder, int index) noexcept nogil:
     coder.work.refresh_left -= <int>is_refreshed(frame, index)
     coder.work.demand_left -= coder.site.demand
     coder.work.looks_left -= <int>(coder.site.demand != 0)
+    coder.work.copies_left -= <int>needs_copy(frame, index)
     charge(&coder.meter, OP_MACROBLOCK, 1)
     if coder.slice == NULL or coder.site.group != last_group or (
         index == frame.refresh_end and frame.refresh_end

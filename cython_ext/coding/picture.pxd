@@ -21,6 +21,7 @@ cdef struct Picture:
 
 cdef int allocate_picture(Picture *picture, Arena arena, int columns, int rows) except -1
 cdef uint8_t *allocate_plane(Arena arena, ptrdiff_t stride, int height, int margin) except NULL
+cdef void warm_plane(uint8_t *plane, ptrdiff_t stride, int height) noexcept
 cdef void pad_row(Picture *picture, int row) noexcept nogil
 
 

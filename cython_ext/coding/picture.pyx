@@ -10,6 +10,11 @@ cdef uint8_t *allocate_plane(Arena arena, ptrdiff_t stride, int height, int marg
     return memory + OVERREAD + margin * stride + margin
 
 
+cdef void warm_plane(uint8_t *plane, ptrdiff_t stride, int height) noexcept:
+    """Has the system map the pages now. In the first frames, that would break their budget."""
+    memset(plane, 0, stride * height)
+
+
 cdef int allocate_picture(Picture *picture, Arena arena, int columns, int rows) except -1:
     cdef Planes *planes = &picture.planes
     # A stride that is a multiple of a large power of two would crowd a few cache sets.

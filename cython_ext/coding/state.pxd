@@ -19,6 +19,12 @@ cdef enum:
     FILTER_LEFT = 1
     FILTER_TOP = 2
 
+# What became of a macroblock. Still ones are many, so they are told apart without their records.
+cdef enum Outcome:
+    CODED
+    DRAGGED  # skipped along a vector
+    STILL  # skipped in place
+
 
 # A macroblock's place in the picture: its plan for this frame, and its history.
 cdef struct Site:
@@ -28,6 +34,8 @@ cdef struct Site:
     uint8_t weight  # how much a viewer looks here
     uint8_t qp
     uint8_t urgency  # how far it has changed, in quarter octaves; see budget/survey.pyx
+    uint8_t outcome
+    uint8_t final_qp  # the decoder's, which a macroblock with no residual inherits
     uint8_t filtered_edges
     uint8_t steadiness  # how much of it later frames keep, from 0 to 255
     uint8_t settled_qp
@@ -136,14 +144,15 @@ cdef struct WorkPlan:
     int64_t planned_ticks
     int left  # macroblocks
     int looks_left  # those of them with a demand
+    int copies_left  # those whose pixels the picture does not hold already
     int looks
     int short_looks  # by their shares; see budget/shares.pxd
     int useless_looks
     int refusals  # for lack of any work at all
     int refresh_left
     bint is_exact  # a budget in work is; one in time may run over by a macroblock
-    int skip_ticks  # the most that a forced skip takes, where it stays in place
-    int moved_skip_ticks  # and the most that it adds where it does not
+    int skip_ticks  # the most that a forced skip takes, where it stays in place and needs no copy
+    int moved_skip_ticks  # and the most that it adds where it moves
     int refresh_ticks
     int refresh_allowance  # of that, for the residual
     int slices_ticks
@@ -224,3 +233,7 @@ cdef inline int sad_of_bits(const Coder *coder, int sixteenths) noexcept nogil:
 
 cdef inline bint is_refreshed(const Frame *frame, int index) noexcept nogil:
     return frame.refresh_start <= index < frame.refresh_end
+
+
+cdef inline bint needs_copy(const Frame *frame, int index) noexcept nogil:
+    return frame.picture.stamps[index] != frame.references[0].stamps[index]

@@ -74,4 +74,14 @@ INLINE void copy_aligned(void *to, const void *from, size_t bytes) {
     memcpy(__builtin_assume_aligned(to, 4), __builtin_assume_aligned(from, 4), bytes);
 }
 
+/* Asks the cache for this macroblock's part of the next row, in the order of memory. A new frame is
+ * in no cache, and a CPU does not foresee reads that advance along 32 lines at once. */
+INLINE void fetch_next_row(const Planes *row, int macroblock) {
+    uintptr_t luma = (uintptr_t)row->y + 16 * row->luma_stride + 256 * macroblock;
+    uintptr_t chroma = 8 * row->chroma_stride + 64 * macroblock;
+    UNROLLED for (int line = 0; line < 256; line += 64) __builtin_prefetch((void *)(luma + line));
+    __builtin_prefetch((void *)((uintptr_t)row->cb + chroma));
+    __builtin_prefetch((void *)((uintptr_t)row->cr + chroma));
+}
+
 #endif

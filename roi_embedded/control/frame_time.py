@@ -5,7 +5,7 @@ AIM = 0.965
 LEARNING_RATE = 0.25
 # One frame may move an estimate by this factor at most: a stall is not a slower CPU.
 MAX_SURPRISE = 2.0
-FIRST_OVERHEAD_NS = 20_000
+FIRST_OVERHEAD_NS = 10_000
 
 
 class Pace:
@@ -19,12 +19,13 @@ class Pace:
     def core_nanoseconds(self, budget_ns: float, spent_ns: int) -> int:
         return max(int(AIM * budget_ns - spent_ns - self._after_core_ns), 1)
 
-    def observe(self, work: int, core_ns: int, after_core_ns: int) -> None:
+    def observe(self, work: int, from_core_ns: int, after_core_ns: int) -> None:
+        """`from_core_ns` is CPU time, and includes `after_core_ns`, which is wall-clock time."""
         self._frames += 1
+        after = min(after_core_ns, self._after_core_ns * MAX_SURPRISE, from_core_ns / 2)
+        self._after_core_ns += LEARNING_RATE * (after - self._after_core_ns)
         rate = max(1 / self._frames, LEARNING_RATE)
-        measured = max(core_ns, 1) / work
+        measured = max(from_core_ns - after, 1) / work
         if self._frames > 2:
             measured = min(measured, self.ns_per_work * MAX_SURPRISE)
         self.ns_per_work += rate * (measured - self.ns_per_work)
-        after = min(after_core_ns, self._after_core_ns * MAX_SURPRISE)
-        self._after_core_ns += LEARNING_RATE * (after - self._after_core_ns)

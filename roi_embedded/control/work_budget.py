@@ -1,7 +1,6 @@
 """Each frame's work budget, with the loans that key frames take from the frames after them."""
 
 import warnings
-from typing import NamedTuple
 
 from ..errors import BudgetWarning
 from .frame_time import Pace
@@ -12,14 +11,10 @@ MAX_REPAYMENT = 0.5  # where the next key frame is near
 # A time budget counts as under the floor after this many starved frames in a row.
 STARVED_FRAMES = 3
 
-
-class WorkPlan(NamedTuple):
-    work: int | None
-    keyframe_work: int | None
-    nanoseconds: int  # that `work` should take; 0 where it is not timed
-
-
-UNLIMITED = WorkPlan(None, None, 0)
+# The work of a P frame and of a key frame, the nanoseconds that the first should take (0 where it
+# is not timed), and the reading of the CPU clock that they count from.
+WorkPlan = tuple[int | None, int | None, int, int]
+UNLIMITED = (None, None, 0, 0)
 
 
 class WorkBudget:
@@ -41,7 +36,7 @@ class WorkBudget:
             return self.work
         return max(int(self.seconds * 1e9 / self.pace.ns_per_work), 1)
 
-    def plan(self, spent_work: int, spent_ns: int) -> WorkPlan:
+    def plan(self, spent_work: int, spent_ns: int, now_ns: int) -> WorkPlan:
         """What the core may take, after what the frame has spent before it."""
         share = 1 - min(self._repayment, self._debt)
         if self.seconds is not None:
@@ -54,7 +49,7 @@ class WorkBudget:
         loan: float = MAX_LOAN_FRAMES
         if self.keyframe_interval:
             loan = min(loan, MAX_REPAYMENT * (self.keyframe_interval - 1))
-        return WorkPlan(work, int(work * (1 + max(loan - self._debt, 0))), nanoseconds)
+        return work, int(work * (1 + max(loan - self._debt, 0))), nanoseconds, now_ns
 
     def settle(self, keyframe: bool, work: int, cpu_ns: int, under_floor: bool) -> int:
         """Returns the work that the frame borrowed."""

@@ -119,7 +119,20 @@ static void reconstruct8x8(uint8_t *block, const int16_t *levels, const Quantize
     add_inverse(block, values, 8);
 }
 
+/* No step of a transform is larger than the sum of its inputs, times the largest gain on the way:
+ * 1 for 4x4, and 3/2 in each direction for 8x8, whose restoring also divides by 4. */
+INLINE int surely_fits(const int16_t *levels, const Quantizer *quantizer, int size, int dc) {
+    enum { ROOM = INT16_MAX - 256 };
+    uint32_t sum = abs(dc);
+    for (int i = 0; i < size * size; i++) {
+        int16_t magnitude = levels[i] < 0 ? -levels[i] : levels[i];
+        sum += magnitude * quantizer->step[i];
+    }
+    return sum < (size == 4 ? ROOM : ROOM * 3 / 2);
+}
+
 static int fits4x4(const int16_t *levels, const Quantizer *quantizer, const int16_t *dc) {
+    if (surely_fits(levels, quantizer, 4, dc ? *dc : 0)) return 1;
     int values[16];
     restore(values, levels, quantizer, 4);
     if (dc) values[0] = *dc;
@@ -127,6 +140,7 @@ static int fits4x4(const int16_t *levels, const Quantizer *quantizer, const int1
 }
 
 static int fits8x8(const int16_t *levels, const Quantizer *quantizer) {
+    if (surely_fits(levels, quantizer, 8, 0)) return 1;
     int values[64];
     restore(values, levels, quantizer, 8);
     return all_fit(values, 64) && invert(values, 8);

@@ -114,7 +114,13 @@ INLINE __m256i sad_parts(const Planes *source, const Planes *reference, int inde
 static void sad_parts_row(const Planes *source, const Planes *reference, int count,
                           uint16_t (*sums)[8]) {
     int index = 0;
-    for (; index + 2 <= count; index += 2) store32(sums[index], sad_parts(source, reference, index, 2));
+    for (; index + 2 <= count; index += 2) {
+        UNROLLED for (int i = index; i < index + 2; i++) {
+            fetch_next_row(source, i);
+            fetch_next_row(reference, i);
+        }
+        store32(sums[index], sad_parts(source, reference, index, 2));
+    }
     if (index < count) store16(sums[index], low_lane(sad_parts(source, reference, index, 1)));
 }
 
