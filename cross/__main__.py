@@ -8,7 +8,7 @@ import sys
 
 from . import ROOT
 from .bundle import build
-from .emulator import product_command
+from .emulator import emulator, product_command
 from .host import CrossError
 from .targets import TARGETS
 
@@ -38,7 +38,9 @@ def parse_arguments() -> argparse.Namespace:
 def main() -> None:
     options = parse_arguments()
     if options.command == "run":
-        command = product_command(build(TARGETS[options.target]))
+        target = TARGETS[options.target]
+        emulator(target)  # a missing one is told before the build, not after it
+        command = product_command(build(target))
         os.execvp(command[0], [*command, *options.arguments])
     (ROOT / "dist").mkdir(exist_ok=True)
     for name in options.targets:

@@ -13,7 +13,7 @@ from . import ROOT
 from .host import digest, empty_folder, locked
 from .sysroot import GLIBC, PYTHON
 from .targets import Target
-from .wheel import board_libraries, build_wheel
+from .wheel import board_libraries, build_folder, build_wheel
 
 MANIFEST_FORMAT = 1
 SOURCE_FOLDERS = ("roi_embedded", "cython_ext", "cross", "board")
@@ -41,7 +41,7 @@ class Build:
 
 def build(target: Target) -> Build:
     """The target's wheel and bundle under build/, made again only if a source has changed."""
-    folder = ROOT / "build/cross" / target.name
+    folder = build_folder(target)
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     tree = folder / f"roi-embedded-{version}-{target.name}"
     archive = folder / f"{tree.name}.tar.gz"
@@ -51,7 +51,7 @@ def build(target: Target) -> Build:
         if not stamp.exists() or stamp.read_text() != sources:
             log.info("building for %s", target.name)
             stamp.unlink(missing_ok=True)
-            _lay_out(empty_folder(tree), build_wheel(target, folder), target, version)
+            _lay_out(empty_folder(tree), build_wheel(target), target, version)
             with tarfile.open(archive, "w:gz", compresslevel=6) as packed:
                 packed.add(tree, tree.name, filter=_owned_by_root)
             stamp.write_text(sources)

@@ -12,22 +12,35 @@ from .toolchain import setuptools_environment
 BOARD_LIBRARIES = ("psutil==7.0.0", "pyserial==3.5")
 
 
-def build_wheel(target: Target, folder: Path) -> Path:
-    """Builds in `folder`, and compiles only the modules that changed since the last time."""
-    environment = setuptools_environment(target)
-    objects = folder / f"objects-{digest(environment, (ROOT / 'setup.py').read_bytes())}"
+def build_folder(target: Target) -> Path:
+    return ROOT / "build/cross" / target.name
+
+
+def object_file(target: Target, source: Path) -> Path:
+    """What the last build made of a C file of the kernels."""
+    return build_folder(target) / "objects/temp" / source.relative_to(ROOT).with_suffix(".o")
+
+
+def build_wheel(target: Target) -> Path:
+    """Compiles only the modules that changed since the last time."""
+    folder, environment = build_folder(target), setuptools_environment(target)
+    objects = folder / "objects"
+    recipe = objects / digest(environment, (ROOT / "setup.py").read_bytes())
+    if not recipe.exists():
+        empty_folder(objects)
+        recipe.touch()
     _keep_only_current_extensions(objects / "lib")
-    setup = [sys.executable, "setup.py", "--quiet"]
-    with locked(ROOT / "build/cython"):
-        output_of([*setup, "--name"])  # any command translates the Cython, once for all targets
 
     wheels = empty_folder(folder / "wheel")
     steps = [
         *("egg_info", f"--egg-base={empty_folder(folder / 'metadata')}"),
-        *("build", f"--build-base={objects}", f"--build-lib={objects / 'lib'}"),
+        *("build", f"--build-base={objects}", f"--build-temp={objects / 'temp'}"),
+        f"--build-lib={objects / 'lib'}",
         *("bdist_wheel", f"--plat-name=linux_{target.machine}", f"--dist-dir={wheels}"),
     ]
-    output_of([*setup, *steps], environment)
+    # All targets share one translation of the Cython, and each keeps every core busy.
+    with locked(ROOT / "build/cython"):
+        output_of([sys.executable, "setup.py", "--quiet", *steps], environment)
     (wheel,) = wheels.iterdir()
     return wheel
 

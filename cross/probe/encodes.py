@@ -18,6 +18,7 @@ from .trace import HERE, trace
 class Job(NamedTuple):
     frames: Sequence[bytes]
     settings: Mapping[str, Any]  # the keywords of Encoder, with width and height
+    misaligned_by: int = 0  # bytes, for each frame's buffer
 
 
 class CountedFrame(NamedTuple):
@@ -38,7 +39,8 @@ def count_encodes(target: Target, jobs: Sequence[Job], *, alignment: bool = Fals
     """Runs all jobs in one guest, since each start of one costs seconds."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "jobs")
-        file.write_bytes(pickle.dumps([(list(job.frames), dict(job.settings)) for job in jobs]))
+        plain = [(list(frames), dict(settings), offset) for frames, settings, offset in jobs]
+        file.write_bytes(pickle.dumps(plain))
         guest = ["-E", "PYTHONHASHSEED=0", *guest_python(build(target)), str(HERE / "guest.py")]
         seen = trace(target, [*guest, str(file)], alignment=alignment)
         results, memory_map = pickle.loads(file.read_bytes())

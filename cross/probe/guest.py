@@ -14,10 +14,11 @@ START, STOP = 0x7FED0001, 0x7FED0002  # as in spans.h
 def main(file: Path) -> None:
     warnings.simplefilter("ignore")
     results = []
-    for frames, settings in pickle.loads(file.read_bytes()):
+    for frames, settings, offset in pickle.loads(file.read_bytes()):
         encoder = Encoder(**settings)
         coded = []
-        for frame in frames:
+        for pixels in frames:
+            frame = memoryview(bytes(offset) + pixels)[offset:]
             os.isatty(START)
             result = encoder.encode(frame)
             os.isatty(STOP)

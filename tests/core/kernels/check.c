@@ -162,12 +162,12 @@ static void report_difference(int set, const char *name, int round, const uint8_
             name, at, simd[at], plain[at]);
 }
 
-static int check_set(int set) {
+static int check_set(int set, int rounds) {
     static Memory input, outputs[2];
     Kernels tables[2];
     fill_kernels(&tables[0], 0);
     fill_kernels(&tables[1], set);
-    for (int round = 0; round < ROUNDS; round++) {
+    for (int round = 0; round < rounds; round++) {
         seed = round * 2654435761u;
         int style = round % 4, base = below(3) * 122;
         fill(input.block, sizeof input.block, style, base);
@@ -190,8 +190,8 @@ static int check_set(int set) {
     return 0;
 }
 
-int main(void) {
-    int failures = 0;
-    for (int set = 1; kernel_set_name(set); set++) failures += check_set(set);
+int main(int argc, char **argv) {
+    int failures = 0, rounds = argc > 1 ? atoi(argv[1]) : ROUNDS;
+    for (int set = 1; kernel_set_name(set); set++) failures += check_set(set, rounds);
     return failures;
 }

@@ -80,6 +80,7 @@ INLINE int satd(Row block, Row first, Row second, ptrdiff_t stride, int between,
         return measure(block, reference, reference, stride, 0, w, h);                            \
     }                                                                                            \
     static int measure##_between_##w##x##h(Row block, Row first, Row second, ptrdiff_t stride) { \
+        if (first == second) return measure##_##w##x##h(block, first, stride);                   \
         return measure(block, first, second, stride, 1, w, h);                                   \
     }
 #define DEFINE(w, h)                                                                       \

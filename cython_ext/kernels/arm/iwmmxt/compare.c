@@ -64,6 +64,7 @@ INLINE int satd(const uint8_t *block, Reference from, ptrdiff_t stride, int widt
     }                                                                                      \
     static int measure##_between_##w##x##h(const uint8_t *block, const uint8_t *first,     \
                                            const uint8_t *second, ptrdiff_t stride) {      \
+        if (first == second) return measure##_##w##x##h(block, first, stride);             \
         return measure(block, reference_at(first, second, 1), stride, w, h);               \
     }
 #define DEFINE(w, h)                                                                         \

@@ -14,7 +14,7 @@ INLINE void weigh_chroma(uint8_t *block, const uint8_t *pixels, ptrdiff_t stride
     Word rounding = lanes_of(32), from_above = rounding;
     Rows rows = rows_at(pixels, 0);
     UNROLLED for (int y = -1; y < height; y++, next_row(&rows, stride)) {
-        Word eight = eight_at(&rows, 0), beside = widen_low(bytes_from(eight, eight, 1));
+        Word eight = eight_at(&rows, 0, 0), beside = widen_low(bytes_from(eight, eight, 1));
         Word row = add(multiply(beside, right), multiply(widen_low(eight), left));
         if (y >= 0) {
             Word sum = shift_unsigned(add(from_above, multiply(row, down)), BY_6);

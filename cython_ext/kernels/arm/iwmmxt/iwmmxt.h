@@ -144,20 +144,19 @@ INLINE void store_narrow(uint8_t *base, int offset, Word word, int width) {
  * OR of its two words, so an aligned row is read as the same word twice. */
 typedef struct {
     const uint8_t *low, *high;
-    int control;
 } Rows;
 
 INLINE Rows rows_at(const uint8_t *pixels, int control) {
     uintptr_t address = (uintptr_t)pixels;
     set_amount(control, address % 8);
-    return (Rows){(const uint8_t *)(address & -8), (const uint8_t *)((address + 7) & -8), control};
+    return (Rows){(const uint8_t *)(address & -8), (const uint8_t *)((address + 7) & -8)};
 }
 
-INLINE Word eight_at(const Rows *rows, int x) {
+INLINE Word eight_at(const Rows *rows, int control, int x) {
     Word result;
     __asm__ volatile("walignr%c3 %0, %1, %2"
                      : "=y"(result)
-                     : "y"(load8(rows->low + x)), "y"(load8(rows->high + x)), "i"(rows->control));
+                     : "y"(load8(rows->low + x)), "y"(load8(rows->high + x)), "i"(control));
     return result;
 }
 
@@ -175,8 +174,8 @@ INLINE Reference reference_at(const uint8_t *first, const uint8_t *second, int b
 }
 
 INLINE Word predicted_at(const Reference *from, int x) {
-    Word pixels = eight_at(&from->first, x);
-    return from->between ? mean_bytes(pixels, eight_at(&from->second, x)) : pixels;
+    Word pixels = eight_at(&from->first, 0, x);
+    return from->between ? mean_bytes(pixels, eight_at(&from->second, 1, x)) : pixels;
 }
 
 INLINE void next_predicted_row(Reference *from, ptrdiff_t stride) {

@@ -84,10 +84,12 @@ INLINE int satd(Row block, Reference reference, int width, int height) {
 }
 
 #define DEFINE_MEASURE(measure, w, h)                                                           \
-    static int measure##_##w##x##h(Row block, Row reference, ptrdiff_t stride) {                \
+    static __attribute__((noinline)) int measure##_##w##x##h(Row block, Row reference,          \
+                                                             ptrdiff_t stride) {                \
         return measure(block, (Reference){reference, NULL, stride, 0}, w, h);                   \
     }                                                                                           \
     static int measure##_between_##w##x##h(Row block, Row first, Row second, ptrdiff_t stride) { \
+        if (first == second) return measure##_##w##x##h(block, first, stride);                  \
         return measure(block, (Reference){first, second, stride, 1}, w, h);                     \
     }
 #define DEFINE(w, h)                                                                      \

@@ -7,7 +7,7 @@
 #endif
 #ifndef __clang__
 /* Scheduling before registers are allocated hoists every load, and then spills them. */
-#pragma GCC optimize("no-schedule-insns")
+#pragma GCC optimize("no-schedule-insns", "no-tree-reassoc")
 #endif
 
 #include <arm_neon.h>
