@@ -11,7 +11,9 @@ CORE_PACKAGE = "roi_embedded._core"
 KERNELS = CORE / "kernels"
 GENERATED = Path("build/cython")
 
-COMPILE_FLAGS = ["-O3", "-g0", "-Wall", "-fno-strict-aliasing", "-fvisibility=hidden", "-fno-wrapv"]
+COMPILE_FLAGS = ["-g0", "-Wall", "-fno-strict-aliasing", "-fno-wrapv", "-fvisibility=hidden"]
+if "-O" not in os.environ.get("CFLAGS", ""):  # these flags come last, and would overrule the user's
+    COMPILE_FLAGS.append("-O3")
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
