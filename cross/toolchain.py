@@ -36,7 +36,7 @@ def setuptools_environment(target: Target) -> dict[str, str]:
     command = compiler(target)
     return {
         "CC": shlex.join(command),
-        "CFLAGS": "-O2 -DNDEBUG -fwrapv",
+        "CFLAGS": "-O3 -DNDEBUG",
         "CPPFLAGS": shlex.quote(f"-I{sysroot(target)}/usr/include/python{PYTHON}"),
         "LDSHARED": shlex.join([*command, "-shared", *target.link_flags]),
         "LDFLAGS": "",
