@@ -5,6 +5,7 @@ from libc.stdint cimport uint32_t, uint64_t
 cdef extern from * nogil:
     int leading_zeros "__builtin_clz" (uint32_t value)
     int lowest_bit "__builtin_ctz" (uint32_t value)
+    int lowest_bit_of_long "__builtin_ctzl" (unsigned long value)
     int magnitude "__builtin_abs" (int value)
 
 
@@ -13,7 +14,9 @@ cdef inline int highest_bit(uint32_t value) noexcept nogil:
 
 
 cdef inline int lowest_bit64(uint64_t value) noexcept nogil:
-    """In halves, since a 32-bit CPU would call a library routine."""
+    """In halves on a 32-bit CPU, which would otherwise call a library routine."""
+    if sizeof(long) == 8:
+        return lowest_bit_of_long(value)
     if <uint32_t>value:
         return lowest_bit(<uint32_t>value)
     return 32 + lowest_bit(value >> 32)

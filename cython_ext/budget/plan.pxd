@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from ..coding.state cimport Coder
+from ..coding.state cimport Coder, Frame
 
 
 cdef int64_t floor_ticks(Coder *coders, int count) noexcept nogil
@@ -11,3 +11,4 @@ cdef int64_t plan_inter_frame(
 cdef int64_t plan_keyframe(Coder *coders, int count) noexcept nogil
 cdef void split_budget(Coder *coders, int count, int64_t spare) noexcept nogil
 cdef int next_relief(const Coder *coders, int count) noexcept nogil
+cdef bint is_starved(const Frame *frame, bint was_starved) noexcept nogil

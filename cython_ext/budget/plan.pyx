@@ -2,7 +2,7 @@
 from libc.string cimport memset
 
 from ..coding.quantizers cimport STEP_SIZE
-from ..coding.state cimport LEAST_DEMAND, ORDINARY_WEIGHT, Frame, Site, WorkPlan, is_refreshed
+from ..coding.state cimport LEAST_DEMAND, ORDINARY_WEIGHT, Site, WorkPlan, is_refreshed
 from ..intmath cimport clamp, log2_quarters
 from .meter cimport (
     OP_CABAC_ELEMENT, OP_CABAC_FLAG, OP_CABAC_MACROBLOCK, OP_COPY, OP_DEBLOCK_CODED,
@@ -29,6 +29,7 @@ cdef enum:
     KEYFRAME_SHARE = 12  # times the cheapest rung
     LEAST_CUSHION = 8  # times the cheapest rung
     HIGH_CUTOFF = 27  # an urgency; over it the QP rises instead
+    STARVED_CUTOFF = 34
     REFUSALS_PART = 24  # of the looks
     MAX_RELIEF = 12
 
@@ -218,6 +219,13 @@ cdef int next_relief(const Coder *coders, int count) noexcept nogil:
     if 4 * short_looks <= looks and frame.cutoff < HIGH_CUTOFF and not refusals:
         return max(frame.relief - 1, 0)
     return frame.relief
+
+
+cdef bint is_starved(const Frame *frame, bint was_starved) noexcept nogil:
+    """Whether urgent changes go without a look although the QP has nothing more to give."""
+    if was_starved:
+        return frame.relief >= MAX_RELIEF - 1 and frame.cutoff > STARVED_CUTOFF - 4
+    return frame.relief == MAX_RELIEF and frame.cutoff > STARVED_CUTOFF
 
 
 cdef int64_t plan_keyframe(Coder *coders, int count) noexcept nogil:

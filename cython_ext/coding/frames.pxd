@@ -36,6 +36,7 @@ cdef struct History:
     int64_t floor_ticks
     int64_t granted_ticks
     bint under_floor
+    bint starved
 
 
 cdef void code_frame(

@@ -5,7 +5,8 @@ from ..budget.bits cimport keyframe_qp, plan_qps, set_weights, share_bits
 from ..budget.clock cimport start_clock, thread_nanoseconds
 from ..budget.meter cimport OP_FRAME, charge, unlimited
 from ..budget.plan cimport (
-    floor_ticks, next_relief, plan_inter_frame, plan_keyframe, rank_changes, split_budget,
+    floor_ticks, is_starved, next_relief, plan_inter_frame, plan_keyframe, rank_changes,
+    split_budget,
 )
 from ..budget.shares cimport steps_for
 from ..budget.steps cimport CABAC, DEBLOCK, MULTIREF
@@ -111,6 +112,9 @@ cdef void plan_inter(
     # A step that the last frame had stays until the share is well below it, so none flaps.
     history.offered_steps = history.frame_steps = (
         steps_for(frame, share) | (steps_for(frame, share + share // 3) & history.frame_steps))
+    history.starved = is_starved(frame, history.starved)
+    if history.starved:  # CAVLC frees the work for more looks
+        history.offered_steps = history.frame_steps = history.frame_steps & ~CABAC
     frame.steps &= history.frame_steps | ~WHOLE_FRAME_STEPS
     frame.reference_count = history.kept_references if frame.steps & MULTIREF else 1
     split_budget(coders, count, spare if request.ticks < unlimited() else unlimited())

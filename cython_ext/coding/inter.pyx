@@ -9,9 +9,6 @@ from .picture cimport MARGIN, allocate_plane
 from .state cimport Frame
 
 cdef enum:
-    # Tiles straddle the macroblocks, so that a small vector needs four of them and not nine.
-    TILE_ORIGIN = 24
-    EXTRA_TILES = 3
     # A macroblock further outside the picture than this sees the same repeated edge.
     FAR_BEFORE = 18
     FAR_AFTER = 1
@@ -53,19 +50,15 @@ cdef inline const uint8_t *half_sample(
     return half_pels.planes[(y & 1) << 1 | (x & 1)] + (y >> 1) * stride + (x >> 1)
 
 
-cdef void interpolate_area(
-    Coder *coder, int reference, int left, int top, int right, int bottom
+cdef void interpolate_tiles(
+    Coder *coder, HalfPels *half_pels, int left, int top, int right, int bottom
 ) noexcept nogil:
-    """Readies the half-pel samples of these pixels, counted from the macroblock's corner."""
-    cdef HalfPels *half_pels = coder.half_pels[reference]
-    cdef int x = 16 * coder.site.column + TILE_ORIGIN
-    cdef int y = 16 * coder.site.row + TILE_ORIGIN
     cdef int column, row
     cdef uint8_t *ready
     cdef ptrdiff_t offset
-    for row in range((y + top) >> 4, ((y + bottom) >> 4) + 1):
+    for row in range(top, bottom + 1):
         ready = half_pels.ready + row * (coder.frame.columns + EXTRA_TILES)
-        for column in range((x + left) >> 4, ((x + right) >> 4) + 1):
+        for column in range(left, right + 1):
             if not ready[column]:
                 ready[column] = True
                 offset = (16 * row - TILE_ORIGIN) * coder.stride + 16 * column - TILE_ORIGIN
@@ -75,11 +68,10 @@ cdef void interpolate_area(
                 charge(&coder.meter, OP_INTERPOLATE, 1)
 
 
-cdef inline Reach reach_of_margins(const Coder *coder) noexcept nogil:
+cdef inline void reach_margins(const Coder *coder, Reach *reach) noexcept nogil:
     cdef const Frame *frame = coder.frame
     cdef int x = 16 * coder.site.column
     cdef int y = 16 * coder.site.row
-    cdef Reach reach
     reach.low = Vector(
         max(-4 * (x + FAR_BEFORE), -<int>MAX_HORIZONTAL_VECTOR),
         max(-4 * (y + FAR_BEFORE), -frame.max_vertical_vector))
@@ -87,19 +79,21 @@ cdef inline Reach reach_of_margins(const Coder *coder) noexcept nogil:
         min(4 * (16 * frame.columns + FAR_AFTER - x), <int>MAX_HORIZONTAL_VECTOR),
         min(4 * (16 * frame.rows + FAR_AFTER - y), frame.max_vertical_vector))
     reach.high_fraction = reach.high
-    return reach
 
 
 cdef void find_reach(Coder *coder) noexcept nogil:
     """Keeps vectors within the margins and the level, and clean macroblocks on clean pixels."""
-    cdef const Frame *frame = coder.frame
     cdef Reach *reach = &coder.reach
-    cdef int dirty_column, dirty_row
-    reach[0] = reach_of_margins(coder)
-    if coder.index >= frame.refresh_start:
-        return
-    dirty_column = frame.sites[frame.refresh_start].column
-    dirty_row = frame.sites[frame.refresh_start].row
+    reach_margins(coder, reach)
+    if coder.index < coder.frame.refresh_start:
+        keep_off_dirty_pixels(coder, reach)
+    reach.low_pixel = Vector((reach.low.x + 3) >> 2, (reach.low.y + 3) >> 2)
+    reach.high_pixel = Vector(reach.high.x >> 2, reach.high.y >> 2)
+
+
+cdef void keep_off_dirty_pixels(const Coder *coder, Reach *reach) noexcept nogil:
+    cdef int dirty_column = coder.frame.sites[coder.frame.refresh_start].column
+    cdef int dirty_row = coder.frame.sites[coder.frame.refresh_start].row
     if coder.site.row == dirty_row:
         reach.high.x = min(<int>reach.high.x, 64 * (dirty_column - 1 - coder.site.column))
         reach.high_fraction.x = reach.high.x - FILTER_REACH
@@ -142,7 +136,9 @@ cdef void predict_inter(Coder *coder, const Macroblock *mb, uint8_t *pixels) noe
 
 cdef void predict_skip(Coder *coder, Vector vector, uint8_t *pixels) noexcept nogil:
     """P_Skip's vector is not ours to choose, and may point beyond the margins."""
-    cdef Reach reach = reach_of_margins(coder)
-    vector = Vector(
-        clamp(vector.x, reach.low.x, reach.high.x), clamp(vector.y, reach.low.y, reach.high.y))
+    cdef Reach reach
+    if not within_reach(&coder.reach, vector.x, vector.y):
+        reach_margins(coder, &reach)
+        vector = Vector(
+            clamp(vector.x, reach.low.x, reach.high.x), clamp(vector.y, reach.low.y, reach.high.y))
     predict_partition(coder, 0, SIZE_16X16, 0, vector, pixels)

@@ -42,16 +42,15 @@ cdef void price_positions(
     LevelPrices *prices, const Scan *scan, const uint8_t *contexts
 ) noexcept nogil:
     cdef int zeros = 0
-    cdef int position, significant, last
+    cdef int position, significant, last, zero, not_last
     for position in range(scan.first, scan.end - 1):
         significant = scan.significant_context + scan.significant_step[position]
         last = scan.last_context + scan.last_step[position]
-        zeros += bin_bits(contexts, significant, 0)
-        prices.zeros_before[position + 1] = zeros
-        prices.significant[position] = (
-            bin_bits(contexts, significant, 1) + bin_bits(contexts, last, 0))
-        prices.last[position] = bin_bits(contexts, last, 1) - bin_bits(contexts, last, 0)
-    prices.zeros_before[scan.end] = zeros
+        zero, not_last = bin_bits(contexts, significant, 0), bin_bits(contexts, last, 0)
+        zeros += zero
+        prices.significant[position] = bin_bits(contexts, significant, 1) + not_last - zero
+        prices.ending[position] = zeros + bin_bits(contexts, last, 1) - not_last
+    prices.ending[scan.end - 1] = zeros  # the final position has no flags
 
 
 cdef void price_levels(LevelPrices *prices, const uint8_t *contexts) noexcept nogil:
@@ -75,6 +74,26 @@ cdef inline int level_gain(int level, int exact) noexcept nogil:
     if level >= LARGE_LEVEL:
         level, exact = LARGE_LEVEL, 256 * LARGE_LEVEL
     return level * (2 * exact - 256 * level) * DISTORTION_VALUE >> 8
+
+
+cdef struct Price:
+    int gain
+    int bits
+
+
+cdef Price choose_large_level(
+    const LevelPrices *prices, int16_t *stored, int exact, bint may_lower
+) noexcept nogil:
+    """Lowers a level of two or more by one where that pays."""
+    cdef int level = magnitude(stored[0])
+    cdef Price price = Price(level_gain(level, exact), level_bits(prices, level))
+    cdef Price lower
+    if may_lower and exact < 256 * level:
+        lower = Price(level_gain(level - 1, exact), level_bits(prices, level - 1))
+        if lower.gain - lower.bits > price.gain - price.bits:
+            stored[0] += -1 if stored[0] > 0 else 1
+            return lower
+    return price
 
 
 cdef uint64_t choose_levels(
@@ -104,34 +123,29 @@ cdef uint64_t choose_levels(
     cdef bint may_lower = coder.steps & RDOQ
     cdef uint64_t left = scanned, kept = 0, best_kept = 0, bit
     cdef int gain = 0, bits = prices.coded, best_worth = 0, best_bits = 0, best_count = 0
-    cdef int position, index, level, exact, own_gain, own_bits, ending_bits
+    cdef int shift = 8 + quantizer.shift
+    cdef int position, index, exact
+    cdef Price own
     count = 0
     while left:
         position = lowest_bit64(left)
         bit = left & -left
         left ^= bit
         index = scan.index_at[position]
-        level = magnitude(levels[index])
-        exact = magnitude(coefficients[index]) * quantizer.scale[index] >> (8 + quantizer.shift)
-        own_gain, own_bits = level_gain(level, exact), level_bits(prices, level)
-        if may_lower and level > 1 and exact < 256 * level and (
-            own_gain - own_bits < level_gain(level - 1, exact) - level_bits(prices, level - 1)
-        ):
-            level -= 1
-            levels[index] = level if levels[index] > 0 else -level
-            own_gain, own_bits = level_gain(level, exact), level_bits(prices, level)
-        own_bits += prices.significant[position] - (
-            prices.zeros_before[position + 1] - prices.zeros_before[position])
-        if may_lower and level == 1 and left and own_gain < own_bits:
-            continue
-        gain += own_gain
-        bits += own_bits
+        exact = magnitude(coefficients[index]) * quantizer.scale[index] >> shift
+        if magnitude(levels[index]) == 1:
+            own = Price(level_gain(1, exact), prices.level[1])
+            if may_lower and own.gain < own.bits + prices.significant[position] and left:
+                continue
+        else:
+            own = choose_large_level(prices, levels + index, exact, may_lower)
+        gain += own.gain
+        bits += own.bits + prices.significant[position]
         kept |= bit
         count += 1
-        ending_bits = bits + prices.zeros_before[position + 1] + prices.last[position]
-        if gain - ending_bits > best_worth:
-            best_worth, best_bits = gain - ending_bits, ending_bits
-            best_count, best_kept = count, kept
+        if gain - bits - prices.ending[position] > best_worth:
+            best_bits = bits + prices.ending[position]
+            best_worth, best_count, best_kept = gain - best_bits, count, kept
 
     left = scanned ^ best_kept
     while left:

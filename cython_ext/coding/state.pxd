@@ -101,9 +101,8 @@ cdef struct HalfPels:
 
 # What levels cost at present, in sixteenths of a bit, by scan position.
 cdef struct LevelPrices:
-    int16_t zeros_before[65]
-    int16_t significant[64]  # and not the last
-    int16_t last[64]  # on top of `significant`
+    int16_t significant[64]  # a level here that is not the last, over a zero
+    int16_t ending[64]  # zeros up to here, and the flag that makes this level the last
     int16_t level[16]
     int16_t coded  # the block's flag, over that of an empty block
 
@@ -130,6 +129,8 @@ cdef struct Reach:  # the vectors that a macroblock may use
     Vector low
     Vector high
     Vector high_fraction  # fractions need more pixels, so they may have to stop earlier
+    Vector low_pixel  # the same bounds in whole pixels
+    Vector high_pixel
 
 
 cdef struct WorkPlan:

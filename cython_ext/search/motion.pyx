@@ -39,15 +39,18 @@ cdef struct Walk:  # a search under way
     const uint8_t *source
     const uint8_t *pixels  # at the zero vector
     ptrdiff_t offset
+    ptrdiff_t stride
+    const uint8_t *x_bits  # DIFFERENCE_BITS, by the vector itself
+    const uint8_t *y_bits
+    int sad_lambda
     int size
-    Vector predicted
     int x
     int y
     int cost
 
 
 cdef inline int vector_cost(const Walk *walk, int x, int y) noexcept nogil:
-    return sad_of_bits(walk.coder, vector_bits(x - walk.predicted.x, y - walk.predicted.y))
+    return walk.sad_lambda * (walk.x_bits[x] + walk.y_bits[y]) >> 6
 
 
 cdef inline bint consider(Walk *walk, int x, int y, int difference) noexcept nogil:
@@ -61,30 +64,39 @@ cdef inline bint consider(Walk *walk, int x, int y, int difference) noexcept nog
 cdef inline void try_whole(Walk *walk, int x, int y) noexcept nogil:
     """Tries the nearest whole-pel vector within reach."""
     cdef Coder *coder = walk.coder
-    x = clamp((x + 2) >> 2, (coder.reach.low.x + 3) >> 2, coder.reach.high.x >> 2)
-    y = clamp((y + 2) >> 2, (coder.reach.low.y + 3) >> 2, coder.reach.high.y >> 2)
+    cdef int cost
+    x = clamp((x + 2) >> 2, coder.reach.low_pixel.x, coder.reach.high_pixel.x)
+    y = clamp((y + 2) >> 2, coder.reach.low_pixel.y, coder.reach.high_pixel.y)
     if 4 * x != walk.x or 4 * y != walk.y:
-        consider(walk, 4 * x, 4 * y, coder.kernels.sad[walk.size](
-            walk.source, walk.pixels + y * coder.stride + x, coder.stride))
+        cost = vector_cost(walk, 4 * x, 4 * y) + coder.kernels.sad[walk.size](
+            walk.source, walk.pixels + y * walk.stride + x, walk.stride)
+        if cost < walk.cost:
+            walk.x, walk.y, walk.cost = 4 * x, 4 * y, cost
         charge(&coder.meter, OP_SAD, COMPARE_UNITS[walk.size])
 
 
 cdef inline bint step_whole(Walk *walk) noexcept nogil:
     """Moves to the best of the four pixels around, if one is better."""
     cdef Coder *coder = walk.coder
-    cdef int x = walk.x, y = walk.y, cost = walk.cost
-    cdef const uint8_t *centre = walk.pixels + (y >> 2) * coder.stride + (x >> 2)
+    cdef int x = walk.x, y = walk.y
+    cdef const uint8_t *centre = walk.pixels + (y >> 2) * walk.stride + (x >> 2)
     cdef const uint8_t *around[4]
     cdef int32_t[4] sums
-    around[0], around[1] = centre - coder.stride, centre + coder.stride
+    around[0], around[1] = centre - walk.stride, centre + walk.stride
     around[2], around[3] = centre - 1, centre + 1
-    coder.kernels.sad_four[walk.size](walk.source, around, coder.stride, sums)
+    coder.kernels.sad_four[walk.size](walk.source, around, walk.stride, sums)
     charge(&coder.meter, OP_SAD, 3 * COMPARE_UNITS[walk.size])
-    consider(walk, x, y - 4, sums[0])
-    consider(walk, x, y + 4, sums[1])
-    consider(walk, x - 4, y, sums[2])
-    consider(walk, x + 4, y, sums[3])
-    return walk.cost < cost
+    # The side rides in the low bits, so the best is found without a branch.
+    cdef int best = min(
+        min(4 * (sums[0] + vector_cost(walk, x, y - 4)),
+            4 * (sums[1] + vector_cost(walk, x, y + 4)) + 1),
+        min(4 * (sums[2] + vector_cost(walk, x - 4, y)) + 2,
+            4 * (sums[3] + vector_cost(walk, x + 4, y)) + 3))
+    x, y = x + 4 * DIAMOND_X[best & 3], y + 4 * DIAMOND_Y[best & 3]
+    if best >> 2 >= walk.cost or not within_reach(&coder.reach, x, y):
+        return False
+    walk.x, walk.y, walk.cost = x, y, best >> 2
+    return True
 
 
 cdef inline void descend(Walk *walk) noexcept nogil:
@@ -113,7 +125,9 @@ cdef inline Walk start_walk(Coder *coder, const Search *search) noexcept nogil:
     cdef Walk walk
     walk.coder, walk.source = coder, coder.source + block_offset(search.block)
     walk.pixels, walk.offset = coder.half_pels[search.reference].planes[0] + offset, offset
-    walk.size, walk.predicted = search.size, search.predicted
+    walk.stride, walk.sad_lambda, walk.size = coder.stride, coder.sad_lambda, search.size
+    walk.x_bits = &DIFFERENCE_BITS[MAX_DIFFERENCE - search.predicted.x]
+    walk.y_bits = &DIFFERENCE_BITS[MAX_DIFFERENCE - search.predicted.y]
     walk.x, walk.y, walk.cost = search.vector.x, search.vector.y, search.cost
     return walk
 
@@ -151,12 +165,11 @@ cdef struct Fractions:
 
 cdef inline bint try_fraction(Walk *walk, Fractions *fractions, int x, int y) noexcept nogil:
     cdef int fraction = fraction_of(x, y)
-    cdef ptrdiff_t stride = walk.coder.stride
-    cdef ptrdiff_t offset = walk.offset + (y >> 2) * stride + (x >> 2)
+    cdef ptrdiff_t offset = walk.offset + (y >> 2) * walk.stride + (x >> 2)
     fractions.compared += 1
     return consider(walk, x, y, fractions.compare(
         walk.source, fractions.half_pels.first[fraction] + offset,
-        fractions.half_pels.second[fraction] + offset, stride))
+        fractions.half_pels.second[fraction] + offset, walk.stride))
 
 
 cdef inline bint step_fraction(Walk *walk, Fractions *fractions, int step) noexcept nogil:
