@@ -2,6 +2,8 @@ from collections.abc import Sequence
 
 from _typeshed import ReadableBuffer
 
+from .budget.importance import Ranker
+
 class Engine:
     keyframe: bool
     under_floor: bool
@@ -17,7 +19,7 @@ class Engine:
     work_precoding: int
     work_entropy: int
     helper_ns: int  # CPU time of the other threads
-    slices: list[tuple[int, int, int, int, int]]  # bytes, first, macroblocks, damage, motion
+    ranker: Ranker
 
     def __init__(
         self, width: int, height: int, high_profile: bool, simd: str, threads: int

@@ -3,6 +3,7 @@ from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int8_t, int16_t, int64_t, uint8_t
 from libc.string cimport memcpy
 
+from .budget.importance cimport Ranker
 from .budget.meter cimport (
     OP_PREDICT, OP_SLICE, OP_VISIT, OPERATION_COUNT, TICKS_PER_WORK, unlimited,
 )
@@ -12,7 +13,7 @@ from .coding.frames cimport History, Request, code_frame
 from .coding.macroblock cimport Macroblock, first_block_of_part, is_intra
 from .coding.picture cimport Picture, allocate_picture
 from .coding.source cimport attach_source, copy_planes, i420_planes
-from .coding.state cimport Coder, Frame, Slice
+from .coding.state cimport Coder, Frame
 from .kernels.table cimport Planes, select_kernels
 from .memory cimport Arena, Borrowed
 
@@ -47,7 +48,7 @@ cdef class Engine:
     cdef readonly int64_t work_precoding
     cdef readonly int64_t work_entropy
     cdef readonly int64_t helper_ns
-    cdef readonly list slices
+    cdef readonly Ranker ranker
 
     def __cinit__(self, int width, int height, bint high_profile, str simd, int threads):
         cdef int columns = (width + 15) // 16, rows = (height + 15) // 16
@@ -62,6 +63,8 @@ cdef class Engine:
         self.coders = <Coder *>self.arena.take(self.threads * sizeof(Coder))
         for band in range(self.threads):
             allocate_coder(&self.coders[band], self.arena, self.frame)
+        self.ranker = Ranker()
+        self.ranker.attach(self.arena, self.coders, self.threads)
 
     def set_limits(self, int slice_bytes, int max_vertical_vector, int max_vectors):
         self.frame.slice_bytes = slice_bytes
@@ -158,18 +161,10 @@ cdef class Engine:
         return ticks // TICKS_PER_WORK
 
     cdef bytes join_slices(self):
-        cdef const Coder *coder
-        cdef const Slice *piece
-        cdef int band, index
+        cdef int band
         cdef bytes data = b""
-        self.slices = []
         for band in range(self.threads):
-            coder = &self.coders[band]
-            data += coder.output[:coder.output_size]
-            for index in range(coder.slice_count):
-                piece = &coder.slices[index]
-                self.slices.append(
-                    (piece.size, piece.first, piece.macroblocks, piece.damage, piece.motion))
+            data += self.coders[band].output[:self.coders[band].output_size]
         return data
 
     def operation_counts(self):

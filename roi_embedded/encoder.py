@@ -10,13 +10,13 @@ from ._core.engine import Engine
 from ._core.kernels.table import simd_names
 from .control.keyframes import KeyframeSchedule
 from .control.ladder import ALL_EFFORTS, STEP_BITS, build_ladder
-from .control.priority import Ranking
+from .control.priority import priority_bounds
 from .control.rate import rate_control
 from .control.work_budget import WorkBudget
 from .control.work_weights import REFERENCE_WEIGHTS, TICKS_PER_WORK, weights_for
 from .errors import InputError, SettingsError
 from .frames import FrameReader, qp_offset_map
-from .result import EncodedFrame, FrameStats, Maps
+from .result import EncodedFrame, FrameStats, Maps, Packet
 from .settings import Settings
 from .stream.framing import Framing
 from .tools import tool_mask, tool_names
@@ -50,7 +50,7 @@ class Encoder:
         )
         self._framing = Framing(settings, self._engine, self._reader.color_matrix)
         self._schedule = KeyframeSchedule(settings)
-        self._ranking = Ranking(settings, self._schedule)
+        self._rank = self._engine.ranker.rank
         self._rate = rate_control(settings)
         self._budget = WorkBudget()
         self._governor: Governor | None = None
@@ -92,7 +92,8 @@ class Encoder:
             self._set_effort(plan.tools, plan.frame_time, plan.work)
             drop = drop or plan.drop
         drop = drop or self._rate.overflowing
-        keyframe = keyframe or schedule.requested or (schedule.due and not drop)
+        requested = keyframe or schedule.requested
+        keyframe = requested or (schedule.due and not drop)
         drop = drop and not keyframe
 
         work_budget = budget.nominal_work()
@@ -120,7 +121,7 @@ class Encoder:
         schedule.advance(keyframe, refresh)
         coded = not (drop or engine.under_floor)
         self._rate.observe(8 * len(data), engine.qp, engine.relief, keyframe, coded)
-        stats = self._stats(len(data), work_budget, looking, drop)
+        stats = self._stats(len(data), self._rank(Packet, requested), work_budget, looking, drop)
         stats.regions = focus.regions if focus else None
         self._pixels = frame
         self._frame_number += 1
@@ -165,7 +166,9 @@ class Encoder:
         self._settings = settings
         self._schedule.requested |= self._framing.reconfigure(settings)
         self._schedule.reconfigure(settings)
-        self._ranking.reconfigure(settings)
+        self._engine.ranker.configure(
+            settings.keyframe_interval, settings.intra_refresh, *priority_bounds(settings.link_loss)
+        )
         self._rate = rate_control(settings, self._rate)
         self._budget.keyframe_interval = settings.keyframe_interval
         # The sooner the next key frame, the fewer frames gain from a fine one.
@@ -229,7 +232,9 @@ class Encoder:
             self._framing.set_groups(bytes(focus.groups or self._macroblocks))
         return focus
 
-    def _stats(self, size: int, work_budget: int | None, looking: int, drop: bool) -> FrameStats:
+    def _stats(
+        self, size: int, packets: list[Packet], work_budget: int | None, looking: int, drop: bool
+    ) -> FrameStats:
         engine, macroblocks = self._engine, self._macroblocks
         coded = macroblocks - engine.skipped
         return FrameStats(
@@ -246,7 +251,7 @@ class Encoder:
             work_attention=looking,
             work_borrowed=0,
             tools=_names_of(engine.steps),
-            packets=self._ranking.rank(engine.slices, engine.keyframe),
+            packets=packets,
             skipped_share=10_000 * engine.skipped // macroblocks / 10_000,
             changed_share=10_000 * engine.changed // macroblocks / 10_000,
             dropped=drop,

@@ -1,30 +1,23 @@
-# What losing a slice would cost the picture.
-from libc.stdint cimport int64_t, uint16_t
+from libc.stdint cimport int64_t
 
-from ..coding.macroblock cimport Macroblock
-from ..coding.state cimport Coder, cost_of_bits
-from ..intmath cimport magnitude
-
-
-cdef enum:
-    RESIDUAL_WORTH = 16  # times lambda; chosen by agreement with FFmpeg's concealment
+from ..coding.state cimport Coder, Slice
+from ..memory cimport Arena
+from .damage cimport Appraisal
+from .priorities cimport Priorities
 
 
-cdef inline void add_damage(Coder *coder, const Macroblock *mb) noexcept nogil:
-    """Estimates the concealment error of a macroblock that has just settled.
+cdef class Ranker:
+    cdef Arena arena  # which holds the coders
+    cdef const Coder *coders
+    cdef int count
+    cdef Appraisal appraisal
+    cdef Priorities priorities
+    cdef int keyframe_interval
+    cdef int refresh_cycle
+    cdef int64_t since_keyframe
+    cdef int decay
+    cdef int64_t dirt  # the error in a picture that has lost all its low packets
 
-    A decoder that repeats the picture before makes the error that the survey measured. One
-    that guesses the motion still lacks the residual, which is worth about its bits.
-    """
-    cdef const uint16_t *before = coder.frame.differences[coder.index].parts
-    cdef const uint16_t *after = coder.site.settled
-    cdef int64_t repeated = 0
-    cdef int64_t residual = cost_of_bits(coder, coder.site.bits)
-    cdef int part
-    for part in range(4):
-        repeated += max(before[part] * before[part] - after[part] * after[part], 0) >> 6
-    cdef int64_t error = repeated
-    if not coder.frame.keyframe:
-        error = min(repeated, repeated // 16 + RESIDUAL_WORTH * residual)
-    coder.slice.damage += error * coder.site.weight >> 4
-    coder.slice.motion += magnitude(mb.vectors[5].x) + magnitude(mb.vectors[5].y)
+    cdef int attach(self, Arena arena, const Coder *coders, int count) except -1
+    cdef int spread_of(self, const Slice *piece) noexcept
+    cdef void follow_decay(self) noexcept

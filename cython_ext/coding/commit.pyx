@@ -1,7 +1,6 @@
 """Makes the best trial final: in the stream, in the picture and in the records."""
 from libc.string cimport memcpy
 
-from ..budget.importance cimport add_damage
 from ..budget.meter cimport OP_DEBLOCK_CODED, OP_DEBLOCK_MOVED
 from ..budget.steps cimport DEBLOCK
 from ..budget.survey cimport settle
@@ -71,7 +70,6 @@ cdef void commit_best(Coder *coder, bint looked) noexcept nogil:
     remember(coder, mb)
     if looked:
         settle(coder, False)
-        add_damage(coder, mb)
     else:
         memset(coder.site.settled, 0, sizeof(coder.site.settled))
 

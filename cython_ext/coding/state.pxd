@@ -121,8 +121,6 @@ cdef struct Slice:
     int macroblocks
     int size  # in bytes, with the start code
     bint sealed  # no deblocking across its border
-    int64_t damage  # what losing it would cost; see budget/importance.pxd
-    int64_t motion
 
 
 cdef struct Reach:  # the vectors that a macroblock may use

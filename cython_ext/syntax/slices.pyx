@@ -27,7 +27,7 @@ cdef void open_slice(Coder *coder, bint sealed) noexcept nogil:
     cdef const Frame *frame = coder.frame
     cdef Writer *writer = &coder.writer
     coder.slice = &coder.slices[coder.slice_count]
-    coder.slice[0] = Slice(coder.index, 0, 0, sealed, 0, 0)
+    coder.slice[0] = Slice(coder.index, 0, 0, sealed)
     coder.slice_count += 1
     coder.escapes, coder.escapes_counted = 0, coder.payload
     writer.bits = Bits(coder.payload, 0, 0)

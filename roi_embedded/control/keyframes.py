@@ -43,16 +43,6 @@ class KeyframeSchedule:
         done = min(self._cycle_frame + 1, self._cycle_length)
         return self._clean, max(self._macroblocks * done // self._cycle_length, 1)
 
-    def frames_until_clean(self, macroblock: int) -> int | None:
-        """How many frames an error at this macroblock of the last frame would last."""
-        ends = []
-        if self.interval:
-            ends.append(max(self.interval - self.since_keyframe + 1, 1))
-        if self._cycle_length:
-            turn = macroblock * self._cycle_length // self._macroblocks
-            ends.append((turn - self._cycle_frame) % self._cycle_length + 1)
-        return min(ends, default=None)
-
     def advance(self, keyframe: bool, refresh: tuple[int, int]) -> None:
         self.requested = self.requested and not keyframe
         self.since_keyframe = 1 if keyframe else self.since_keyframe + 1

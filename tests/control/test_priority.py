@@ -1,36 +1,92 @@
-from collections import Counter
+"""Importance and priorities, judged by what FFmpeg makes of a stream with packets missing."""
+
+import functools
+import random
 
 import numpy as np
 import pytest
+from scipy.stats import spearmanr
 
-from tests.support.encoding import encode_all
-from tests.support.lossy import measured_damage, packets_of
+from roi_embedded import Encoder
+from tests.support import lossy
+from tests.support.encoding import encode_all, synthetic_frames
 from tests.support.video import real_frames
 
+LOW, MIDDLE, HIGH = range(3)
+SIZE = (176, 144)
+STILL, MEDIUM, BUSY = "bigbuckbunny", "carphone_pristine", "bikes"
+SHOT_ENDS = {STILL: 130, MEDIUM: 60, BUSY: 137}  # no encoder foresees a cut
 
-def record(clip="bikes", **settings):
-    return encode_all(real_frames(clip, 24), qp=24, slice_bytes=120, keyint=12, **settings)
+
+def frames_of(clip):
+    return real_frames(clip, SHOT_ENDS[clip])[-60:]
 
 
-def test_higher_priorities_do_more_damage_when_lost():
-    results = record()
-    packets = [sent for sent in packets_of(results) if sent[0]][::2]
-    damage = np.array(measured_damage(results, packets))
-    importance = np.array([sent[2].importance for sent in packets])
-    assert np.corrcoef(damage.argsort().argsort(), importance.argsort().argsort())[0, 1] > 0.5
-    priority = np.array([sent[2].priority for sent in packets])
-    assert np.median(damage[priority == 2]) > np.median(damage[priority == 0])
+@functools.cache
+def record(clip, **settings):
+    return encode_all(frames_of(clip), **{"qp": 26, "slice_bytes": 126, "keyint": 20, **settings})
+
+
+def share_of(priority, results):
+    packets = lossy.packets_of(results)
+    return np.average(
+        [packet.priority == priority for packet in packets],
+        weights=[packet.bytes for packet in packets],
+    )
+
+
+def quality(clips, rank, loss=0.1):
+    """The mean PSNR of these clips on one link."""
+    ranked = [rank(lossy.packets_of(record(clip))) for clip in clips]
+    errors = [
+        lossy.frame_errors(record(clip), frames_of(clip), lost)
+        for seed in range(4)
+        for clip, lost in zip(clips, lossy.drop(ranked, loss, random.Random(seed)), strict=True)
+    ]
+    return lossy.psnr(np.array(errors)).mean()
+
+
+@pytest.mark.parametrize(
+    ("clip", "settings", "least"),
+    [
+        (STILL, {}, 0.7),
+        (MEDIUM, {}, 0.7),
+        (BUSY, {}, 0.7),
+        (MEDIUM, {"threads": 2}, 0.7),
+        (MEDIUM, {"work": 200_000}, 0.7),  # too little for many trial concealments
+        (MEDIUM, {"slice_bytes": 0}, 0.7),
+    ],
+)
+def test_importance_agrees_with_the_damage_of_each_loss(clip, settings, least):
+    results = record(clip, **settings)
+    packets = lossy.packets_of(results)
+    packets = packets[:: len(packets) // 120 + 1]
+    damage = lossy.measured_damage(results, packets)
+    importance = [packet.importance for packet in packets]
+    assert spearmanr(importance, damage).statistic > least
+    assert 0.4 < np.median(importance) / np.median(damage) < 2.5
+
+
+@pytest.mark.parametrize("clip", [STILL, MEDIUM, BUSY])
+def test_losing_the_lowest_priority_beats_losing_at_random(clip):
+    assert quality([clip], list) > quality([clip], lossy.unranked) + 2
+
+
+def test_a_shared_link_does_better_than_with_fixed_shares():
+    clips = [STILL, MEDIUM, BUSY]
+    assert quality(clips, list) > quality(clips, lossy.in_own_shares)
+
+
+def test_a_still_stream_yields_to_a_busy_one_and_each_has_bytes_to_lose():
+    still, busy = record(STILL), record(BUSY)
+    assert 0.1 < share_of(LOW, busy) < share_of(LOW, still) < 0.4
+    assert share_of(HIGH, busy) > share_of(HIGH, still)
 
 
 def test_more_loss_moves_packets_down():
-    light, heavy = (
-        Counter(
-            sent[2].priority for sent in packets_of(record("carphone_pristine", link_loss=loss))
-        )
-        for loss in (0.05, 0.15)
-    )
-    assert heavy[0] > light[0]
-    assert heavy[2] < light[2]
+    runs = [record(MEDIUM, link_loss=loss) for loss in (0, 0.05, 0.15, 1)]
+    assert all(np.diff([share_of(LOW, run) for run in runs]) > 0)
+    assert all(np.diff([share_of(HIGH, run) for run in runs]) < 0)
 
 
 def test_an_error_matters_less_just_before_a_key_frame():
@@ -38,4 +94,46 @@ def test_an_error_matters_less_just_before_a_key_frame():
     soon, never = (encode_all(frames, qp=26, keyint=keyint, tools="none") for keyint in (12, 0))
     assert soon[11].data == never[11].data
     ratio = never[11].stats.packets[0].importance / soon[11].stats.packets[0].importance
-    assert ratio == pytest.approx(35, abs=15)
+    assert 10 < ratio < 60
+
+
+def test_a_region_adds_importance_by_its_weight():
+    def importance(regions):
+        encoder = Encoder(*SIZE, qp=26)
+        results = [encoder.encode(frame, regions=regions) for frame in real_frames(count=6)]
+        return sum(result.stats.packets[0].importance for result in results[1:])
+
+    moving_window, still_corner = (128, 16, 48, 80), (0, 0, 48, 32)
+    assert importance([moving_window]) > 1.2 * importance([still_corner])
+
+
+def test_a_key_frame_that_a_decoder_may_start_from_is_high():
+    encoder = Encoder(*SIZE, qp=26, slice_bytes=126, keyint=5)
+    still = real_frames(count=1)[0]
+    results = [encoder.encode(still, keyframe=number == 8) for number in range(9)]
+    first, periodic, requested = (
+        {packet.priority for packet in result.stats.packets}
+        for result in results
+        if result.keyframe
+    )
+    assert first == requested == {HIGH} != periodic
+    assert encode_all([still] * 6, keyint=5)[5].stats.packets[0].priority == HIGH
+
+
+def test_a_repeated_frame_costs_nothing_to_lose():
+    encoder = Encoder(*SIZE, qp=26, slice_bytes=126)
+    for number, frame in enumerate(real_frames(count=4)):
+        (packet, *_) = encoder.encode(frame, drop=number == 3).stats.packets
+    assert (packet.importance, packet.priority) == (0, LOW)
+
+
+@pytest.mark.parametrize("size", [(2, 2), (16, 96), (96, 16), (80, 48)])
+@pytest.mark.parametrize("qp", [0, 51])
+def test_any_picture_is_ranked_alike_by_every_kernel_set(size, qp):
+    frames = synthetic_frames("binary", size, 6)
+    plain, fast = (
+        lossy.packets_of(encode_all(frames, size, qp=qp, slice_bytes=40, simd=simd))
+        for simd in ("none", "auto")
+    )
+    assert plain == fast
+    assert all(packet.importance >= 0 for packet in plain)

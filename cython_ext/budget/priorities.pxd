@@ -1,0 +1,90 @@
+# Where low priority ends and high begins. roi_embedded/control/priority.py sets the policy.
+from libc.stdint cimport int64_t
+
+from ..intmath cimport highest_bit64
+
+
+cdef enum Priority:
+    LOW
+    MIDDLE
+    HIGH
+
+cdef enum:
+    LEVELS = 16 * 24  # of worth, in sixteenths of an octave
+    WHOLE = 1024  # a share of all bytes
+    FRAMES_BETWEEN_UPDATES = 4
+
+
+cdef struct Bound:
+    int level  # the same for every stream
+    int least_share  # of this stream's bytes under it, for which it gives way
+    int most_share
+
+
+cdef struct Priorities:
+    Bound low
+    Bound middle
+    int period  # frames from one key frame or refresh cycle to the next
+    int64_t frames
+    int low_end
+    int middle_end
+    int64_t total
+    int64_t bytes[<int>LEVELS]  # recent ones
+
+
+cdef inline int level_of(int64_t worth) noexcept nogil:
+    worth = min(max(worth, <int64_t>1), (<int64_t>1 << LEVELS // 16) - 1)
+    cdef int octave = highest_bit64(worth)
+    return 16 * octave + (worth << 4 >> octave & 15)
+
+
+cdef inline Priority priority_of(Priorities *priorities, int64_t worth, int size) noexcept nogil:
+    cdef int level = level_of(worth)
+    priorities.bytes[level] += size
+    priorities.total += size
+    if level <= priorities.low_end:
+        return LOW
+    return MIDDLE if level <= priorities.middle_end else HIGH
+
+
+cdef inline int level_at(const Priorities *priorities, int share) noexcept nogil:
+    """The level up to which this share of the recent bytes lies."""
+    cdef int64_t wanted = priorities.total * share // WHOLE
+    cdef int level = 0
+    while wanted >= priorities.bytes[level] and level < LEVELS - 1:
+        wanted -= priorities.bytes[level]
+        level += 1
+    return level
+
+
+cdef inline int end_of(const Priorities *priorities, Bound bound) noexcept nogil:
+    if not priorities.total:
+        return bound.level
+    return min(
+        max(bound.level, level_at(priorities, bound.least_share)),
+        level_at(priorities, bound.most_share))
+
+
+cdef inline void update_ends(Priorities *priorities) noexcept nogil:
+    # Worth falls towards a key frame, so until one has passed the cheapest bytes are yet to come.
+    cdef Bound low = priorities.low
+    cdef int seen
+    if priorities.frames < priorities.period:
+        seen = WHOLE * priorities.frames // priorities.period
+        seen = seen * seen // WHOLE * seen // WHOLE
+        low.least_share = low.least_share * seen // WHOLE
+        low.most_share = low.most_share * seen // WHOLE
+    priorities.low_end = end_of(priorities, low)
+    priorities.middle_end = end_of(priorities, priorities.middle)
+
+
+cdef inline void end_frame(Priorities *priorities) noexcept nogil:
+    cdef int level
+    priorities.frames += 1
+    if priorities.frames % priorities.period == 0:  # the past fades by a quarter
+        priorities.total = 0
+        for level in range(LEVELS):
+            priorities.bytes[level] = 3 * priorities.bytes[level] >> 2
+            priorities.total += priorities.bytes[level]
+    if priorities.frames % FRAMES_BETWEEN_UPDATES == 0:
+        update_ends(priorities)
