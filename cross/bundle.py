@@ -19,6 +19,7 @@ MANIFEST_FORMAT = 1
 SOURCE_FOLDERS = ("roi_embedded", "cython_ext", "cross", "board")
 SOURCE_FILES = ("setup.py", "pyproject.toml", "README.md")
 LEFT_OUT = shutil.ignore_patterns("__pycache__", "tests", "bin")
+HOST_ONLY = shutil.ignore_patterns("__pycache__", "deploy*")
 
 log = logging.getLogger(__name__)
 
@@ -42,8 +43,7 @@ class Build:
 def build(target: Target) -> Build:
     """The target's wheel and bundle under build/, made again only if a source has changed."""
     folder = build_folder(target)
-    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
-    tree = folder / f"roi-embedded-{version}-{target.name}"
+    tree = folder / f"roi-embedded-{manifest_of(target)['version']}-{target.name}"
     archive = folder / f"{tree.name}.tar.gz"
     stamp = folder / "sources.stamp"
     with locked(folder):
@@ -51,7 +51,7 @@ def build(target: Target) -> Build:
         if not stamp.exists() or stamp.read_text() != sources:
             log.info("building for %s", target.name)
             stamp.unlink(missing_ok=True)
-            _lay_out(empty_folder(tree), build_wheel(target), target, version)
+            _lay_out(empty_folder(tree), build_wheel(target), target)
             with tarfile.open(archive, "w:gz", compresslevel=6) as packed:
                 packed.add(tree, tree.name, filter=_owned_by_root)
             stamp.write_text(sources)
@@ -67,24 +67,27 @@ def _sources_digest() -> str:
     return digest([(path, path.read_bytes()) for path in sources])
 
 
-def _lay_out(tree: Path, wheel: Path, target: Target, version: str) -> None:
-    if (ROOT / "board").exists():
-        shutil.copytree(ROOT / "board", tree / "board", ignore=LEFT_OUT)
+def _lay_out(tree: Path, wheel: Path, target: Target) -> None:
+    shutil.copytree(ROOT / "board", tree / "board", ignore=HOST_ONLY)
     shutil.copytree(board_libraries(target), tree / "lib", ignore=LEFT_OUT)
     with zipfile.ZipFile(wheel) as packed:
         packed.extractall(tree / "lib")
     (tree / "bin").mkdir()
     shutil.copy(ROOT / "cross/launcher.py", tree / "bin/roi-embedded")
-    manifest = {
+    (tree / "manifest.json").write_text(json.dumps(manifest_of(target), indent=2) + "\n")
+
+
+def manifest_of(target: Target) -> dict[str, int | str]:
+    """What the bundle is, and what it needs of a board."""
+    return {
         "format": MANIFEST_FORMAT,
-        "version": version,
+        "version": tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"],
         "target": target.name,
         "machine": target.machine,
         "triplet": target.triplet,
         "python": PYTHON,
         "glibc": GLIBC,
     }
-    (tree / "manifest.json").write_text(json.dumps(manifest, indent=2) + "\n")
 
 
 def _owned_by_root(member: tarfile.TarInfo) -> tarfile.TarInfo:

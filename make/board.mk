@@ -1,0 +1,13 @@
+.PHONY: whole-board lint-board
+
+BOARD_SCRIPTS := board/deploy board/install $(addprefix board/service/,S90* precompile run-agent)
+
+# Installs the bundle on an emulated 64 MB board, records from it, and reports the agent's memory.
+whole-board: build
+	$(BIN)/python -m benchmarks.board.memory
+
+lint: lint-board
+lint-board: build
+	scripts/need-packages shellcheck
+	shellcheck --external-sources $(BOARD_SCRIPTS)
+	$(BIN)/mypy --package board
