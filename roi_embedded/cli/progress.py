@@ -95,7 +95,7 @@ class Progress:
         if self._missed:
             parts.append(f"{self._missed} dropped")
         tools = latest.get("tools", ())
-        return [*parts, f"{len(tools)} tools {','.join(tools)}"]
+        return [*parts, f"{len(tools)} tool{'s' * (len(tools) != 1)} {','.join(tools)}"]
 
     def _draw(self, elapsed: float) -> None:
         parts = [f"frame {self.frames}", *self._figures()]

@@ -1,6 +1,7 @@
 """`roi-embedded record`: from a board's agent, over a serial line, into a recording."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -52,7 +53,10 @@ def run(arguments: Namespace) -> None:
             StopSignals(stream.stop) as stop,
             Recording(arguments, stream.format, stream.frame_count) as recording,
         ):
-            _record(arguments, stream, recording)
+            # A player takes RTP as it comes, so a file must not be sent faster than it plays.
+            rushed = is_rtp(arguments.output) and not stream.live
+            frames = stop.until_stopped(paced(stream)) if rushed else stream
+            _record(arguments, stream, frames, recording)
             recording.stop_reason = stop.reason or stream.end_reason
             if not recording.frames and not stop.reason:
                 recording.stop_reason = None
@@ -73,8 +77,9 @@ def _keywords(arguments: Namespace, board: "Board") -> dict[str, Any]:
     }
 
 
-def _record(arguments: Namespace, stream: "Stream", recording: Recording) -> None:
-    frames = paced(stream) if is_rtp(arguments.output) and not stream.live else stream
+def _record(
+    arguments: Namespace, stream: "Stream", frames: Iterable["RecordedFrame"], recording: Recording
+) -> None:
     with closing(_Pictures(arguments, stream, recording)) as pictures:
         for frame in frames:
             priorities = [packet["priority"] for packet in frame.stats.get("packets", ())]

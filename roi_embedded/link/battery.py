@@ -1,6 +1,7 @@
 """A battery that the host emulates: the board reports its load, and the host answers as a gauge."""
 
 import threading
+from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
@@ -11,12 +12,14 @@ from .messages import LOAD, Kind
 from .session import Session
 
 _GLANCE_SECONDS = 0.1
+# Of the battery's time. It is half a percent of six hours, and a second at a speed of 100.
+_STALE_SECONDS = 100.0
 
 
 class HostGauge(Gauge):
     """On the board. If it is `patient` it waits for each answer, and the bytes are repeatable.
 
-    Otherwise it gives the latest answer, so that a live source never waits for the line.
+    Otherwise it gives the latest unless that is stale, so that a live source need not wait.
     """
 
     emulated = True
@@ -28,7 +31,7 @@ class HostGauge(Gauge):
         self.speed = speed
         self._session, self._patient, self._stopped = session, patient, stopped
         self._load = 0.0, 0.0
-        self._asked = self._answered = 0
+        self._unanswered: deque[float] = deque()  # the seconds of each report
         self._latest: Reading | None = None
         self._changed = threading.Condition()
 
@@ -36,18 +39,19 @@ class HostGauge(Gauge):
         self._load = self._load[0] + seconds, self._load[1] + cpu_seconds
 
     def read(self) -> Reading | None:
-        self._session.post(messages.raw(Kind.LOAD, LOAD.pack(*self._load)))
-        self._load = 0.0, 0.0
-        self._asked += 1
+        load, self._load = self._load, (0.0, 0.0)
         with self._changed:
-            while self._answered < (self._asked if self._patient else 1) and not self._stopped():
+            self._unanswered.append(load[0])
+            self._session.post(messages.raw(Kind.LOAD, LOAD.pack(*load)))
+            while self._must_wait() and not self._stopped():
                 self._changed.wait(_GLANCE_SECONDS)
             return self._latest
 
     def answer(self, fields: dict[str, Any]) -> None:
         charge, full_wh = plausible_charge(fields.get("charge")), fields.get("full_wh")
         with self._changed:
-            self._answered += 1
+            if self._unanswered:
+                self._unanswered.popleft()
             self._latest = None
             if charge is not None:
                 self._latest = Reading(
@@ -57,6 +61,11 @@ class HostGauge(Gauge):
                     of_energy=bool(fields.get("of_energy")),
                 )
             self._changed.notify_all()
+
+    def _must_wait(self) -> bool:
+        if self._patient or self._latest is None:
+            return bool(self._unanswered)
+        return sum(self._unanswered) > _STALE_SECONDS
 
 
 class HostBattery:

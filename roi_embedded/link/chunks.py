@@ -16,7 +16,7 @@ _GAP = b"\0"  # an empty chunk: the message that it stands in was given up
 
 @dataclass(slots=True)
 class Parcel:
-    """A message on its way out. Past its deadline it is not sent, nor sent again."""
+    """A message on its way out. It is given up if it would arrive after its deadline."""
 
     data: bytes
     priority: int = ESSENTIAL
@@ -51,16 +51,16 @@ class Outbox:
         self.waiting.append(parcel)
         self.bytes += len(parcel.data)
 
-    def expire(self, parcel: Parcel, now: float) -> None:
-        if now > parcel.deadline:
+    def expire(self, parcel: Parcel, arrival: float) -> None:
+        if arrival > parcel.deadline:
             parcel.dropped = True
             self.latest_drop = max(self.latest_drop, parcel.posted)
 
-    def take(self, room: int, now: float) -> list[Chunk]:
+    def take(self, room: int, arrival: float) -> list[Chunk]:
         chunks = []
         while self.waiting and room > _HEADER_BYTES:
             parcel, end = self.waiting[0], len(self.waiting[0].data)
-            self.expire(parcel, now)
+            self.expire(parcel, arrival)
             if not parcel.dropped:
                 end = min(end, self._cut + room - _HEADER_BYTES)
                 chunks.append(Chunk(parcel, self._cut, end))

@@ -53,8 +53,8 @@ class End(ABC):
         self.session: Session | None = None
         self.busy = False  # whoever takes the messages is behind
         self.wake: Callable[[], None] = lambda: None
-        self.heard = clock()  # when the other end last was
-        self.echoed = False
+        self.heard = clock()  # when the other end last was, in a session
+        self.met = self.echoed = False  # whether a packet has come from the other end, or this one
         self._baud, self._clock = baud, clock
         self._frame_bytes = frame_bytes or default_frame_bytes(baud)
         self._nonce = b""
@@ -67,7 +67,7 @@ class End(ABC):
             if packet[0] & FROM_BOARD == self.side:
                 self.echoed = True
                 continue
-            self.heard, session = self._clock(), self.session
+            session, self.met = self.session, True
             with contextlib.suppress(Malformed, struct.error):
                 self._shake_hands(kind, body)
                 if self.session and self.session is not session:
@@ -75,6 +75,8 @@ class End(ABC):
                 elif self.session:
                     messages = self.session.receive(kind, body, self.busy)
                     arrivals += (Arrival(self.session, message) for message in messages)
+            if self.session:
+                self.heard = self._clock()
         return arrivals
 
     def frames(self) -> list[bytes]:
@@ -148,9 +150,8 @@ class BoardEnd(End):
 
     def receive(self, data: bytes) -> list[Arrival]:
         """Noise gets an answer, so that a host at another baud rate hears that someone is there."""
-        heard, now = self.heard, self._clock()
-        arrivals = super().receive(data)
-        if not self.session and self.heard == heard and now >= self._next_noise_reply:
+        arrivals, now = super().receive(data), self._clock()
+        if not self.session and now >= self._next_noise_reply:
             self._next_noise_reply = now + _NOISE_REPLY_SECONDS
             self._replies[RESET] = b""
         return arrivals

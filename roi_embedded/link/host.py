@@ -15,6 +15,7 @@ from .session import Session
 
 SILENT_SECONDS = 3.0  # three heartbeats
 _GLANCE_SECONDS = 0.1
+_ABOUT_SECONDS, _ABOUT_BITS = 7.0, 10_000  # what the first message may take, at any baud rate
 _TEXT_SHARE = 0.85  # of random bytes, under 40% are printable
 
 
@@ -32,6 +33,7 @@ class Host:
 
     def find_agent(self, seconds: float) -> None:
         """A slow line may take longer, as long as the agent is heard."""
+        latest = time.monotonic() + seconds + _ABOUT_SECONDS + _ABOUT_BITS / self._connection.baud
         while not self.about:
             self.receive()
             if self._end.other_version is not None:
@@ -39,7 +41,7 @@ class Host:
                     f"the agent speaks version {self._end.other_version} of the protocol, and this "
                     f"host version {VERSION}: install the same release on both"
                 )
-            if time.monotonic() - self._end.heard > seconds:
+            if not self.about and time.monotonic() > min(self._end.heard + seconds, latest):
                 raise LinkError(self._why_no_answer())
 
     def post(self, *data: bytes) -> None:
@@ -82,6 +84,16 @@ class Host:
     def _why_no_answer(self) -> str:
         name, baud, noise = self._connection.name, self._connection.baud, self._end.parser.noise
         text = bytes(byte for byte in noise if 32 <= byte < 127 or byte in b"\r\n\t")
+        if self._end.session:
+            return (
+                f"an agent answers on {name}, but its longer packets are lost: "
+                "give the radio's limit with --packet-size, or try a lower --baud"
+            )
+        if self._end.met:
+            return (
+                f"an agent is on {name}, but does not understand this host: check the wire to "
+                "the board's RX, and that no console reads its port"
+            )
         if self._end.echoed:
             return (
                 f"{name} only echoes what is sent: turn off the board's serial console, "

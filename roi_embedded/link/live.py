@@ -13,7 +13,7 @@ from .chunks import ESSENTIAL, Parcel
 from .session import Session
 
 SKIP_LAG_SECONDS = 0.3
-PATIENCE_SECONDS = (0.4, 0.55, 0.7)  # for a slice of each priority
+PATIENCE_SECONDS = (0.5, 0.65, 0.8)  # for a slice of each priority
 BUFFER_SECONDS = 0.35  # of rate control, whose key frames take 60% of it
 REVIEW_SECONDS = 0.5
 # Aiming a little over the measured rate finds out when there is more. The queue that this builds

@@ -12,6 +12,7 @@ class LineMeter:
         self._bytes, self._seconds = guessed_rate * _GUESS_SECONDS, _GUESS_SECONDS
         self._latency: float | None = None
         self._last_answer = -math.inf
+        self.transit = 0.0  # how much longer than the shortest round trip the latest packet took
 
     @property
     def rate(self) -> float:
@@ -33,3 +34,4 @@ class LineMeter:
         self._bytes = kept * self._bytes + size
         self._seconds = kept * self._seconds + max(now - began, 1e-5)
         self._last_answer = now
+        self.transit = max(now - sent - self.latency, 0)

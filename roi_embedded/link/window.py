@@ -105,15 +105,17 @@ class Sender:
             self.meter.delivered(size, sent, now)
 
     def _next_flight(self, now: float) -> _Flight | None:
+        # With nothing under way, the last packet's wait says nothing of the next one's.
+        arrival = now + self.meter.transit * any(not flight.lost for flight in self._flights)
         if lost := [flight for flight in self._flights if flight.lost]:
             flight = max(lost, key=lambda each: each.urgency)
             for chunk in flight.chunks:
-                self.outbox.expire(chunk.parcel, now)
+                self.outbox.expire(chunk.parcel, arrival)
             self.resent += 1
             return flight
         if self._flights and self._number - self._flights[0].number >= WINDOW_PACKETS:
             return None
-        if not (chunks := self.outbox.take(self._room, now)):
+        if not (chunks := self.outbox.take(self._room, arrival)):
             return None
         self._flights.append(_Flight(self._number, chunks))
         self._number += 1

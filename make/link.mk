@@ -1,0 +1,4 @@
+.PHONY: board-demo
+
+board-demo: build
+	$(BIN)/python -m benchmarks.link.demo build/board-demo
