@@ -83,7 +83,7 @@ class Connection:
         session = self.end.session
         unsent = len(session.sender.outbox.waiting) if session else 0
         self.end.busy = self._inbox_bytes > _INBOX_BYTES or unsent > _OUTBOX_MESSAGES
-        if data := port.read(_READ_BYTES):
+        if data := _read(port):
             self.bytes_read += len(data)
             self._deliver(self.end.receive(data))
         with contextlib.suppress(serial.SerialTimeoutException):  # the window sends them again
@@ -112,3 +112,11 @@ class Connection:
         if port:
             with contextlib.suppress(OSError), contextlib.closing(port):
                 port.write(last_words)
+
+
+def _read(port: serial.Serial) -> bytes:
+    """All that has come. Some of pyserial's URLs give it a byte at a time."""
+    data = bytearray(port.read(_READ_BYTES))
+    while 0 < len(data) < _READ_BYTES and (more := port.read(_READ_BYTES)):
+        data += more
+    return bytes(data)
