@@ -17,14 +17,18 @@ from .measure import Clip, argument_parser, clips_of
 PULL = 0.002
 
 
-def sample(clip: Clip, rng: random.Random) -> list[list[float]]:
-    """For each frame its counts, its work, and the least nanoseconds of three equal runs."""
+def random_settings(clip: Clip, rng: random.Random) -> dict[str, Any]:
     macroblocks = clip.size[0] * clip.size[1] // 256
-    settings = {
+    return {
         "qp": rng.randrange(20, 42),
         "work": int(macroblocks * 10 ** rng.uniform(2.1, 4.1)),
         "tools": [tool for tool in TOOLS if rng.random() < 0.8],
     }
+
+
+def sample(clip: Clip, rng: random.Random) -> list[list[float]]:
+    """For each frame its counts, its work, and the least nanoseconds of three equal runs."""
+    settings = random_settings(clip, rng)
     runs = []
     for _ in range(3):
         encoder = Encoder(*clip.size, **settings)
@@ -38,6 +42,14 @@ def sample(clip: Clip, rng: random.Random) -> list[list[float]]:
 
 def r_squared(predicted: Any, measured: Any) -> float:
     return float(np.corrcoef(predicted, measured)[0, 1] ** 2)
+
+
+def fit_weights(counts: Any, work: Any, cost: Any) -> Any:
+    """Errors count in proportion to the frame's cost, so that cheap frames matter too."""
+    present = np.array(list(REFERENCE_WEIGHTS.values())) / TICKS_PER_WORK * cost.sum() / work.sum()
+    pull = np.sqrt(PULL * len(cost) / len(present))
+    system = np.vstack([counts * present / cost[:, None], pull * np.eye(len(present))])
+    return present * nnls(system, np.r_[np.ones(len(cost)), np.full(len(present), pull)])[0]
 
 
 def main() -> None:
@@ -56,12 +68,7 @@ def main() -> None:
     counts, work, time = rows[:, :-2], rows[:, -2], rows[:, -1]
     print(f"{len(rows)} frames: R² of work against time is {r_squared(work, time):.3f}")
     print(f"a unit of work takes {time.sum() / work.sum():.2f} ns")
-
-    # Errors count in proportion to the frame's time, so that cheap frames matter too.
-    present = np.array(list(REFERENCE_WEIGHTS.values())) / TICKS_PER_WORK * time.sum() / work.sum()
-    pull = np.sqrt(PULL * len(rows) / len(present))
-    system = np.vstack([counts * present / time[:, None], pull * np.eye(len(present))])
-    fitted = present * nnls(system, np.r_[np.ones(len(rows)), np.full(len(present), pull)])[0]
+    fitted = fit_weights(counts, work, time)
     print(f"these weights would reach R² = {r_squared(counts @ fitted, time):.3f}:")
     for name, weight in zip(REFERENCE_WEIGHTS, fitted, strict=True):
         print(f'    "{name}": {max(round(weight * TICKS_PER_WORK), 1)},')

@@ -38,6 +38,7 @@ typedef struct {
  *
  *   |level| = min(|coefficient| + rounding, 65535) * scale >> 16 >> shift
  *
+ * Both factors stay below 32768, so a kernel may multiply them as signed numbers.
  * A level is restored as level * step by a 4x4 transform (8.5.12.1), and as
  * (level * step + 2) >> 2 by an 8x8 transform (8.5.13), where the product can pass
  * 16 bits although the result cannot. Coefficient arrays and this struct are

@@ -37,8 +37,43 @@ REFERENCE_WEIGHTS = {
     "cabac_element": 760,
 }
 
-# By the name of the SIMD set in use: what an operation costs there, against the reference.
-TARGET_WEIGHTS: dict[str, dict[str, int]] = {}
+# Fitted to instructions under QEMU by benchmarks/arm/weights.py, and scaled so that a typical
+# frame has as much work as by the reference.
+_ARM_SETS = ("armv6", "iwmmxt", "neon")
+_ARM_WEIGHTS = {
+    "frame": (60000, 86000, 180000),
+    "survey": (410, 580, 640),
+    "macroblock": (41, 53, 97),
+    "copy": (610, 820, 850),
+    "visit": (1200, 2000, 2200),
+    "search": (1, 180, 640),
+    "sad": (61, 78, 100),
+    "fine_sad": (85, 79, 77),
+    "satd": (170, 170, 160),
+    "interpolate": (6300, 3700, 2100),
+    "predict": (500, 390, 440),
+    "intra_mode": (770, 770, 370),
+    "intra_4x4": (1800, 2400, 1300),
+    "intra_8x8": (5900, 7100, 2900),
+    "trial": (1200, 890, 930),
+    "transform": (1400, 770, 690),
+    "price_level": (140, 150, 250),
+    "reconstruct": (1200, 980, 830),
+    "deblock_moved": (1300, 1200, 1100),
+    "deblock_coded": (5300, 7000, 3400),
+    "slice": (4800, 4800, 4800),
+    "cabac_flag": (90, 77, 130),
+    "cavlc_macroblock": (3200, 3500, 2600),
+    "cabac_macroblock": (3000, 3100, 2800),
+    "cavlc_element": (51, 59, 240),
+    "cabac_element": (170, 220, 560),
+}
+
+# By the name of the SIMD set in use.
+TARGET_WEIGHTS = {
+    simd: {name: weights[column] for name, weights in _ARM_WEIGHTS.items()}
+    for column, simd in enumerate(_ARM_SETS)
+}
 
 
 def weights_for(target: str | None) -> dict[str, int]:

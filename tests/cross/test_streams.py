@@ -6,6 +6,8 @@ import subprocess
 import pytest
 
 from cross.emulator import product_command
+from cross.targets import TARGETS
+from roi_embedded.control.work_weights import REFERENCE_WEIGHTS, TARGET_WEIGHTS
 from tests.support.arm import built, every_target
 from tests.support.cli import encode, saved, y4m
 from tests.support.video import decode, real_frames
@@ -52,3 +54,8 @@ def test_a_cpu_without_the_best_kernels_falls_back(clip, target, cpu):
     refused = on_arm(weaker, clip, "--simd", build.target.simd)
     assert refused.returncode == 2
     assert b"does not run on this CPU" in refused.stderr
+
+
+@every_target
+def test_time_budgets_have_the_targets_own_weight_for_each_operation(target):
+    assert list(TARGET_WEIGHTS[TARGETS[target].simd]) == list(REFERENCE_WEIGHTS)

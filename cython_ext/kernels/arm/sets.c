@@ -22,6 +22,7 @@ int armv6_runs_here(void) { return 1; }
 void fill_armv6(Kernels *kernels) {
     fill_armv6_compare(kernels);
     fill_armv6_inter(kernels);
+    fill_armv6_quantize(kernels);
 }
 #endif
 

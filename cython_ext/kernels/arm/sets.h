@@ -50,6 +50,7 @@ int armv6_runs_here(void);
 void fill_armv6(Kernels *kernels);
 void fill_armv6_compare(Kernels *kernels);
 void fill_armv6_inter(Kernels *kernels);
+void fill_armv6_quantize(Kernels *kernels);
 
 int neon_runs_here(void);
 void fill_neon(Kernels *kernels);

@@ -16,13 +16,26 @@ INLINE void horizontal(uint8_t *block, const uint8_t *picture, ptrdiff_t stride,
     for (int y = 0; y < size; y++) paint(block + y * BLOCK_STRIDE, picture[y * stride - 1], size, 1);
 }
 
+/* Where no pixel needs clipping, the even and the odd ones of four each share a word. */
+INLINE void unclipped_row(uint8_t *block, int start, int across, int size) {
+    uint32_t even = start * 0x10001u + (across * 2u << 16), one_on = across * 0x10001u;
+    for (int x = 0; x < size; x += 4, even += 4 * one_on) {
+        uint32_t word = (even >> 5 & 0xFF00FF) | ((even + one_on) << 3 & 0xFF00FF00);
+        copy_aligned(block + x, &word, 4);
+    }
+}
+
 INLINE void plane(uint8_t *block, const uint8_t *picture, ptrdiff_t stride, int size) {
     const uint8_t *top = picture - stride, *left = picture - 1;
     int across = slope(top, 1, size), down = slope(left, stride, size);
     int start = 16 * (top[size - 1] + left[(size - 1) * stride] + 1);
     start -= (size / 2 - 1) * (across + down);
-    for (int y = 0; y < size; y++, block += BLOCK_STRIDE, start += down)
-        for (int x = 0; x < size; x++) block[x] = clip_pixel((start + x * across) >> 5);
+    for (int y = 0; y < size; y++, block += BLOCK_STRIDE, start += down) {
+        if ((unsigned)(start | (start + (size - 1) * across)) < 256 << 5)
+            unclipped_row(block, start, across, size);
+        else
+            for (int x = 0; x < size; x++) block[x] = clip_pixel((start + x * across) >> 5);
+    }
 }
 
 static void intra16x16(uint8_t *block, const Planes *picture, int mode, int neighbours) {

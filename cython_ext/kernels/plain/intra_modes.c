@@ -1,6 +1,6 @@
 /* The nine modes of Intra_4x4 (8.3.1.2) and Intra_8x8 (8.3.2.2). */
 #include "../intra_edges.h"
-#include "plain.h"
+#include "intra_modes.h"
 
 INLINE void predict_all(uint8_t *restrict predictions, const uint8_t *edge, int neighbours,
                         int size) {
@@ -20,31 +20,15 @@ INLINE void predict_all(uint8_t *restrict predictions, const uint8_t *edge, int 
                     mode == MODE_DC ? mean : directional_pixel(edge, two, three, mode, x, y, size);
 }
 
-INLINE void score_all(const uint8_t *source, const uint8_t *predictions, int neighbours,
-                      uint16_t *satd, int size) {
-    for (int mode = 0; mode < INTRA_MODE_COUNT; mode++, predictions += size * size) {
-        if (!has_all(neighbours, neighbours_needed(mode))) {
-            satd[mode] = INTRA_UNAVAILABLE;
-            continue;
-        }
-        int sum = 0;
-        for (int y = 0; y < size; y += 4)
-            for (int x = 0; x < size; x += 4)
-                sum += plain_satd4x4(source + y * BLOCK_STRIDE + x, predictions + y * size + x, size);
-        satd[mode] = sum;
-    }
-}
-
-static void intra4x4(const uint8_t *source, const uint8_t *picture, ptrdiff_t stride,
-                     int neighbours, uint8_t *predictions, uint16_t satd[16]) {
+void plain_predict4x4(const uint8_t *picture, ptrdiff_t stride, int neighbours,
+                      uint8_t *predictions) {
     uint8_t line[EDGE_LENGTH], *edge = line + CORNER;
     gather_edge(edge, picture, stride, neighbours, 4);
     predict_all(predictions, edge, neighbours, 4);
-    score_all(source, predictions, neighbours, satd, 4);
 }
 
-static void intra8x8(const uint8_t *source, const uint8_t *picture, ptrdiff_t stride,
-                     int neighbours, uint8_t *predictions, uint16_t satd[16]) {
+void plain_predict8x8(const uint8_t *picture, ptrdiff_t stride, int neighbours,
+                      uint8_t *predictions) {
     uint8_t lines[2][EDGE_LENGTH], *raw = lines[0] + CORNER, *edge = lines[1] + CORNER;
     gather_edge(raw, picture, stride, neighbours, 8);
     for (int i = -8; i <= 16; i++) edge[i] = three_taps(raw[i - 1], raw[i], raw[i + 1]);
@@ -54,8 +38,10 @@ static void intra8x8(const uint8_t *source, const uint8_t *picture, ptrdiff_t st
     }
     repeat_ends(edge, 8);
     predict_all(predictions, edge, neighbours, 8);
-    score_all(source, predictions, neighbours, satd, 8);
 }
+
+DEFINE_INTRA_MODES(4, plain_satd4x4)
+DEFINE_INTRA_MODES(8, plain_satd4x4)
 
 void fill_plain_intra_modes(Kernels *kernels) {
     kernels->intra4x4 = intra4x4;

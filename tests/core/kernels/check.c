@@ -107,7 +107,7 @@ static void residual(const Kernels *k, Memory *m) {
     q->shift = below(9);
     for (int i = 0; i < 64; i++) {
         int step = kind == 2 ? 18 + below(41) : 10 + below(20);
-        q->scale[i] = (kind == 2 ? 200000 : 160000) / step;
+        q->scale[i] = (kind == 2 ? 200000 : 160000) / step << (m->block[0] & 1);
         q->rounding[i] = (below(32) << (10 + q->shift)) / q->scale[i];
         q->step[i] = step << q->shift;
         dc[i % 4] = below(32000) - 16000;

@@ -4,12 +4,15 @@
 
 #include "armv6.h"
 
+#include "../../plain/intra_modes.h"
+
 INLINE int sad_of_rows(Row aligned, ptrdiff_t aligned_stride, Row first, Row second,
                        ptrdiff_t stride, int between, int width, int height) {
     uint32_t sum = 0;
     UNROLLED for (int y = 0; y < height; y++) {
         UNROLLED for (int x = 0; x < width; x += 4)
-            sum = __usada8(load4_aligned(aligned + x), predicted4(first + x, second + x, between), sum);
+            sum = __usada8(load4_aligned(aligned + x), predicted4(first + x, second + x, between),
+                           sum);
         aligned += aligned_stride, first += stride, second += stride;
     }
     return sum;
@@ -38,7 +41,8 @@ INLINE uint32_t halves_butterfly(uint32_t pair) { return __sasx(pair, pair); }
 INLINE int satd4x4(Row block, Row first, Row second, ptrdiff_t stride, int between) {
     uint32_t columns[2][4], sum = 0;
     UNROLLED for (int y = 0; y < 4; y++, first += stride, second += stride) {
-        uint32_t a = load4_aligned(block + y * BLOCK_STRIDE), b = predicted4(first, second, between);
+        uint32_t a = load4_aligned(block + y * BLOCK_STRIDE);
+        uint32_t b = predicted4(first, second, between);
         uint32_t even = __ssub16(alternate_bytes(a, 0), alternate_bytes(b, 0));
         uint32_t odd = __ssub16(alternate_bytes(a, 1), alternate_bytes(b, 1));
         columns[0][y] = halves_butterfly(__sadd16(even, odd));
@@ -91,13 +95,16 @@ INLINE int satd(Row block, Row first, Row second, ptrdiff_t stride, int between,
         for (int i = 0; i < 4; i++) sums[i] = sad_##w##x##h(block, references[i], stride); \
     }
 EACH_SIZE(DEFINE)
+DEFINE_INTRA_MODES(4, satd_of_one)
+DEFINE_INTRA_MODES(8, satd_of_one)
 
 static void ssd_parts(Row first, Row second, int32_t sums[6]) {
     _Pragma("GCC unroll 1") for (int part = 0; part < 6; part++) {
         int sum = 0, corner = part / 2 * 8 * BLOCK_STRIDE + part % 2 * 8;
+        Row of_first = first + corner, of_second = second + corner;
         UNROLLED for (int i = 0; i < 16; i++) {
-            int at = corner + i / 2 * BLOCK_STRIDE + i % 2 * 4;
-            uint32_t a = load4_aligned(first + at), b = load4_aligned(second + at);
+            int at = i / 2 * BLOCK_STRIDE + i % 2 * 4;
+            uint32_t a = load4_aligned(of_first + at), b = load4_aligned(of_second + at);
             uint32_t gaps = __uqsub8(a, b) | __uqsub8(b, a);
             UNROLLED for (int odd = 0; odd < 2; odd++)
                 sum = __smlad(alternate_bytes(gaps, odd), alternate_bytes(gaps, odd), sum);
@@ -150,6 +157,8 @@ void fill_armv6_compare(Kernels *kernels) {
     kernels->ssd_parts = ssd_parts;
     kernels->sad_parts_row = sad_parts_row;
     kernels->deviation = deviation;
+    kernels->intra4x4 = intra4x4;
+    kernels->intra8x8 = intra8x8;
 }
 
 #endif

@@ -60,7 +60,7 @@ INLINE void predict_chroma(uint8_t *block, Row cb, Row cr, ptrdiff_t stride, int
     }
 EACH_SIZE(DEFINE)
 
-/* The first filter adds this many levels, so that no half is negative and borrows from the other. */
+/* The first filter adds this many levels, so that no half borrows from the other. */
 enum { LIFT = 80 };
 
 INLINE uint32_t six_taps(const uint32_t *p, int step) {

@@ -4,6 +4,8 @@
 
 #include "iwmmxt.h"
 
+#include "../../plain/intra_modes.h"
+
 INLINE int sad(const uint8_t *block, Reference from, ptrdiff_t stride, int width, int height) {
     Word sum = zero(), none = sum;
     UNROLLED for (int y = 0; y < height; y++, next_predicted_row(&from, stride))
@@ -29,6 +31,20 @@ INLINE void butterflies(Word v[4], int apart) {
         }
 }
 
+INLINE Word add_satd(Word sum, Word v[4], Word none) {
+    butterflies(v, 1);
+    butterflies(v, 2);
+    transpose4x4(v);
+    butterflies(v, 1);
+    sum = add(sum, greater_magnitude(v[0], v[2], none));
+    return add(sum, greater_magnitude(v[1], v[3], none));
+}
+
+INLINE int sum_lanes(Word lanes) {
+    __asm__("wacch %0, %0" : "+y"(lanes));
+    return low_half(lanes);
+}
+
 /* No lane of the sum passes 16 * 4080. */
 INLINE int satd_of_blocks(const uint8_t *first, const uint8_t *second, int width, int height) {
     Word none = zero(), sum = none;
@@ -37,17 +53,19 @@ INLINE int satd_of_blocks(const uint8_t *first, const uint8_t *second, int width
             Word v[4];
             UNROLLED for (int y = 0; y < 4; y++)
                 v[y] = difference4(first, second, y * BLOCK_STRIDE + x);
-            butterflies(v, 1);
-            butterflies(v, 2);
-            transpose4x4(v);
-            butterflies(v, 1);
-            sum = add(sum, greater_magnitude(v[0], v[2], none));
-            sum = add(sum, greater_magnitude(v[1], v[3], none));
+            sum = add_satd(sum, v, none);
         }
         first += 4 * BLOCK_STRIDE, second += 4 * BLOCK_STRIDE;
     }
-    __asm__("wacch %0, %0" : "+y"(sum));
-    return low_half(sum);
+    return sum_lanes(sum);
+}
+
+static __attribute__((noinline)) int satd_of_aligned(const uint8_t *block, const uint8_t *rows,
+                                                     ptrdiff_t stride) {
+    Word v[4];
+    UNROLLED for (int y = 0; y < 4; y++, rows += stride)
+        v[y] = subtract(widen_low(load4(block, y * BLOCK_STRIDE)), widen_low(load4(rows, 0)));
+    return sum_lanes(add_satd(zero(), v, zero()));
 }
 
 /* The transform needs every register, so the prediction is first copied to an aligned block. */
@@ -75,6 +93,8 @@ INLINE int satd(const uint8_t *block, Reference from, ptrdiff_t stride, int widt
         for (int i = 0; i < 4; i++) sums[i] = sad_##w##x##h(block, references[i], stride);   \
     }
 EACH_SIZE(DEFINE)
+DEFINE_INTRA_MODES(4, satd_of_aligned)
+DEFINE_INTRA_MODES(8, satd_of_aligned)
 
 INLINE Word add_squares(Word sum, Word lanes) {
     __asm__("wmacu %0, %1, %1" : "+y"(sum) : "y"(lanes));
@@ -84,10 +104,10 @@ INLINE Word add_squares(Word sum, Word lanes) {
 static void ssd_parts(const uint8_t *first, const uint8_t *second, int32_t sums[6]) {
     _Pragma("GCC unroll 1") for (int part = 0; part < 6; part++) {
         int corner = part / 2 * 8 * BLOCK_STRIDE + part % 2 * 8;
+        const uint8_t *of_first = first + corner, *of_second = second + corner;
         Word sum = zero();
         UNROLLED for (int y = 0; y < 8; y++) {
-            Word a = load8(first + corner + y * BLOCK_STRIDE);
-            Word b = load8(second + corner + y * BLOCK_STRIDE);
+            Word a = load8(of_first + y * BLOCK_STRIDE), b = load8(of_second + y * BLOCK_STRIDE);
             Word gap = subtract(max_bytes(a, b), min_bytes(a, b)); /* no byte borrows */
             sum = add_squares(add_squares(sum, widen_low(gap)), widen_high(gap));
         }
@@ -95,25 +115,25 @@ static void ssd_parts(const uint8_t *first, const uint8_t *second, int32_t sums[
     }
 }
 
-/* The SADs of `count` aligned 8x8 parts side by side. */
-INLINE void sad_aligned(uint16_t *sums, const uint8_t *first, ptrdiff_t first_stride,
-                        const uint8_t *second, ptrdiff_t second_stride, int count) {
-    Word parts[2] = {zero(), zero()};
+static __attribute__((noinline)) int sad_part(const uint8_t *first, ptrdiff_t first_stride,
+                                              const uint8_t *second, ptrdiff_t second_stride) {
+    Word sum = zero();
     UNROLLED for (int y = 0; y < 8; y++, first += first_stride, second += second_stride)
-        UNROLLED for (int i = 0; i < count; i++)
-            parts[i] = add_sad(parts[i], load8(first + 8 * i), load8(second + 8 * i));
-    UNROLLED for (int i = 0; i < count; i++) sums[i] = low_half(parts[i]);
+        sum = add_sad(sum, load8(first), load8(second));
+    return low_half(sum);
 }
 
 static void sad_parts_row(const Planes *source, const Planes *reference, int count,
                           uint16_t (*sums)[8]) {
     const Planes a = *source, b = *reference;
     for (int i = 0; i < count; i++) {
-        UNROLLED for (int y = 0; y < 16; y += 8)
-            sad_aligned(sums[i] + y / 4, a.y + y * a.luma_stride + 16 * i, a.luma_stride,
-                        b.y + y * b.luma_stride + 16 * i, b.luma_stride, 2);
-        sad_aligned(sums[i] + 4, a.cb + 8 * i, a.chroma_stride, b.cb + 8 * i, b.chroma_stride, 1);
-        sad_aligned(sums[i] + 5, a.cr + 8 * i, a.chroma_stride, b.cr + 8 * i, b.chroma_stride, 1);
+        for (int part = 0; part < 4; part++) {
+            int x = 16 * i + part % 2 * 8, y = part / 2 * 8;
+            sums[i][part] = sad_part(a.y + y * a.luma_stride + x, a.luma_stride,
+                                     b.y + y * b.luma_stride + x, b.luma_stride);
+        }
+        sums[i][4] = sad_part(a.cb + 8 * i, a.chroma_stride, b.cb + 8 * i, b.chroma_stride);
+        sums[i][5] = sad_part(a.cr + 8 * i, a.chroma_stride, b.cr + 8 * i, b.chroma_stride);
         sums[i][6] = sums[i][7] = 0;
     }
 }
@@ -142,6 +162,8 @@ void fill_iwmmxt_compare(Kernels *kernels) {
     kernels->ssd_parts = ssd_parts;
     kernels->sad_parts_row = sad_parts_row;
     kernels->deviation = deviation;
+    kernels->intra4x4 = intra4x4;
+    kernels->intra8x8 = intra8x8;
 }
 
 #endif

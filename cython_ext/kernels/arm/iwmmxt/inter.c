@@ -54,7 +54,7 @@ INLINE Word six_taps(Word a, Word b, Word c) {
     return add(subtract(add(a, multiply(c, lanes_of(20))), multiply(b, lanes_of(5))), lanes_of(16));
 }
 
-/* A sixteenth of a - 5b + 20c, rounded down. Where a step is clamped, the pixel is clipped anyway. */
+/* A sixteenth of a - 5b + 20c, rounded down. Where a step is clamped, so is the pixel. */
 INLINE Word six_taps_again(Word a, Word b, Word c) {
     Word quarter = shift_signed(subtract(a, b), BY_2);
     Word rise = clamp(subtract(c, b), lanes_of(-24576), lanes_of(24576));

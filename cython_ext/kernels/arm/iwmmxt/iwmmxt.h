@@ -7,7 +7,7 @@
 #define ROI_KERNELS_IWMMXT_H
 
 #pragma GCC target("arch=iwmmxt")
-#pragma GCC optimize("no-schedule-insns", "no-tree-vectorize")
+#pragma GCC optimize("no-schedule-insns", "no-tree-vectorize", "no-tree-reassoc")
 
 #include <assert.h>
 
@@ -187,7 +187,8 @@ INLINE void copy_prediction(uint8_t *block, Reference from, ptrdiff_t stride, in
                             int height) {
     UNROLLED for (int y = 0; y < height; y++, next_predicted_row(&from, stride))
         UNROLLED for (int x = 0; x < width; x += 8)
-            store_narrow(block, y * BLOCK_STRIDE + x, predicted_at(&from, x), width < 8 ? width : 8);
+            store_narrow(block, y * BLOCK_STRIDE + x, predicted_at(&from, x),
+                         width < 8 ? width : 8);
 }
 
 /* Four pixels of one block less those of another. */

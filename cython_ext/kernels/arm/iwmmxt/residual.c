@@ -135,7 +135,8 @@ static uint64_t quantize8x8(const uint8_t *source, const uint8_t *prediction,
     Word v[8], (*columns)[2] = (Word(*)[2])coefficients;
     set_shifts(), set_amount(BY_QUANTIZER, quantizer->shift);
     _Pragma("GCC unroll 1") for (int side = 0; side < 2; side++, source += 4, prediction += 4) {
-        UNROLLED for (int y = 0; y < 8; y++) v[y] = difference4(source, prediction, y * BLOCK_STRIDE);
+        UNROLLED for (int y = 0; y < 8; y++)
+            v[y] = difference4(source, prediction, y * BLOCK_STRIDE);
         forward8(v);
         store_transposed(columns, v, side);
     }

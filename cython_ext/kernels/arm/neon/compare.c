@@ -4,51 +4,44 @@
 #ifdef BUILD_NEON
 
 #include "hadamard.h"
+#include "rows.h"
 
-/* A prediction that is read row by row: one plane, or the mean of two. */
-typedef struct {
-    Row first, second;
-    ptrdiff_t stride;
-    int between;
-} Reference;
-
-INLINE uint8x16_t next16(Reference *from) {
-    uint8x16_t row = take16(&from->first, from->stride);
-    return from->between ? vrhaddq_u8(row, take16(&from->second, from->stride)) : row;
+/* The first batch starts the sum, which saves clearing it. */
+INLINE void add_wide_rows(uint16x8_t *sum, int top, const uint8x16_t *a, const uint8x16_t *b) {
+    uint8x16_t gaps[BATCH];
+    UNROLLED for (int y = 0; y < BATCH; y++) gaps[y] = vabdq_u8(a[y], b[y]);
+    UNROLLED for (int y = 0; y < BATCH; y++)
+        *sum = top + y ? vpadalq_u8(*sum, gaps[y]) : vpaddlq_u8(gaps[y]);
 }
 
-INLINE uint8x8_t next_narrow(Reference *from, int width) {
-    uint8x8_t row = take_narrow(&from->first, from->stride, width);
-    return from->between ? vrhadd_u8(row, take_narrow(&from->second, from->stride, width)) : row;
+INLINE void add_narrow_rows(uint16x8_t *sum, int top, const uint8x8_t *a, const uint8x8_t *b) {
+    UNROLLED for (int y = 0; y < BATCH; y++)
+        *sum = top + y ? vabal_u8(*sum, a[y], b[y]) : vabdl_u8(a[y], b[y]);
 }
 
-/* Row 0 starts the sum, which saves clearing it. */
-INLINE void add_row16(uint16x8_t *sum, int y, uint8x16_t a, uint8x16_t b) {
-    *sum = y ? vpadalq_u8(*sum, vabdq_u8(a, b)) : vpaddlq_u8(vabdq_u8(a, b));
-}
-
-INLINE void add_row8(uint16x8_t *sum, int y, uint8x8_t a, uint8x8_t b) {
-    *sum = y ? vabal_u8(*sum, a, b) : vabdl_u8(a, b);
-}
-
-INLINE void sad_lanes(Row block, Reference *references, uint16x8_t *sums, int count, int width,
-                      int height) {
-    UNROLLED for (int y = 0; y < height; y++) {
-        if (width == 16) {
-            uint8x16_t row = take_block_row(&block);
-            UNROLLED for (int i = 0; i < count; i++)
-                add_row16(sums + i, y, row, next16(references + i));
-        } else {
-            uint8x8_t row = take_narrow(&block, BLOCK_STRIDE, width);
-            UNROLLED for (int i = 0; i < count; i++)
-                add_row8(sums + i, y, row, next_narrow(references + i, width));
+INLINE void sad_lanes(Reference source, Reference *references, uint16x8_t *sums, int count,
+                      int width, int height, int is_block) {
+    UNROLLED for (int top = 0; top < height; top += BATCH) {
+        uint8x16_t wide[2][BATCH];
+        uint8x8_t narrow[2][BATCH];
+        if (width < 16) take_narrow_rows(narrow[0], &source, width);
+        else if (is_block) take_block_rows(wide[0], &source.first);
+        else take_wide_rows(wide[0], &source);
+        UNROLLED for (int i = 0; i < count; i++) {
+            if (width == 16) {
+                take_wide_rows(wide[1], references + i);
+                add_wide_rows(sums + i, top, wide[0], wide[1]);
+            } else {
+                take_narrow_rows(narrow[1], references + i, width);
+                add_narrow_rows(sums + i, top, narrow[0], narrow[1]);
+            }
         }
     }
 }
 
 INLINE int sad(Row block, Reference reference, int width, int height) {
     uint16x8_t sum;
-    sad_lanes(block, &reference, &sum, 1, width, height);
+    sad_lanes(one_plane(block, BLOCK_STRIDE), &reference, &sum, 1, width, height, 1);
     return sum_lanes(sum) >> (width == 4);
 }
 
@@ -56,29 +49,33 @@ INLINE void sad_four(Row block, const Row starts[4], ptrdiff_t stride, int32_t t
                      int height) {
     Reference references[4];
     uint16x8_t sums[4];
-    UNROLLED for (int i = 0; i < 4; i++) references[i] = (Reference){starts[i], NULL, stride, 0};
-    sad_lanes(block, references, sums, 4, width, height);
+    UNROLLED for (int i = 0; i < 4; i++) references[i] = one_plane(starts[i], stride);
+    sad_lanes(one_plane(block, BLOCK_STRIDE), references, sums, 4, width, height, 1);
     uint32x4_t four =
         vpaddlq_u16(pair_sums(pair_sums(sums[0], sums[1]), pair_sums(sums[2], sums[3])));
     vst1q_s32(totals, vreinterpretq_s32_u32(four >> (width == 4)));
 }
 
 INLINE int satd(Row block, Reference reference, int width, int height) {
+    Reference source = one_plane(block, BLOCK_STRIDE);
     uint16x8_t sum = vdupq_n_u16(0);
-    UNROLLED for (int top = 0; top < height; top += 4) {
-        int16x8_t left[4], right[4];
-        UNROLLED for (int y = 0; y < 4; y++) {
-            if (width == 16) {
-                uint8x16_t a = take_block_row(&block), b = next16(&reference);
-                left[y] = difference(vget_low_u8(a), vget_low_u8(b));
-                right[y] = difference(vget_high_u8(a), vget_high_u8(b));
-            } else {
-                uint8x8_t a = take_narrow(&block, BLOCK_STRIDE, width);
-                left[y] = difference(a, next_narrow(&reference, width));
+    UNROLLED for (int top = 0; top < height; top += BATCH) {
+        int16x8_t left[BATCH], right[BATCH];
+        if (width == 16) {
+            uint8x16_t a[BATCH], b[BATCH];
+            take_block_rows(a, &source.first);
+            take_wide_rows(b, &reference);
+            UNROLLED for (int y = 0; y < BATCH; y++) {
+                left[y] = difference(vget_low_u8(a[y]), vget_low_u8(b[y]));
+                right[y] = difference(vget_high_u8(a[y]), vget_high_u8(b[y]));
             }
+        } else {
+            uint8x8_t a[BATCH], b[BATCH];
+            take_narrow_rows(a, &source, width);
+            take_narrow_rows(b, &reference, width);
+            UNROLLED for (int y = 0; y < BATCH; y++) left[y] = difference(a[y], b[y]);
         }
-        sum += satd8x4(left);
-        if (width == 16) sum += satd8x4(right);
+        sum += width == 16 ? satd8x4(left) + satd8x4(right) : satd8x4(left);
     }
     return sum_lanes(sum) >> (width == 4);
 }
@@ -86,7 +83,7 @@ INLINE int satd(Row block, Reference reference, int width, int height) {
 #define DEFINE_MEASURE(measure, w, h)                                                           \
     static __attribute__((noinline)) int measure##_##w##x##h(Row block, Row reference,          \
                                                              ptrdiff_t stride) {                \
-        return measure(block, (Reference){reference, NULL, stride, 0}, w, h);                   \
+        return measure(block, one_plane(reference, stride), w, h);                              \
     }                                                                                           \
     static int measure##_between_##w##x##h(Row block, Row first, Row second, ptrdiff_t stride) { \
         if (first == second) return measure##_##w##x##h(block, first, stride);                  \
@@ -119,14 +116,15 @@ static void sad_parts_row(const Planes *source, const Planes *reference, int cou
     const Planes a = *source, b = *reference;
     for (ptrdiff_t i = 0; i < count; i++) {
         uint16x8_t luma[2], chroma[2];
-        Row from = a.y + 16 * i, to = b.y + 16 * i;
-        UNROLLED for (int y = 0; y < 16; y++)
-            add_row16(luma + y / 8, y % 8, take16(&from, a.luma_stride), take16(&to, b.luma_stride));
-        UNROLLED for (int plane = 0; plane < 2; plane++) {
-            from = (plane ? a.cr : a.cb) + 8 * i, to = (plane ? b.cr : b.cb) + 8 * i;
-            UNROLLED for (int y = 0; y < 8; y++)
-                add_row8(chroma + plane, y, take8(&from, a.chroma_stride),
-                         take8(&to, b.chroma_stride));
+        fetch_next_row(&a, i);
+        fetch_next_row(&b, i);
+        UNROLLED for (int half = 0; half < 2; half++) {
+            Reference from = one_plane(a.y + 8 * half * a.luma_stride + 16 * i, a.luma_stride);
+            Reference to = one_plane(b.y + 8 * half * b.luma_stride + 16 * i, b.luma_stride);
+            sad_lanes(from, &to, luma + half, 1, 16, 8, 0);
+            from = one_plane((half ? a.cr : a.cb) + 8 * i, a.chroma_stride);
+            to = one_plane((half ? b.cr : b.cb) + 8 * i, b.chroma_stride);
+            sad_lanes(from, &to, chroma + half, 1, 8, 8, 0);
         }
         uint16x8_t both = pair_sums(pair_sums(chroma[0], chroma[1]), vdupq_n_u16(0));
         vst1q_u16(sums[i], pair_sums(pair_sums(luma[0], luma[1]), both));
@@ -134,11 +132,18 @@ static void sad_parts_row(const Planes *source, const Planes *reference, int cou
 }
 
 static int deviation(Row pixels, ptrdiff_t stride) {
-    Row again = pixels;
+    Reference source = one_plane(pixels, stride), again = source;
+    uint8x16_t rows[BATCH];
     uint16x8_t sum = vdupq_n_u16(0);
-    UNROLLED for (int y = 0; y < 16; y++) sum = vpadalq_u8(sum, take16(&pixels, stride));
+    UNROLLED for (int top = 0; top < 16; top += BATCH) {
+        take_wide_rows(rows, &source);
+        UNROLLED for (int y = 0; y < BATCH; y++) sum = vpadalq_u8(sum, rows[y]);
+    }
     uint8x16_t mean = vdupq_n_u8((sum_lanes(sum) + 128) >> 8);
-    UNROLLED for (int y = 0; y < 16; y++) add_row16(&sum, y, take16(&again, stride), mean);
+    UNROLLED for (int top = 0; top < 16; top += BATCH) {
+        take_wide_rows(rows, &again);
+        add_wide_rows(&sum, top, rows, (uint8x16_t[]){mean, mean, mean, mean});
+    }
     return sum_lanes(sum);
 }
 

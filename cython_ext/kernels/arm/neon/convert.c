@@ -72,8 +72,9 @@ INLINE uint8x8_t component(const uint16x8_t parts[4], int16x4_t weights, int32x4
         low[c] = vreinterpret_s16_u16(vget_low_u16(parts[c]));
         high[c] = vreinterpret_s16_u16(vget_high_u16(parts[c]));
     }
-    uint16x8_t sums = vcombine_u16(vqshrun_n_s32(weigh_four(start, low, weights, bytes), COLOR_BITS),
-                                   vqshrun_n_s32(weigh_four(start, high, weights, bytes), COLOR_BITS));
+    uint16x8_t sums =
+        vcombine_u16(vqshrun_n_s32(weigh_four(start, low, weights, bytes), COLOR_BITS),
+                     vqshrun_n_s32(weigh_four(start, high, weights, bytes), COLOR_BITS));
     return is_chroma ? vqshrn_n_u16(sums, 2) : vqmovn_u16(sums);
 }
 

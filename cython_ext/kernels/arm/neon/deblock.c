@@ -73,7 +73,8 @@ INLINE void strong_side(Samples *p, int away, Samples q0, Samples q1, Mask filte
     uint8x8_t smooth[3][2];
     UNROLLED for (int h = 0; h < 2; h++) {
         uint8x8_t p2 = half_of(p[2 * away], h);
-        uint16x8_t inner = vaddw_u8(vaddl_u8(half_of(p[away], h), half_of(p[0], h)), half_of(q0, h));
+        uint16x8_t inner =
+            vaddw_u8(vaddl_u8(half_of(p[away], h), half_of(p[0], h)), half_of(q0, h));
         uint16x8_t four = vaddw_u8(inner, p2);
         smooth[0][h] = vrshrn_n_u16(vaddw_u8(four + inner, half_of(q1, h)), 3);
         smooth[1][h] = vrshrn_n_u16(four, 2);

@@ -2,36 +2,55 @@
 #include "../sets.h"
 #ifdef BUILD_NEON
 
-#include "neon.h"
+#include "rows.h"
+
+INLINE void copy_wide(uint8_t **block, Reference from, int height) {
+    UNROLLED for (int top = 0; top < height; top += BATCH) {
+        uint8x16_t rows[BATCH];
+        take_wide_rows(rows, &from);
+        UNROLLED for (int y = 0; y < BATCH; y++) put_block_row(block, rows[y]);
+    }
+}
 
 static void load(uint8_t *block, const Planes *from) {
     const Planes p = *from;
-    Row luma = p.y, cb = p.cb, cr = p.cr;
-    UNROLLED for (int y = 0; y < 16; y++) put_block_row(&block, take16(&luma, p.luma_stride));
-    UNROLLED for (int y = 0; y < 8; y++)
-        put_block_row(&block, take8_of_both(&cb, &cr, p.chroma_stride));
+    Row cb = p.cb, cr = p.cr;
+    uint8x16_t rows[8];
+    copy_wide(&block, one_plane(p.y, p.luma_stride), 16);
+    UNROLLED for (int y = 0; y < 8; y++) rows[y] = take8_of_both(&cb, &cr, p.chroma_stride);
+    UNROLLED for (int y = 0; y < 8; y++) put_block_row(&block, rows[y]);
 }
 
 static void store(const Planes *to, Row block) {
     Planes p = *to;
-    UNROLLED for (int y = 0; y < 16; y++) put16(&p.y, p.luma_stride, take_block_row(&block));
-    UNROLLED for (int y = 0; y < 8; y++) {
-        uint8x16_t row = take_block_row(&block);
-        put8(&p.cb, p.chroma_stride, vget_low_u8(row));
-        put8_high(&p.cr, p.chroma_stride, row);
+    UNROLLED for (int top = 0; top < 24; top += BATCH) {
+        uint8x16_t rows[BATCH];
+        take_block_rows(rows, &block);
+        UNROLLED for (int y = 0; y < BATCH; y++) {
+            if (top < 16) {
+                put16(&p.y, p.luma_stride, rows[y]);
+            } else {
+                put8(&p.cb, p.chroma_stride, vget_low_u8(rows[y]));
+                put8_high(&p.cr, p.chroma_stride, rows[y]);
+            }
+        }
     }
 }
 
 INLINE void blend(uint8_t *block, Row first, Row second, ptrdiff_t stride, int two_planes,
                   int width, int height) {
-    UNROLLED for (int y = 0; y < height; y++) {
-        if (width == 16) {
-            uint8x16_t row = take16(&first, stride);
-            put_block_row(&block, two_planes ? vrhaddq_u8(row, take16(&second, stride)) : row);
-        } else {
-            uint8x8_t row = take8(&first, stride);
-            if (two_planes) row = vrhadd_u8(row, take8(&second, stride));
-            put_narrow(&block, BLOCK_STRIDE, row, width);
+    Reference from = {first, second, stride, two_planes};
+    if (width == 16) {
+        copy_wide(&block, from, height);
+    } else if (height < BATCH) { /* the chroma of the smallest partitions */
+        UNROLLED for (int y = 0; y < height; y++)
+            put_narrow(&block, BLOCK_STRIDE, take8(&first, stride), width);
+    } else {
+        UNROLLED for (int top = 0; top < height; top += BATCH) {
+            uint8x8_t rows[BATCH];
+            take_narrow_rows(rows, &from, 8);
+            UNROLLED for (int y = 0; y < BATCH; y++)
+                put_narrow(&block, BLOCK_STRIDE, rows[y], width);
         }
     }
 }
@@ -41,17 +60,21 @@ INLINE void blend(uint8_t *block, Row first, Row second, ptrdiff_t stride, int t
 INLINE void weigh_chroma(uint8_t *block, Row pixels, ptrdiff_t stride, const uint8x8_t weights[4],
                          int sideways, int downwards, int width, int height) {
     Row beside = pixels + 1;
-    uint8x8_t left = vdup_n_u8(0), right = left;
-    UNROLLED for (int y = -downwards; y < height; y++) {
-        uint8x8_t upper_left = left, upper_right = right;
-        left = take8(&pixels, stride);
-        if (sideways) right = take8(&beside, stride);
-        if (y < 0) continue;
-        uint16x8_t sum = vmull_u8(left, weights[2 * downwards]);
-        if (sideways) sum = vmlal_u8(sum, right, weights[2 * downwards + 1]);
-        if (downwards) sum = vmlal_u8(sum, upper_left, weights[0]);
-        if (downwards && sideways) sum = vmlal_u8(sum, upper_right, weights[1]);
-        put_narrow(&block, BLOCK_STRIDE, vrshrn_n_u16(sum, 6), width);
+    uint8x8_t left[9], right[9], rows[BATCH];
+    int batch = height < BATCH ? height : BATCH;
+    UNROLLED for (int top = 0; top < height; top += batch) {
+        UNROLLED for (int y = top ? top + downwards : 0; y < top + batch + downwards; y++) {
+            left[y] = take8(&pixels, stride);
+            if (sideways) right[y] = take8(&beside, stride);
+        }
+        UNROLLED for (int y = top; y < top + batch; y++) {
+            uint16x8_t sum = vmull_u8(left[y], weights[0]);
+            if (sideways) sum = vmlal_u8(sum, right[y], weights[1]);
+            if (downwards) sum = vmlal_u8(sum, left[y + 1], weights[2]);
+            if (downwards && sideways) sum = vmlal_u8(sum, right[y + 1], weights[3]);
+            rows[y - top] = vrshrn_n_u16(sum, 6);
+        }
+        UNROLLED for (int y = 0; y < batch; y++) put_narrow(&block, BLOCK_STRIDE, rows[y], width);
     }
 }
 
@@ -103,16 +126,24 @@ static void interpolate(Row pixels, ptrdiff_t stride, uint8_t *right, uint8_t *b
         uint8_t *to_right = right + x, *to_below = below + x, *to_diagonal = diagonal + x;
         uint8x8_t whole[21];
         int16x8_t filtered[21];
-        _Pragma("GCC unroll 21") for (int y = 0; y < 21; y++) {
-            uint8x16_t row = take16(&from, stride);
-            uint8x8_t taps[6] = {vget_low_u8(row),   EIGHT_FROM(row, 1), EIGHT_FROM(row, 2),
-                                 EIGHT_FROM(row, 3), EIGHT_FROM(row, 4), EIGHT_FROM(row, 5)};
-            whole[y] = taps[2];
-            filtered[y] = six_taps(taps, five, twenty);
-            if (y >= 2 && y < 18) put8(&to_right, stride, vqrshrun_n_s16(filtered[y], 5));
-            if (y < 5) continue;
-            put8(&to_below, stride, vqrshrun_n_s16(six_taps(whole + y - 5, five, twenty), 5));
-            put8(&to_diagonal, stride, vqrshrun_n_s16(six_taps_again(filtered + y - 5), 6));
+        uint8x16_t next = take16(&from, stride);
+        _Pragma("GCC unroll 22") for (int y = 0; y < 22; y++) {
+            uint8x16_t row = next;
+            uint8x8_t across, down, both;
+            if (y < 20) next = take16(&from, stride);
+            if (y < 21) {
+                uint8x8_t taps[6] = {vget_low_u8(row),   EIGHT_FROM(row, 1), EIGHT_FROM(row, 2),
+                                     EIGHT_FROM(row, 3), EIGHT_FROM(row, 4), EIGHT_FROM(row, 5)};
+                whole[y] = taps[2];
+                filtered[y] = six_taps(taps, five, twenty);
+            }
+            /* These lag a row behind, so that they need not wait for the one above. */
+            if (y >= 3 && y < 19) across = vqrshrun_n_s16(filtered[y - 1], 5);
+            if (y >= 5 && y < 21) down = vqrshrun_n_s16(six_taps(whole + y - 5, five, twenty), 5);
+            if (y >= 6) both = vqrshrun_n_s16(six_taps_again(filtered + y - 6), 6);
+            if (y >= 3 && y < 19) put8(&to_right, stride, across);
+            if (y >= 5 && y < 21) put8(&to_below, stride, down);
+            if (y >= 6) put8(&to_diagonal, stride, both);
         }
     }
 }

@@ -37,7 +37,8 @@ INLINE Ramp plane_through(Row picture, ptrdiff_t stride, int size) {
 
 INLINE void paint_ramps(uint8_t *block, Ramp left, Ramp right, int height) {
     UNROLLED for (int y = 0; y < height; y++, left.row += left.down, right.row += right.down)
-        put_block_row(&block, vcombine_u8(vqrshrun_n_s16(left.row, 5), vqrshrun_n_s16(right.row, 5)));
+        put_block_row(&block,
+                      vcombine_u8(vqrshrun_n_s16(left.row, 5), vqrshrun_n_s16(right.row, 5)));
 }
 
 static void intra16x16(uint8_t *block, const Planes *picture, int mode, int neighbours) {

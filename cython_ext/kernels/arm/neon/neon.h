@@ -6,8 +6,8 @@
 #pragma GCC target("arch=armv7-a+simd")
 #endif
 #ifndef __clang__
-/* Scheduling before registers are allocated hoists every load, and then spills them. */
-#pragma GCC optimize("no-schedule-insns", "no-tree-reassoc")
+/* The scheduler must count the registers, or it spills them. */
+#pragma GCC optimize("sched-pressure", "no-tree-reassoc")
 #endif
 
 #include <arm_neon.h>
@@ -22,7 +22,8 @@
 
 /* "take" and "put" move a row and step to the next one in a single instruction, which compilers
  * do not emit. The compiler does not see these accesses, so a kernel must not mix them with
- * ordinary ones to memory that it writes. */
+ * ordinary ones to memory that it writes. Nor does it move anything past them, and a Cortex-A7 or
+ * A53 waits for each result in order: so kernels take several rows before they use the first. */
 #define TAKE(vector, row, stride, aarch64, armv7) \
     __asm__ volatile(BY_ARCH(aarch64, armv7) : "=w"(vector), "+r"(*row) : "r"(stride))
 #define PUT(vector, row, stride, aarch64, armv7) \
@@ -143,7 +144,7 @@ INLINE void put_block_row(uint8_t **row, uint8x16_t pixels) {
     BY_ARCH(vget_low_u8(vextq_u8(pixels, pixels, lane)),     \
             vext_u8(vget_low_u8(pixels), vget_high_u8(pixels), lane))
 
-/* Operations on neighbouring lanes: those of `a` fill the lower half, and those of `b` the upper. */
+/* On neighbouring lanes: those of `a` fill the lower half, and those of `b` the upper. */
 #define PAIRWISE(operation, a, b)                                                   \
     BY_ARCH(v##operation##q_u16(a, b),                                              \
             vcombine_u16(v##operation##_u16(vget_low_u16(a), vget_high_u16(a)),     \

@@ -5,10 +5,12 @@
 #include "shuffle.h"
 
 INLINE void take_residual(int16x8_t *rows, Row *source, Row *prediction, int width, int height) {
+    uint8x8_t from[8], less[8];
     UNROLLED for (int y = 0; y < height; y++) {
-        uint8x8_t row = take_narrow(source, BLOCK_STRIDE, width);
-        rows[y] = difference(row, take_narrow(prediction, BLOCK_STRIDE, width));
+        from[y] = take_narrow(source, BLOCK_STRIDE, width);
+        less[y] = take_narrow(prediction, BLOCK_STRIDE, width);
     }
+    UNROLLED for (int y = 0; y < height; y++) rows[y] = difference(from[y], less[y]);
 }
 
 INLINE void forward4(int16x8_t v[4]) {
@@ -48,34 +50,27 @@ INLINE void transform4x4_twice(int16x8_t v[4]) {
     SWAP_HALVES(v[2], v[3]);
 }
 
-INLINE uint16x8_t high_product(uint16x8_t a, uint16x8_t b) {
-    uint32x4_t low = vmull_u16(vget_low_u16(a), vget_low_u16(b));
-    uint32x4_t high = vmull_u16(vget_high_u16(a), vget_high_u16(b));
-    return BY_ARCH(vuzp2q_u16(vreinterpretq_u16_u32(low), vreinterpretq_u16_u32(high)),
-                   vcombine_u16(vshrn_n_u32(low, 16), vshrn_n_u32(high, 16)));
-}
-
 INLINE void put_coefficients(uint8_t **to, const int16x8_t values[2]) {
     UNROLLED for (int i = 0; i < 2; i++) put_block_row(to, vreinterpretq_u8_s16(values[i]));
 }
 
 /* A quantiser for 16 coefficients, and where they and their levels go next. */
 typedef struct {
-    uint16x8_t scale[2], rounding[2];
-    int16x8_t shift;
+    int16x8_t scale[2], rounding[2];
+    int16x8_t shift; /* one more than the quantiser's, since the multiplication doubles */
     uint8_t *coefficients, *levels;
 } Output;
 
 INLINE void load_tables(Output *output, const Quantizer *quantizer, int first) {
     UNROLLED for (int i = 0; i < 2; i++) {
-        output->scale[i] = vld1q_u16(quantizer->scale + first + 8 * i);
-        output->rounding[i] = vld1q_u16(quantizer->rounding + first + 8 * i);
+        output->scale[i] = vld1q_s16((const int16_t *)quantizer->scale + first + 8 * i);
+        output->rounding[i] = vld1q_s16((const int16_t *)quantizer->rounding + first + 8 * i);
     }
 }
 
 INLINE Output start_output(const Quantizer *quantizer, int16_t *coefficients, int16_t *levels) {
     Output output = {
-        .shift = vdupq_n_s16(-quantizer->shift), (uint8_t *)coefficients, (uint8_t *)levels};
+        .shift = vdupq_n_s16(-1 - quantizer->shift), (uint8_t *)coefficients, (uint8_t *)levels};
     load_tables(&output, quantizer, 0);
     return output;
 }
@@ -86,9 +81,8 @@ INLINE uint8x16_t quantize16(Output *output, int16x8_t first, int16x8_t second) 
     int16x8_t values[2] = {first, second}, levels[2];
     uint16x8_t sizes[2];
     UNROLLED for (int i = 0; i < 2; i++) {
-        uint16x8_t size = vreinterpretq_u16_s16(vabsq_s16(values[i]));
-        size = high_product(vqaddq_u16(size, output->rounding[i]), output->scale[i]);
-        sizes[i] = vshlq_u16(size, output->shift);
+        int16x8_t size = vqdmulhq_s16(vabsq_s16(values[i]) + output->rounding[i], output->scale[i]);
+        sizes[i] = vshlq_u16(vreinterpretq_u16_s16(size), output->shift);
         int16x8_t negative = values[i] >> 15;
         levels[i] = (vreinterpretq_s16_u16(sizes[i]) ^ negative) - negative;
     }

@@ -30,11 +30,14 @@ INLINE void inverse8(int16x8_t d[8]) {
 /* Adds rows of a residual, which is still in 64ths, to the prediction. */
 INLINE void add_rows(uint8_t **block, const int16x8_t *rows, int width, int height) {
     Row prediction = *block;
+    uint8x8_t pixels[8];
+    UNROLLED for (int y = 0; y < height; y++)
+        pixels[y] = take_narrow(&prediction, BLOCK_STRIDE, width);
     UNROLLED for (int y = 0; y < height; y++) {
         uint16x8_t change = vreinterpretq_u16_s16(vrshrq_n_s16(rows[y], 6));
-        uint16x8_t sum = vaddw_u8(change, take_narrow(&prediction, BLOCK_STRIDE, width));
-        put_narrow(block, BLOCK_STRIDE, vqmovun_s16(vreinterpretq_s16_u16(sum)), width);
+        pixels[y] = vqmovun_s16(vreinterpretq_s16_u16(vaddw_u8(change, pixels[y])));
     }
+    UNROLLED for (int y = 0; y < height; y++) put_narrow(block, BLOCK_STRIDE, pixels[y], width);
 }
 
 INLINE int16x8_t take_eight(Row *values) { return vreinterpretq_s16_u8(take_block_row(values)); }
