@@ -21,7 +21,10 @@ def main() -> None:
     for clip in arguments.clips:
         stream = Stream(clip, **arguments.settings)
         packets = stream.packets
-        sample = random.Random(0).sample(packets, min(len(packets), MOST_PACKETS))
+        # The clip would end before refresh had removed the damage of the last ones.
+        end = len(clip.frames) - arguments.settings.get("intra_refresh", 0)
+        early = [packet for packet in packets if packet.frame < end]
+        sample = random.Random(0).sample(early, min(len(early), MOST_PACKETS))
         damage = measured_damage(stream.results, sample)
         agreement = spearmanr([packet.importance for packet in sample], damage).statistic
         sizes = [

@@ -123,7 +123,7 @@ cdef inline int tried_error(
     if guesses.count == 1 and not has_changed(frame, index):
         return 0
 
-    appraisal.credit -= guesses.count * coder.meter.weights[<int>OP_PREDICT]
+    appraisal.credit -= 2 * guesses.count * coder.meter.weights[<int>OP_PREDICT]
     appraisal.credit -= coder.meter.weights[<int>OP_TRIAL]
     cdef Concealed concealed = conceal(coder, appraisal.before, &frame.sites[index], &guesses)
     cdef int seam = concealed.seam * concealed.seam

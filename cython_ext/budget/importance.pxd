@@ -16,7 +16,7 @@ cdef class Ranker:
     cdef int refresh_cycle
     cdef int64_t since_keyframe
     cdef int decay
-    cdef int64_t dirt  # the error in a picture that has lost all its low packets
+    cdef int64_t dirt  # the picture's error if the link loses 3 in 4 of the low packets
 
     cdef int attach(self, Arena arena, const Coder *coders, int count) except -1
     cdef int spread_of(self, const Slice *piece) noexcept

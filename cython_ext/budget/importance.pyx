@@ -1,6 +1,7 @@
 """A slice's importance: its concealment error, summed over the frames that will inherit it."""
 from ..coding.macroblock cimport Vector
 from ..coding.state cimport Frame
+from ..intmath cimport clamp
 from .damage cimport next_damage, start_appraisal
 from .priorities cimport HIGH, LOW, WHOLE, Bound, end_frame, level_of, priority_of, update_ends
 
@@ -14,6 +15,7 @@ cdef enum:
     DECAY_MEMORY_FRAMES = 4
     FOREVER = 512  # frames, after which no error is left
     SHORTEST_PERIOD = 30
+    LONGEST_PERIOD = 120
 
 
 cdef inline int power(int base, int exponent) noexcept nogil:
@@ -48,9 +50,9 @@ cdef class Ranker:
         return 0
 
     def configure(self, int keyframe_interval, int refresh_cycle, low, middle):
+        cdef int cycle = clamp(refresh_cycle or keyframe_interval, 1, LONGEST_PERIOD)
         self.keyframe_interval, self.refresh_cycle = keyframe_interval, refresh_cycle
-        self.priorities.period = min(
-            max(keyframe_interval, refresh_cycle, <int>SHORTEST_PERIOD), <int>FOREVER)
+        self.priorities.period = (SHORTEST_PERIOD + cycle - 1) // cycle * cycle
         self.priorities.low = bound_of(low[0], low[1], low[2])
         self.priorities.middle = bound_of(middle[0], middle[1], middle[2])
         update_ends(&self.priorities)
@@ -79,7 +81,7 @@ cdef class Ranker:
                 priority = HIGH if vital else priority_of(
                     &self.priorities, ((error + left_dirty) * spread >> 4) // piece.size,
                     piece.size)
-                self.dirt += (error if priority == LOW else 0) - left_dirty
+                self.dirt += (3 * error >> 2 if priority == LOW else 0) - left_dirty
                 packets.append(packet(piece.size, error * spread >> 4, priority))
         self.appraisal.before = frame.references[0]
         self.dirt = max(self.dirt, <int64_t>0) * self.decay // ONE
@@ -92,7 +94,7 @@ cdef class Ranker:
         """1 + r + r^2 + ... in sixteenths, until a key frame or intra refresh ends it."""
         cdef const Frame *frame = self.coders.frame
         cdef int64_t frames = FOREVER
-        cdef int ahead = piece.first - frame.refresh_end
+        cdef int ahead = piece.first + piece.macroblocks // 2 - frame.refresh_end
         if self.keyframe_interval:
             frames = min(frames, max(self.keyframe_interval - self.since_keyframe, <int64_t>1))
         if self.refresh_cycle:

@@ -12,7 +12,7 @@ cdef enum Priority:
 cdef enum:
     LEVELS = 16 * 24  # of worth, in sixteenths of an octave
     WHOLE = 1024  # a share of all bytes
-    FRAMES_BETWEEN_UPDATES = 4
+    FRAMES_BETWEEN_FIRST_UPDATES = 4
 
 
 cdef struct Bound:
@@ -24,7 +24,7 @@ cdef struct Bound:
 cdef struct Priorities:
     Bound low
     Bound middle
-    int period  # frames from one key frame or refresh cycle to the next
+    int period  # in frames: where it can be, a whole number of key frame intervals or cycles
     int64_t frames
     int low_end
     int middle_end
@@ -58,6 +58,8 @@ cdef inline int level_at(const Priorities *priorities, int share) noexcept nogil
 
 
 cdef inline int end_of(const Priorities *priorities, Bound bound) noexcept nogil:
+    if not bound.most_share:
+        return 0
     if not priorities.total:
         return bound.level
     return min(
@@ -79,12 +81,15 @@ cdef inline void update_ends(Priorities *priorities) noexcept nogil:
 
 
 cdef inline void end_frame(Priorities *priorities) noexcept nogil:
+    """The ends move after whole periods, since part of one is no fair sample."""
     cdef int level
-    priorities.frames += 1
-    if priorities.frames % priorities.period == 0:  # the past fades by a quarter
+    if priorities.frames < priorities.period:
+        if priorities.frames % FRAMES_BETWEEN_FIRST_UPDATES == 0:
+            update_ends(priorities)
+    elif priorities.frames % priorities.period == 0:
+        update_ends(priorities)
         priorities.total = 0
         for level in range(LEVELS):
-            priorities.bytes[level] = 3 * priorities.bytes[level] >> 2
+            priorities.bytes[level] >>= 1  # the past fades
             priorities.total += priorities.bytes[level]
-    if priorities.frames % FRAMES_BETWEEN_UPDATES == 0:
-        update_ends(priorities)
+    priorities.frames += 1

@@ -11,9 +11,11 @@ from typing import NamedTuple
 # A medium-motion stream at QP 26 has about the share s of its bytes under s times this worth.
 WORTH_SCALE = 25_000
 # The share of low bytes, over the link's loss, in the busiest stream and in the stillest.
-LEAST_LOW, MOST_LOW = 1.2, 2.0
-# How far a stream's share of high bytes may be from a medium stream's, as in the published table.
-HIGH_RANGE = 0.25
+LEAST_LOW, MOST_LOW = 1.2, 1.5
+# Middle priority is what goes when a short queue holds nothing low, so it is kept narrow: a
+# medium stream's bytes under high are this share plus twice the loss.
+UNDER_HIGH = 0.25
+UNDER_HIGH_RANGE = 0.12  # each way, for busier and stiller streams
 LEAST_LOSS, MOST_LOSS = 0.02, 0.3  # beyond these, one priority would be all but empty
 
 
@@ -26,11 +28,9 @@ class Bound(NamedTuple):
 def priority_bounds(link_loss: float) -> tuple[Bound, Bound]:
     """The upper ends of low and of middle priority."""
     loss = min(max(link_loss, LEAST_LOSS), MOST_LOSS)
-    # The published shares of high packets are 4/9 at 5% loss, 3/9 at 10% and 2/9 at 15%.
-    not_high = min(5 / 9 + (loss - 0.05) / 0.45, 0.9)
+    under_high = UNDER_HIGH + 2 * loss
+    least, most = under_high - UNDER_HIGH_RANGE, under_high + UNDER_HIGH_RANGE
     return (
         Bound(round(WORTH_SCALE * loss), LEAST_LOW * loss, MOST_LOW * loss),
-        Bound(
-            round(WORTH_SCALE * not_high), not_high - HIGH_RANGE, min(not_high + HIGH_RANGE, 0.95)
-        ),
+        Bound(round(WORTH_SCALE * under_high), least, most),
     )

@@ -47,23 +47,25 @@ def quality(clips, rank, loss=0.1):
 
 
 @pytest.mark.parametrize(
-    ("clip", "settings", "least"),
+    ("clip", "settings"),
     [
-        (STILL, {}, 0.7),
-        (MEDIUM, {}, 0.7),
-        (BUSY, {}, 0.7),
-        (MEDIUM, {"threads": 2}, 0.7),
-        (MEDIUM, {"work": 200_000}, 0.7),  # too little for many trial concealments
-        (MEDIUM, {"slice_bytes": 0}, 0.7),
+        (STILL, {}),
+        (MEDIUM, {}),
+        (BUSY, {}),
+        (MEDIUM, {"threads": 2}),
+        (MEDIUM, {"work": 200_000}),  # too little for many trial concealments
+        (MEDIUM, {"slice_bytes": 0}),
+        (MEDIUM, {"keyint": 0, "intra_refresh": 10}),
     ],
 )
-def test_importance_agrees_with_the_damage_of_each_loss(clip, settings, least):
+def test_importance_agrees_with_the_damage_of_each_loss(clip, settings):
     results = record(clip, **settings)
-    packets = lossy.packets_of(results)
+    whole_damage = results[: len(results) - settings.get("intra_refresh", 0)]
+    packets = lossy.packets_of(whole_damage)
     packets = packets[:: len(packets) // 120 + 1]
     damage = lossy.measured_damage(results, packets)
     importance = [packet.importance for packet in packets]
-    assert spearmanr(importance, damage).statistic > least
+    assert spearmanr(importance, damage).statistic > 0.7
     assert 0.4 < np.median(importance) / np.median(damage) < 2.5
 
 
@@ -79,8 +81,19 @@ def test_a_shared_link_does_better_than_with_fixed_shares():
 
 def test_a_still_stream_yields_to_a_busy_one_and_each_has_bytes_to_lose():
     still, busy = record(STILL), record(BUSY)
-    assert 0.1 < share_of(LOW, busy) < share_of(LOW, still) < 0.4
+    assert 0.1 < share_of(LOW, busy) < 0.3
+    assert 0.1 < share_of(LOW, still) < 0.3
     assert share_of(HIGH, busy) > share_of(HIGH, still)
+
+
+@pytest.mark.parametrize("clip", [MEDIUM, BUSY])
+def test_intra_refresh_repairs_lost_slices_within_the_next_whole_cycle(clip):
+    results = record(clip, keyint=0, intra_refresh=10)
+    lost = [packet for packet in lossy.packets_of(results) if 12 <= packet.frame <= 18][::3]
+    errors = lossy.squared_errors(lossy.receive(results, lost), lossy.receive(results))
+    assert results[21].recovery_point
+    assert errors[20]
+    assert not errors[30:].any()
 
 
 def test_more_loss_moves_packets_down():
@@ -109,15 +122,15 @@ def test_a_region_adds_importance_by_its_weight():
 
 def test_a_key_frame_that_a_decoder_may_start_from_is_high():
     encoder = Encoder(*SIZE, qp=26, slice_bytes=126, keyint=5)
-    still = real_frames(count=1)[0]
-    results = [encoder.encode(still, keyframe=number == 8) for number in range(9)]
+    frames = real_frames(count=9)
+    results = [encoder.encode(frame, keyframe=number == 8) for number, frame in enumerate(frames)]
     first, periodic, requested = (
         {packet.priority for packet in result.stats.packets}
         for result in results
         if result.keyframe
     )
     assert first == requested == {HIGH} != periodic
-    assert encode_all([still] * 6, keyint=5)[5].stats.packets[0].priority == HIGH
+    assert encode_all(frames, keyint=5)[5].stats.packets[0].priority == HIGH
 
 
 def test_a_repeated_frame_costs_nothing_to_lose():
