@@ -23,9 +23,10 @@ cdef enum:
     DOUBT_SKIP = 1 << 16
     WIDE_SEARCH = 1 << 17
     REFINE_VECTOR = 1 << 18
-    EXHAUSTIVE = 1 << 19
+    DISTRUST_SKIP = 1 << 19
+    EXHAUSTIVE = 1 << 20
 
-    STEP_COUNT = 20
+    STEP_COUNT = 21
 
 
 cdef struct Rung:

@@ -3,7 +3,9 @@ from libc.stdint cimport int32_t
 
 from ..budget.meter cimport OP_VISIT, charge, has_share
 from ..budget.shares cimport begin_precoding
-from ..budget.steps cimport DOUBT_SKIP, EXHAUSTIVE, QUARTER_PEL, RDO, REFINE_VECTOR, USE_SATD
+from ..budget.steps cimport (
+    DISTRUST_SKIP, DOUBT_SKIP, EXHAUSTIVE, QUARTER_PEL, RDO, REFINE_VECTOR, USE_SATD,
+)
 from ..coding.inter cimport predict_inter, predict_skip, within_reach
 from ..coding.macroblock cimport INTER, SKIP, Trial, Vector, same_vector
 from ..coding.neighbours cimport predict_vector
@@ -26,7 +28,7 @@ cdef enum:
     HOPELESS_ERROR = 60
     DOUBTING_CERTAIN_ERROR = 3
     DOUBTING_HOPELESS_ERROR = 12
-    EXHAUSTIVE_CERTAIN_ERROR = 2
+    DISTRUSTING_CERTAIN_ERROR = 2
     CHROMA_ERROR = 8
     # Search costs, as bits at lambda, from which intra is tried.
     POOR_SATD_BITS = 60 * ONE_BIT
@@ -115,8 +117,8 @@ cdef bint try_skip(Coder *coder) noexcept nogil:
     cdef int unit = STEP_SIZE[coder.qp] * STEP_SIZE[coder.qp] >> 6
     unit = unit * (3 * coder.scarcity + 16) >> 6
     cdef bint doubts = coder.steps & DOUBT_SKIP
-    if coder.steps & EXHAUSTIVE:
-        return 4 * error <= unit * EXHAUSTIVE_CERTAIN_ERROR
+    if coder.steps & DISTRUST_SKIP:
+        return 4 * error <= unit * DISTRUSTING_CERTAIN_ERROR
     if 4 * max(errors[4], errors[5]) > unit * CHROMA_ERROR:
         return False
     if 4 * error <= unit * (DOUBTING_CERTAIN_ERROR if doubts else CERTAIN_ERROR):

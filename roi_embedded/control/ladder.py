@@ -3,12 +3,15 @@
 from ..tools import TOOLS
 
 # Steps that only change how hard the encoder looks. Their bits follow those of the tools.
-EFFORTS = ("satd", "both_transforms", "doubt_skip", "wide_search", "refine_vector", "exhaustive")
+EFFORTS = (
+    "satd", "both_transforms", "doubt_skip", "wide_search", "refine_vector", "distrust_skip",
+    "exhaustive",
+)  # fmt: skip
 STEP_BITS = {name: 1 << bit for bit, name in enumerate((*TOOLS, *EFFORTS))}
 ALL_EFFORTS = sum(STEP_BITS[name] for name in EFFORTS)
 
 # The work of a macroblock that is looked at with no step at all, and what each step adds,
-# as measured by benchmarks/ladder.py.
+# as measured by benchmarks/core/ladder.py.
 BASE_WORK = 1100
 STEP_WORK = {
     "background": 0,
@@ -16,21 +19,22 @@ STEP_WORK = {
     "quarterpel": 0,
     "deblock": 0,
     "cabac": 0,
-    "intra4x4": 150,
+    "intra4x4": 100,
     "decimate": 100,
-    "satd": 250,
-    "part8x8": 700,
+    "satd": 300,
     "both_transforms": 150,
     "transform8x8": 0,
     "intra8x8": 0,
-    "doubt_skip": 250,
+    "multiref": 350,
     "rdoq": 100,
-    "multiref": 600,
+    "part8x8": 800,
+    "doubt_skip": 200,
+    "distrust_skip": 600,
     "rdo": 700,
-    "exhaustive": 2500,
-    "refine_vector": 1500,
-    "wide_search": 200,
-    "sub8x8": 3500,
+    "sub8x8": 1500,
+    "refine_vector": 1200,
+    "wide_search": 400,
+    "exhaustive": 3000,
 }
 
 
