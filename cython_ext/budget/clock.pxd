@@ -6,6 +6,10 @@ from ..coding.state cimport Coder, WorkPlan
 from .meter cimport unlimited
 
 
+# posix.time leaves this header to Python.h, which no longer includes it from Python 3.13 on.
+cdef extern from "<time.h>":
+    pass
+
 cdef enum:
     CLOCK_CHECKS = 12  # in a frame; each is a system call
     MIN_CHECK_TICKS = 16 * 20000
