@@ -23,8 +23,8 @@ cdef enum:
     COMMON_URGENCY = 28  # below this, a look must wait until the others are better off
     WANTED_SHARE = 90  # in 64ths of the cheapest rung
     WANTED_SHARE_AT_BITRATE = 40
-    WANTED_GROWTH = 27
-    URGENCY_DEMAND = 18
+    WANTED_GROWTH = 16
+    URGENCY_DEMAND = 12
     MAX_COUNTED_BITS = 200
     KEYFRAME_SHARE = 12  # times the cheapest rung
     LEAST_CUSHION = 8  # times the cheapest rung

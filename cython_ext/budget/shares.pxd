@@ -12,8 +12,10 @@ cdef enum:
     USELESS = 6  # under this, a macroblock is left as it is unless it is urgent
     LEAN = 12  # kept for each macroblock to come
     SHORT = 22  # too many under this raise the QP
-    URGENT = 36
+    RICH = 40
+    URGENT = 36  # an urgency
     LEEWAY = 24  # rungs are typical costs, so the checks allow this many sixteenths of a share
+    RICH_LEEWAY = 96  # more for the part of a share over RICH: a search cut short is a waste
     OVERRUN_PART = 20  # of a time budget, that the last macroblocks may run over
 
 
@@ -88,7 +90,8 @@ cdef inline bint take_share(Coder *coder) noexcept nogil:
     coder.scarcity = 16 if share >= cheapest else 16 * cheapest // max(share, cheapest // 8)
     coder.steps = steps_for(frame, share)
     if share < dearest:
-        share = coder.share * LEEWAY >> 4
+        share = max(coder.share - (cheapest * RICH >> 4), 0) * RICH_LEEWAY
+        share = (share + coder.share * LEEWAY) >> 4
     coder.meter.hard_end = coder.meter.spent + safe
     coder.precoding_end = coder.meter.spent + min(share, safe)
     # Motion gets what is left once precoding and entropy coding are set aside.

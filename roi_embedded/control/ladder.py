@@ -10,8 +10,9 @@ EFFORTS = (
 STEP_BITS = {name: 1 << bit for bit, name in enumerate((*TOOLS, *EFFORTS))}
 ALL_EFFORTS = sum(STEP_BITS[name] for name in EFFORTS)
 
-# The work of a macroblock that is looked at with no step at all, and what each step adds,
-# as measured by benchmarks/core/ladder.py.
+# The work of a macroblock that is looked at with no step at all, and what each step adds, as
+# measured by benchmarks/core/ladder.py. From "rdo" on the steps gain little, and are priced above
+# their cost, so that no macroblock takes them while others lack better ones.
 BASE_WORK = 1100
 STEP_WORK = {
     "background": 0,
@@ -30,11 +31,11 @@ STEP_WORK = {
     "part8x8": 800,
     "doubt_skip": 200,
     "distrust_skip": 600,
-    "rdo": 700,
+    "rdo": 3500,
     "sub8x8": 1500,
-    "refine_vector": 1200,
+    "refine_vector": 5000,
     "wide_search": 400,
-    "exhaustive": 3000,
+    "exhaustive": 6000,
 }
 
 

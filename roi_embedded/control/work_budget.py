@@ -6,7 +6,7 @@ from ..errors import BudgetWarning
 from .frame_time import Pace
 
 MAX_LOAN_FRAMES = 6  # a key frame borrows at most this many frames' budgets
-USUAL_REPAYMENT = 0.08  # of a frame's budget: small enough not to show
+USUAL_REPAYMENT = 0.06  # of a frame's budget: small enough not to show
 MAX_REPAYMENT = 0.5  # where the next key frame is near
 # A time budget counts as under the floor after this many starved frames in a row.
 STARVED_FRAMES = 3
