@@ -7,8 +7,8 @@ from .priorities cimport HIGH, LOW, WHOLE, Bound, end_frame, level_of, priority_
 
 cdef enum:
     ONE = 1 << 15
-    # What a frame keeps of an error in the frame before, fitted to FFmpeg's pictures. Skipped
-    # macroblocks carry it on, inter ones blur it, and intra ones replace it.
+    # What a frame keeps of an error in the frame before. Skipped macroblocks carry it on, inter
+    # ones blur it and intra ones replace it. The second is fitted to FFmpeg, the others assumed.
     SKIPPED_DECAY = ONE * 985 // 1000
     INTER_DECAY = ONE * 960 // 1000
     INTRA_DECAY = ONE * 300 // 1000
