@@ -23,7 +23,16 @@ from .measure import (
 SHARES = (0.25, 0.5, 0.75)
 QPS = (26, 32, 38)
 # The tool sets that the controller is held against: the ladder up to each of these.
-FIXED_SETS = ("cabac", "satd", "rdoq", "doubt_skip", "distrust_skip", "rdo", "sub8x8", "wide_search")
+FIXED_SETS = (
+    "cabac",
+    "satd",
+    "rdoq",
+    "doubt_skip",
+    "distrust_skip",
+    "rdo",
+    "sub8x8",
+    "wide_search",
+)
 
 
 def run_equal_shares(clip: Clip, qp: int, frame_time: float) -> Run:
