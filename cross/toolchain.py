@@ -26,7 +26,9 @@ def compiler(target: Target) -> list[str]:
         "-nostdinc",
         *(f"-isystem{folder}" for folder in includes),
         f"-B{libraries}",
+        # setuptools adds the host's folder of libraries, so these two must come before it.
         f"-L{libraries}",
+        f"-L{root}/lib/{target.triplet}",
         f"-Wl,-rpath-link={libraries}:{root}/lib/{target.triplet}",
     ]
 
