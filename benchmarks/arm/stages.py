@@ -12,7 +12,7 @@ from .counted import argument_parser, job_for
 KERNELS = "kernels/table"
 # By the first that matches the start of a module's name, or of a kernel's.
 STAGES = {
-    "motion": ("search/motion", "search/partitions", "sad", "satd", "filter_across", "interpolate"),
+    "motion": ("search/motion", "search/partitions", "sad", "satd", "filter_", "interpolate"),
     "prediction": ("coding/inter", "average", "predict_chroma", "load", "store"),
     "intra search": ("search/intra", "intra", "score"),
     "mode decision": ("search/", "ssd"),

@@ -60,57 +60,70 @@ INLINE void predict_chroma(uint8_t *block, Row cb, Row cr, ptrdiff_t stride, int
     }
 EACH_SIZE(DEFINE)
 
-/* The first filter adds this many levels, so that no half borrows from the other. */
-enum { LIFT = 80 };
-
-INLINE uint32_t six_taps(const uint32_t *p, int step) {
-    uint32_t inner = 4 * (p[2 * step] + p[3 * step]) - (p[step] + p[4 * step]);
-    return 5 * inner + p[0] + p[5 * step] + BOTH_HALVES(32 * LIFT + 16);
+/* a - 5b + 20c + 16. Until the last step no half is negative, so none borrows from the other. */
+INLINE uint32_t six_taps(const uint32_t p[6]) {
+    uint32_t middle = p[1] + p[4], inner = p[2] + p[3];
+    return __ssub16(p[0] + p[5] + 20 * inner + BOTH_HALVES(16), 5 * middle);
 }
 
-INLINE uint32_t two_pixels(uint32_t filtered) {
-    return __usat16(__ssub16(filtered >> 5 & BOTH_HALVES(0x7FF), BOTH_HALVES(LIFT)), 8);
+/* A sixteenth of a - 5b + 20c, rounded down. The 16 in each sample adds up to its rounding. */
+INLINE uint32_t six_taps_again(const uint32_t p[6]) {
+    uint32_t a = __sadd16(p[0], p[5]), b = __sadd16(p[1], p[4]), c = __sadd16(p[2], p[3]);
+    uint32_t quarter = __shadd16(__shsub16(a, b), 0);
+    return __sadd16(c, __shadd16(__shadd16(quarter, __ssub16(c, b)), 0));
 }
 
-/* The 16 that rounds each sample of the first filter adds up to the 512 that the second needs. */
-INLINE uint32_t two_diagonal_pixels(const uint32_t *p, int step) {
-    uint32_t outer = p[0] + p[5 * step], middle = p[step] + p[4 * step];
-    uint32_t inner = p[2 * step] + p[3 * step];
-    int low = __smlabb(inner, 20, __smlabb(middle, -5, (outer & 0xFFFF) - 1024 * LIFT));
-    int high = __smlatb(inner, 20, __smlatb(middle, -5, (outer >> 16) - 1024 * LIFT));
-    return __usat(low >> 10, 8) | __usat(high >> 10, 8) << 16;
-}
+INLINE uint32_t from_32nds(uint32_t pair) { return __usat16(pair, 13) >> 5 & BOTH_HALVES(255); }
+INLINE uint32_t from_64ths(uint32_t pair) { return __usat16(pair, 14) >> 6 & BOTH_HALVES(255); }
 
 /* A strip four pixels wide, from two rows above a tile to three below it. */
 typedef uint32_t Strip[21][2];
 
-INLINE void filter_across(Row pixels, ptrdiff_t stride, Strip whole, Strip filtered) {
+static __attribute__((noinline)) void filter_across(Row pixels, ptrdiff_t stride, Strip filtered) {
     _Pragma("GCC unroll 3") for (int y = 0; y < 21; y++, pixels += stride) {
         uint32_t taps[7];
         UNROLLED for (int i = 0; i < 7; i++)
             taps[i] = alternate_bytes(load4(pixels - 2 + (i & -2)), i % 2);
-        UNROLLED for (int odd = 0; odd < 2; odd++) {
-            whole[y][odd] = taps[2 + odd];
-            filtered[y][odd] = six_taps(taps + odd, 1);
-        }
+        UNROLLED for (int odd = 0; odd < 2; odd++) filtered[y][odd] = six_taps(taps + odd);
     }
 }
 
-#define EACH_ROW(to, pair_at)                                               \
-    _Pragma("GCC unroll 1") for (int y = 0; y < 16; y++) {                  \
-        uint32_t pairs[2];                                                  \
-        UNROLLED for (int odd = 0; odd < 2; odd++) pairs[odd] = pair_at;    \
-        store_pixels(to + y * stride + x, pairs[0] | pairs[1] << 8, 4);     \
+/* Keeps the compiler from working out every row's address ahead, for which it has no registers. */
+#define STEP(row, stride) __asm__ volatile("add %0, %0, %1" : "+r"(row) : "r"(stride))
+
+/* Filters pixels, or `again` a strip. Registers hold six rows of the even or the odd columns. */
+INLINE void filter_down(uint8_t *to, ptrdiff_t stride, Row from, int again, int odd) {
+    uint32_t rows[21];
+    _Pragma("GCC unroll 21") for (int y = 0; y < 21; y++) {
+        rows[y] = again ? load4_aligned(from + 8 * y + 4 * odd)
+                        : alternate_bytes(load4_aligned(from), odd);
+        if (!again) STEP(from, stride);
+        if (y < 5) continue;
+        const uint32_t *six = rows + y - 5;
+        uint32_t pair = again ? from_64ths(six_taps_again(six)) : from_32nds(six_taps(six));
+        store_pixels(to, odd ? load4_aligned(to) | pair << 8 : pair, 4);
+        STEP(to, stride);
     }
+}
+
+static __attribute__((noinline)) void filter_pixels_down(uint8_t *to, ptrdiff_t stride, Row from) {
+    UNROLLED for (int odd = 0; odd < 2; odd++) filter_down(to, stride, from, 0, odd);
+}
+
+static __attribute__((noinline)) void filter_strip_down(uint8_t *to, ptrdiff_t stride, Row from) {
+    UNROLLED for (int odd = 0; odd < 2; odd++) filter_down(to, stride, from, 1, odd);
+}
 
 static void interpolate(Row pixels, ptrdiff_t stride, uint8_t *right, uint8_t *below,
                         uint8_t *diagonal) {
     _Pragma("GCC unroll 1") for (int x = 0; x < 16; x += 4) {
-        Strip whole, filtered;
-        filter_across(pixels - 2 * stride + x, stride, whole, filtered);
-        EACH_ROW(right, two_pixels(filtered[y + 2][odd]))
-        EACH_ROW(below, two_pixels(six_taps(whole[y] + odd, 2)))
-        EACH_ROW(diagonal, two_diagonal_pixels(filtered[y] + odd, 2))
+        Strip filtered;
+        uint8_t *to = right + x;
+        filter_across(pixels - 2 * stride + x, stride, filtered);
+        _Pragma("GCC unroll 4") for (int y = 2; y < 18; y++, to += stride)
+            store_pixels(to, from_32nds(filtered[y][0]) | from_32nds(filtered[y][1]) << 8, 4);
+        filter_pixels_down(below + x, stride, pixels - 2 * stride + x);
+        filter_strip_down(diagonal + x, stride, (Row)filtered);
     }
 }
 
