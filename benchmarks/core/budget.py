@@ -1,7 +1,7 @@
 """How closely a time budget is kept, what it costs in quality, and what the planner gains."""
 
-from collections import defaultdict
 from statistics import mean
+from typing import Any
 
 import numpy as np
 
@@ -45,14 +45,15 @@ def seconds(runs: list[Run]) -> float:
     return mean(run.seconds for run in runs)
 
 
-def measure(clip: Clip) -> dict[float, list[float]]:
+def measure(clip: Clip) -> dict[float, tuple[list[float], list[list[float]]]]:
+    """For each budget its figures, and each fixed set's time over ours and our gain over it."""
     free = [run_ours(clip, qp=qp) for qp in QPS]
     steps = list(STEP_WORK)
     fixed = [
         [run_with_steps(clip, qp, steps[: steps.index(last) + 1]) for qp in QPS]
         for last in FIXED_SETS
     ]
-    figures = {}
+    results = {}
     for share in SHARES:
         budgets = [(qp, share * run.seconds) for qp, run in zip(QPS, free, strict=True)]
         ours = [run_ours(clip, qp=qp, frame_time=budget) for qp, budget in budgets]
@@ -63,28 +64,27 @@ def measure(clip: Clip) -> dict[float, list[float]]:
             for stats in run.stats
             if stats.type == "P"
         ])  # fmt: skip
-        in_time = [runs for runs in fixed if seconds(runs) <= seconds(ours)] or fixed[:1]
-        figures[share] = [
-            float(np.mean(used <= 1.1)),
-            float(used.mean()),
-            bd_psnr(ours, free),
-            bd_psnr(ours, equal),
-            min(bd_psnr(ours, runs) for runs in in_time),
-        ]
-    return figures
+        figures = [np.mean(used <= 1.1), used.mean(), bd_psnr(ours, free), bd_psnr(ours, equal)]
+        rivals = [[seconds(runs) / seconds(ours), bd_psnr(ours, runs)] for runs in fixed]
+        results[share] = figures, rivals
+    return results
+
+
+def gain_over_best(rivals: Any) -> float:
+    """Among the fixed sets that take no more time than we did, or else against the fastest."""
+    return float(min((gain for time, gain in rivals if time <= 1), default=rivals[0][1]))
 
 
 def main() -> None:
-    rows = defaultdict(list)
-    for clip in clips_of(argument_parser(__doc__, frames=60).parse_args()):
-        for share, figures in measure(clip).items():
-            rows[share].append(figures)
+    results = [measure(clip) for clip in clips_of(argument_parser(__doc__, 100).parse_args())]
     print_header(
-        "budget", "P frames within 1.1 x", "mean use", "against no budget",
-        "against equal shares", "against the best fixed tools that are no slower",
+        "budget", "P frames within 1.1 x", "mean use", "against no budget", "against equal shares",
+        "against the best fixed set", "against the best set for each clip",
     )  # fmt: skip
-    for share, figures in rows.items():
+    for share in SHARES:
+        figures, rivals = zip(*(result[share] for result in results), strict=True)
         within, used, *gains = np.mean(figures, axis=0)
+        gains += [gain_over_best(np.mean(rivals, axis=0)), mean(map(gain_over_best, rivals))]
         print_row(f"{share:.0%}", f"{within:.1%}", f"{used:.1%}", *(f"{x:+.2f} dB" for x in gains))
 
 

@@ -11,8 +11,8 @@ cdef extern from "<time.h>":
     pass
 
 cdef enum:
-    CLOCK_CHECKS = 12  # in a frame; each is a system call
-    MIN_CHECK_TICKS = 16 * 20000
+    CLOCK_CHECKS = 3  # in a frame, and more towards its end; each is a system call
+    MIN_CHECK_TICKS = 16 * 40000
 
 
 cdef inline int64_t thread_nanoseconds() noexcept nogil:

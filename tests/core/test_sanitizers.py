@@ -1,11 +1,10 @@
 """The core must run clean under AddressSanitizer and UBSan."""
 
 import os
-import shutil
 import subprocess
 import sys
 
-from tests.support.system import ROOT
+from tests.support.variant import build_in, copy_checkout
 
 SANITIZE = "-fsanitize=address,undefined -fno-sanitize-recover=all"
 CASES = "mid_stream or extreme or pans or slices or threads or exceeds"
@@ -16,15 +15,8 @@ def runtime(name):
 
 
 def test_the_core_runs_clean(tmp_path):
-    unbuilt = shutil.ignore_patterns("*.so", "__pycache__", "_core")
-    for folder in ("roi_embedded", "cython_ext", "tests"):
-        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=unbuilt)
-    for file in ("setup.py", "pyproject.toml", "README.md"):
-        shutil.copy(ROOT / file, tmp_path)
-    flags = {"CFLAGS": f"-O1 {SANITIZE}", "LDFLAGS": SANITIZE}
-    build = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
-    subprocess.run(build, cwd=tmp_path, env=os.environ | flags, check=True)
-    (tmp_path / "roi_embedded/_core").symlink_to("../cython_ext")
+    copy_checkout(tmp_path)
+    build_in(tmp_path, CFLAGS=f"-O1 {SANITIZE}", LDFLAGS=SANITIZE)
     assert b"__asan_report" in (tmp_path / "cython_ext/coding/loop.abi3.so").read_bytes()
 
     preload = {
