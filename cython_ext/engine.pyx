@@ -7,6 +7,7 @@ from .budget.importance cimport Ranker
 from .budget.meter cimport (
     OP_PREDICT, OP_SLICE, OP_VISIT, OPERATION_COUNT, TICKS_PER_WORK, unlimited,
 )
+from .budget.shares cimport index_ladder
 from .budget.steps cimport STEP_COUNT, Rung
 from .coding.allocate cimport allocate_coder, allocate_frame
 from .coding.frames cimport History, Request, code_frame
@@ -87,6 +88,7 @@ cdef class Engine:
                 self.coders[band].meter.weights[index] = weights[index]
         for index in range(STEP_COUNT + 1):
             self.frame.ladder[index] = Rung(ladder[index][0], ladder[index][1])
+        index_ladder(self.frame)
 
     def set_groups(self, bytes groups, int group_count):
         """Orders the macroblocks by slice group."""

@@ -33,6 +33,7 @@ width, height, timed = map(int, sys.argv[2:])
 with open(sys.argv[1], "rb") as file:
     frames = list(iter(lambda: file.read(width * height * 3 // 2), b""))
 encoder = Encoder(width, height, qp=30, frame_time=1 if timed else None)
+encoder._rank = lambda *_: []  # it would do less where no work is counted
 steps = list(STEP_WORK)
 encoder._steps = sum(STEP_BITS[name] for name in steps[: steps.index("distrust_skip") + 1])
 started = time.thread_time()
@@ -51,7 +52,7 @@ def build_unmetered(folder: Path) -> None:
             source, found = re.subn(head, rf"\1    {body}\n", source, count=1)
             assert found, f"{file} has no {name}"
         path.write_text(source)
-    build_in(folder)
+    build_in(folder, CFLAGS="-w")
 
 
 def overhead(clip: Clip, unmetered: Path, repeats: int) -> float:

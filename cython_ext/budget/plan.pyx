@@ -11,6 +11,7 @@ from .meter cimport (
     OP_RECONSTRUCT, OP_SAD, OP_SATD, OP_SEARCH, OP_SLICE, OP_TRANSFORM, OP_TRIAL, OP_VISIT,
     unlimited,
 )
+from .shares cimport update_enlargement
 from .steps cimport CABAC
 
 cdef enum:
@@ -268,3 +269,4 @@ cdef void split_budget(Coder *coders, int count, int64_t spare) noexcept nogil:
         plan.looks = plan.short_looks = plan.useless_looks = plan.refusals = 0
         plan.offered = plan.offered // 2 + coders.frame.ladder[0].ticks
         plan.taken = plan.taken // 2 + coders.frame.ladder[0].ticks
+        update_enlargement(plan)

@@ -2,7 +2,8 @@
 from libc.stdint cimport int64_t
 
 from ..coding.macroblock cimport is_zero
-from ..coding.state cimport LEAST_DEMAND, Coder, Frame, WorkPlan, is_refreshed
+from ..coding.state cimport LEAST_DEMAND, SHARE_LEVELS, Coder, Frame, WorkPlan, is_refreshed
+from ..intmath cimport highest_bit
 from .meter cimport OP_COPY, unlimited
 from .steps cimport STEP_COUNT
 
@@ -16,15 +17,26 @@ cdef enum:
     URGENT = 36  # an urgency
     LEEWAY = 24  # rungs are typical costs, so the checks allow this many sixteenths of a share
     RICH_LEEWAY = 96  # more for the part of a share over RICH: a search cut short is a waste
+    LOOKS_PER_ENLARGEMENT = 8  # it takes a division
     OVERRUN_PART = 20  # of a time budget, that the last macroblocks may run over
 
 
 cdef inline int steps_for(const Frame *frame, int64_t share) noexcept nogil:
-    """Climbs the ladder, whose steps stand in order of falling coding gain."""
+    """The rungs that a share reaches, on a ladder in order of falling coding gain."""
+    if share >= frame.ladder[<int>STEP_COUNT].ticks:
+        return frame.steps
+    return frame.steps_by_share[max(share, <int64_t>0) >> frame.share_shift] & frame.steps
+
+
+cdef inline void index_ladder(Frame *frame) noexcept nogil:
+    """Climbs the ladder in advance, for `steps_for`."""
     cdef int rung = 0
-    while rung < STEP_COUNT and frame.ladder[rung + 1].ticks <= share:
-        rung += 1
-    return frame.ladder[rung].steps & frame.steps
+    cdef int index
+    frame.share_shift = highest_bit(frame.ladder[<int>STEP_COUNT].ticks // SHARE_LEVELS | 1) + 1
+    for index in range(SHARE_LEVELS):
+        while rung < STEP_COUNT and frame.ladder[rung + 1].ticks <= index << frame.share_shift:
+            rung += 1
+        frame.steps_by_share[index] = frame.ladder[rung].steps
 
 
 cdef inline int64_t spare_ticks(const Coder *coder) noexcept nogil:
@@ -45,7 +57,7 @@ cdef inline int64_t share_of(
     never at the cost of a `lean` share for each one to come.
     """
     cdef int64_t fair = spare * demand // (plan.demand_left + demand)
-    cdef int64_t enlarged = fair * (256 * plan.offered // plan.taken) >> 8
+    cdef int64_t enlarged = fair * plan.enlargement >> 8
     return min(enlarged, max(fair, spare - <int64_t>lean * plan.looks_left))
 
 
@@ -106,3 +118,9 @@ cdef inline void begin_precoding(Coder *coder) noexcept nogil:
 cdef inline void hand_on(Coder *coder, int ticks) noexcept nogil:
     coder.work.offered += coder.share
     coder.work.taken += ticks
+    if not coder.work.looks % LOOKS_PER_ENLARGEMENT:
+        update_enlargement(&coder.work)
+
+
+cdef inline void update_enlargement(WorkPlan *plan) noexcept nogil:
+    plan.enlargement = 256 * plan.offered // plan.taken

@@ -16,6 +16,7 @@ cdef enum:
     MAX_REFERENCES = 2
     ORDINARY_WEIGHT = 16
     LEAST_DEMAND = 32
+    SHARE_LEVELS = 512
     FILTER_LEFT = 1
     FILTER_TOP = 2
 
@@ -74,6 +75,8 @@ cdef struct Frame:
     int max_keyframe_depth  # how much finer than the frame's QP a key frame may be
     bint equal_shares  # the baseline that benchmarks hold the planner against
     Rung ladder[<int>STEP_COUNT + 1]
+    int steps_by_share[<int>SHARE_LEVELS]
+    int share_shift
 
     uint32_t serial
     int frame_num
@@ -136,6 +139,7 @@ cdef struct WorkPlan:
     int64_t demand_left
     int64_t offered  # shares and what was spent of them, fading from frame to frame
     int64_t taken
+    int enlargement  # the first over the second, in 256ths
     int64_t nanoseconds  # to finish in, or 0 where work alone counts
     int64_t started_ns
     int64_t next_clock_check
