@@ -5,11 +5,10 @@ from ..coding.quantizers cimport STEP_SIZE
 from ..coding.state cimport LEAST_DEMAND, ORDINARY_WEIGHT, Site, WorkPlan, is_refreshed
 from ..intmath cimport clamp, log2_quarters
 from .meter cimport (
-    OP_CABAC_ELEMENT, OP_CABAC_FLAG, OP_CABAC_MACROBLOCK, OP_COPY, OP_DEBLOCK_CODED,
-    OP_DEBLOCK_MOVED, OP_INTERPOLATE, OP_INTRA_8X8, OP_INTRA_MODE,
-    OP_MACROBLOCK, OP_PREDICT, OP_PRICE_LEVEL,
-    OP_RECONSTRUCT, OP_SAD, OP_SATD, OP_SEARCH, OP_SLICE, OP_TRANSFORM, OP_TRIAL, OP_VISIT,
-    unlimited,
+    OP_CABAC_ELEMENT, OP_CABAC_FLAG, OP_CABAC_MACROBLOCK, OP_CAVLC_MACROBLOCK, OP_COPY,
+    OP_DEBLOCK_CODED, OP_DEBLOCK_MOVED, OP_INTERPOLATE, OP_INTRA_8X8, OP_INTRA_MODE, OP_MACROBLOCK,
+    OP_PREDICT, OP_PRICE_LEVEL, OP_RECONSTRUCT, OP_SAD, OP_SATD, OP_SEARCH, OP_SLICE, OP_TRANSFORM,
+    OP_TRIAL, OP_VISIT, unlimited,
 )
 from .shares cimport update_enlargement
 from .steps cimport CABAC
@@ -39,7 +38,8 @@ cdef void price_reserves(Coder *coder) noexcept nogil:
     """The worst cases that make the budget exact. budget/shares.pxd keeps them in reserve."""
     cdef const int *price = coder.meter.weights
     cdef WorkPlan *plan = &coder.work
-    cdef int written = price[<int>OP_CABAC_MACROBLOCK] + price[<int>OP_DEBLOCK_CODED]
+    cdef int written = price[<int>OP_DEBLOCK_CODED] + max(
+        price[<int>OP_CABAC_MACROBLOCK], price[<int>OP_CAVLC_MACROBLOCK])
     cdef int level = price[<int>OP_PRICE_LEVEL] + price[<int>OP_CABAC_ELEMENT]
     cdef int intra = (
         price[<int>OP_VISIT] + 16 * price[<int>OP_INTRA_MODE] + price[<int>OP_TRIAL]
