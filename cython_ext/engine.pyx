@@ -78,6 +78,9 @@ cdef class Engine:
     def share_equally(self):
         self.frame.equal_shares = True
 
+    def steer_bits_alone(self):
+        self.frame.unweighted_work = True
+
     def set_costs(self, weights, ladder):
         """Each operation's ticks, and for each rung of the ladder its steps and its ticks."""
         cdef int band, index

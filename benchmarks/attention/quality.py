@@ -13,16 +13,13 @@ class Run:
     size: int  # bytes
     lumas: list
     stats: list
-    weights: list
 
 
-def encode(clip, extras=None, **settings):
-    """`extras(number)` gives the keywords of `Encoder.encode` for a frame."""
+def encode(clip, bits_alone=False, **settings):
     encoder = Encoder(clip.width, clip.height, fps=clip.fps, **settings)
-    results, weights = [], []
-    for number, frame in enumerate(clip.frames):
-        results.append(encoder.encode(frame, **(extras(number) if extras else {})))
-        weights.append(encoder.maps().weights)
+    if bits_alone:
+        encoder._engine.steer_bits_alone()
+    results = [encoder.encode(frame) for frame in clip.frames]
     decoder = av.CodecContext.create("h264", "r")
     packets = [*(av.Packet(result.data) for result in results), None]
     pictures = [picture for packet in packets for picture in decoder.decode(packet)]
@@ -30,15 +27,14 @@ def encode(clip, extras=None, **settings):
         sum(len(result.data) for result in results),
         [picture.to_ndarray()[: clip.height] for picture in pictures],
         [result.stats for result in results],
-        weights,
     )
 
 
-def encode_to_size(clip, size, bitrate, extras=None, **settings):
+def encode_to_size(clip, size, bitrate, **settings):
     """Adjusts the bitrate until the stream is within half a percent of a size."""
     runs = []
     for _ in range(5):
-        runs.append(encode(clip, extras, bitrate=bitrate, **settings))
+        runs.append(encode(clip, bitrate=bitrate, **settings))
         if abs(runs[-1].size / size - 1) < 0.005:
             break
         bitrate *= size / runs[-1].size

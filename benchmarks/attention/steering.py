@@ -1,58 +1,58 @@
 """At a quarter of the unbudgeted cost: steering bits and compute, against steering bits alone.
 
-The run with bits alone gets the other's weights as QP offsets, and the budget that detection left.
+Both runs have the same detectors and the same QP offsets. Each cell is a mean over three rates.
 """
-
-import functools
 
 import footage
 import numpy as np
-from quality import encode, encode_to_size, psnr
+from quality import encode, psnr
 
-from roi_embedded import Encoder
-
-CASES = (("carphone", 64_000), ("foreman-qcif", 64_000), ("suzie", 64_000), ("foreman", 256_000))
-
-
-def as_offsets(clip, run):
-    """The keywords that give a frame the QPs that its weights gave it in a run.
-
-    The encoder's own rounding is read off a key frame of noise, where no macroblock is skipped.
-    """
-    probe = Encoder(clip.width, clip.height, qp=26, keyint=1, tools=[])
-    noise = np.random.default_rng(0).bytes(len(clip.frames[0]))
-
-    @functools.cache
-    def qps(weights=None):
-        probe.encode(noise, weights=weights and np.array(weights) / 16)
-        return np.array(probe.maps().qp)
-
-    offsets = [(qps(tuple(weights)) - qps()).astype(np.int8) for weights in run.weights]
-    return lambda number: {"qp_offsets": offsets[number]}
+BITRATES = {
+    "carphone": 64_000,
+    "foreman-qcif": 64_000,
+    "suzie": 64_000,
+    "salesman": 48_000,
+    "talker-a": 100_000,
+    "foreman": 256_000,
+}
 
 
-def compare(clip, bitrate):
-    free = encode(clip, bitrate=bitrate).stats
-    for budget, quarter in (
-        ("frame_time", np.mean([frame.cpu_ms for frame in free]) / 4e3),
-        ("work", sum(frame.work for frame in free) // (4 * len(free))),
-    ):
-        both = encode(clip, bitrate=bitrate, roi="auto", **{budget: quarter})
-        looking, work = np.sum([(s.work_attention, s.work) for s in both.stats], axis=0)
-        left = type(quarter)(quarter * (1 - looking / work))
-        bits = encode_to_size(clip, both.size, bitrate, as_offsets(clip, both), **{budget: left})
-        line = f"{clip.name:13}{budget:11}"
-        for run in (both, bits):
-            cpu_ms = np.mean([frame.cpu_ms for frame in run.stats])
-            line += "{:8.2f} /{:6.2f}".format(*psnr(clip, run)) + f" in {cpu_ms:.2f} ms"
-        print(f"{line}  sizes {both.size / bits.size - 1:+.1%}")
+def gain(clip, budget, **rate):
+    """What steering compute adds to the face and to the whole frame in dB, and to the size."""
+    free = encode(clip, **rate).stats
+    quarters = {
+        "frame_time": np.mean([frame.cpu_ms for frame in free]) / 4e3,
+        "work": sum(frame.work for frame in free) // (4 * len(free)),
+    }
+    both, bits = (
+        encode(clip, bits_alone=alone, roi="auto", **rate, **{budget: quarters[budget]})
+        for alone in (False, True)
+    )
+    return [*(psnr(clip, both) - psnr(clip, bits)), both.size / bits.size - 1]
+
+
+def show(name, gains):
+    cells = ("{:+.2f} / {:+.2f} ({:+.1%})".format(*cell) for cell in gains)
+    print(f"{name:14}" + "".join(f"{cell:26}" for cell in cells), flush=True)
 
 
 def main():
     folder = footage.parser(__doc__).parse_args().clips
-    print(f"{'dB of face / whole':27}{'bits and compute':27}bits alone")
-    for name, bitrate in CASES:
-        compare(footage.load(folder, name).first(100), bitrate)
+    print("Change in dB of face / whole frame (change in size)")
+    print(f"{'':14}{'bitrate, time':26}{'bitrate, work':26}fixed QP, work")
+    rows = []
+    for name, bitrate in BITRATES.items():
+        clip = footage.load(folder, name).first(100)
+        rows.append([
+            np.mean([gain(clip, budget, **rate) for rate in rates], axis=0)
+            for budget, rates in (
+                ("frame_time", [{"bitrate": bitrate * scale} for scale in (0.6, 1, 1.6)]),
+                ("work", [{"bitrate": bitrate * scale} for scale in (0.6, 1, 1.6)]),
+                ("work", [{"qp": qp} for qp in (28, 32, 36)]),
+            )
+        ])  # fmt: skip
+        show(name, rows[-1])
+    show("mean", np.mean(rows, axis=0))
 
 
 if __name__ == "__main__":

@@ -76,7 +76,7 @@ cdef inline int background_offset(const Frame *frame, const Site *site, int turn
 cdef void plan_qps(Frame *frame, bint weighted, const int8_t *offsets) noexcept nogil:
     cdef int turn = frame.serial % TURNS
     cdef int mean_log = 0
-    cdef int index, qp
+    cdef int index, qp, offset
     cdef Site *site
     if weighted:
         for index in range(frame.count):
@@ -86,7 +86,10 @@ cdef void plan_qps(Frame *frame, bint weighted, const int8_t *offsets) noexcept 
         site = &frame.sites[index]
         qp = frame.qp + frame.relief
         if weighted:  # three steps of QP for each doubling of the weight
-            qp += (3 * (mean_log - 16 * log2_quarters(site.weight)) + 32) >> 6
+            offset = (3 * (mean_log - 16 * log2_quarters(site.weight)) + 32) >> 6
+            qp += offset
+            if offset < 0 and not frame.unweighted_work:  # the background gives way first
+                qp -= min(frame.relief, -offset)
         if offsets:
             qp += offsets[index]
         if frame.keyframe:

@@ -24,6 +24,7 @@ cdef enum:
     WANTED_SHARE = 90  # in 64ths of the cheapest rung
     WANTED_SHARE_AT_BITRATE = 40
     WANTED_GROWTH = 16
+    EVEN_SHARE = 620  # in 256ths of the cheapest rung: what weights leave to all
     URGENCY_DEMAND = 12
     MAX_COUNTED_BITS = 200
     KEYFRAME_SHARE = 12  # times the cheapest rung
@@ -115,10 +116,9 @@ cdef int rank_changes(Coder *coder) noexcept nogil:
         if site.qp < site.settled_qp:
             change += (site.settled[0] + site.settled[1] + site.settled[2] + site.settled[3]) * min(
                 site.settled_qp - site.qp, 6) * CHANGE_A_QP_STEP >> 6
-        # The root of the weight, since a heavy site's finer QP counts already.
+        # A site's weight counts through its QP.
         site.urgency = clamp(
-            log2_quarters(64 * change + 1) - log2_quarters(step)
-            + (log2_quarters(site.weight) >> 1), 0, URGENCY_LEVELS - 1)
+            log2_quarters(256 * change + 4) - log2_quarters(step), 0, URGENCY_LEVELS - 1)
     return changed
 
 
@@ -157,7 +157,7 @@ cdef void set_demands(
 ) noexcept nogil:
     """Weights split only what is left once every chosen macroblock has a lean share."""
     cdef Frame *frame = coders.frame
-    cdef int evenly = min(384 * <int64_t>frame.ladder[0].ticks // (share + 1), 256)
+    cdef int evenly = min(EVEN_SHARE * <int64_t>frame.ladder[0].ticks // (share + 1), 256)
     cdef int by_weight = (256 - evenly) * 256 // mean_weight(frame, cutoff) if weighted else 0
     cdef int band, index, demand
     cdef Site *site

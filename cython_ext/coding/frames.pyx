@@ -107,7 +107,7 @@ cdef void plan_inter(
     history.changed = rank_changes(coders)
     spare = request.ticks - floor_ticks(coders, count)
     share = spare - count * coders.work.margin * <int>coders.work.is_exact
-    share = plan_inter_frame(coders, count, share, history.weighted)
+    share = plan_inter_frame(coders, count, share, history.weighted and not frame.unweighted_work)
 
     # A step that the last frame had stays until the share is well below it, so none flaps.
     history.offered_steps = history.frame_steps = (

@@ -73,7 +73,8 @@ cdef struct Frame:
     int max_vectors  # in a macroblock
     int slice_bytes
     int max_keyframe_depth  # how much finer than the frame's QP a key frame may be
-    bint equal_shares  # the baseline that benchmarks hold the planner against
+    bint equal_shares  # this and the next are baselines that benchmarks hold the planner against
+    bint unweighted_work
     Rung ladder[<int>STEP_COUNT + 1]
     int steps_by_share[<int>SHARE_LEVELS]
     int share_shift

@@ -77,3 +77,15 @@ def test_the_frame_is_not_held_after_the_call():
     Encoder(*SIZE, roi=NAMES, perceptual=True).encode(frame)
     frame.clear()  # a BufferError while any view of it lives
     assert not frame
+
+
+def test_when_work_is_short_the_background_gives_way_first():
+    def qps(**budget):
+        encoder = Encoder(*SIZE, qp=28, roi=[(48, 32, 64, 64)], tools=["cabac"], **budget)
+        for frame in carphone(30):
+            encoder.encode(frame)
+        return np.array(encoder.maps().qp), np.array(encoder.maps().weights)
+
+    (rich, weights), (poor, _) = qps(), qps(work=70_000)
+    rises = poor - rich
+    assert rises[weights == weights.min()].min() > rises[weights == weights.max()].max()
