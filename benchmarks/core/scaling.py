@@ -50,7 +50,7 @@ def tiled(frame: bytes, size: tuple[int, int]) -> bytes:
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, frames=20)
+    parser = argument_parser(__doc__, frames=60)
     parser.set_defaults(only=["fourpeople", "akiyo"])  # 720p, CIF
     arguments = parser.parse_args()
     large, small = (

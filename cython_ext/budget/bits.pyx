@@ -73,10 +73,23 @@ cdef inline int background_offset(const Frame *frame, const Site *site, int turn
     return 0
 
 
+cdef inline int weight_offset(const Frame *frame, int lightness) noexcept nogil:
+    """`lightness` is how far a weight is under the mean, in 64ths of an octave.
+
+    An octave is three steps of QP. Where work is short, the background gives way first.
+    """
+    cdef int offset = (3 * lightness + 32) >> 6
+    if frame.unweighted_work:
+        return offset
+    if lightness > 0:
+        return offset + frame.background_relief
+    return offset - min(frame.relief, -offset)
+
+
 cdef void plan_qps(Frame *frame, bint weighted, const int8_t *offsets) noexcept nogil:
     cdef int turn = frame.serial % TURNS
     cdef int mean_log = 0
-    cdef int index, qp, offset
+    cdef int index, qp
     cdef Site *site
     if weighted:
         for index in range(frame.count):
@@ -85,11 +98,8 @@ cdef void plan_qps(Frame *frame, bint weighted, const int8_t *offsets) noexcept 
     for index in range(frame.count):
         site = &frame.sites[index]
         qp = frame.qp + frame.relief
-        if weighted:  # three steps of QP for each doubling of the weight
-            offset = (3 * (mean_log - 16 * log2_quarters(site.weight)) + 32) >> 6
-            qp += offset
-            if offset < 0 and not frame.unweighted_work:  # the background gives way first
-                qp -= min(frame.relief, -offset)
+        if weighted:
+            qp += weight_offset(frame, mean_log - 16 * log2_quarters(site.weight))
         if offsets:
             qp += offsets[index]
         if frame.keyframe:

@@ -12,3 +12,4 @@ cdef int64_t plan_keyframe(Coder *coders, int count) noexcept nogil
 cdef void split_budget(Coder *coders, int count, int64_t spare) noexcept nogil
 cdef int next_relief(const Coder *coders, int count) noexcept nogil
 cdef bint is_starved(const Frame *frame, bint was_starved) noexcept nogil
+cdef int background_relief(int mean_steps) noexcept nogil

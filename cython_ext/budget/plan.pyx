@@ -11,7 +11,7 @@ from .meter cimport (
     OP_TRIAL, OP_VISIT, unlimited,
 )
 from .shares cimport update_enlargement
-from .steps cimport CABAC
+from .steps cimport CABAC, DISTRUST_SKIP, DOUBT_SKIP
 
 cdef enum:
     URGENCY_LEVELS = 64
@@ -220,6 +220,14 @@ cdef int next_relief(const Coder *coders, int count) noexcept nogil:
     if 4 * short_looks <= looks and frame.cutoff < HIGH_CUTOFF and not refusals:
         return max(frame.relief - 1, 0)
     return frame.relief
+
+
+cdef int background_relief(int mean_steps) noexcept nogil:
+    """A step of QP for each of two rungs that the mean share does not reach.
+
+    The background then takes less work and fewer bits, and the region makes up its loss.
+    """
+    return <int>(not mean_steps & DISTRUST_SKIP) + <int>(not mean_steps & DOUBT_SKIP)
 
 
 cdef bint is_starved(const Frame *frame, bint was_starved) noexcept nogil:

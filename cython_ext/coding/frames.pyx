@@ -5,8 +5,8 @@ from ..budget.bits cimport keyframe_qp, plan_qps, set_weights, share_bits
 from ..budget.clock cimport start_clock, thread_nanoseconds
 from ..budget.meter cimport OP_FRAME, charge, unlimited
 from ..budget.plan cimport (
-    floor_ticks, is_starved, next_relief, plan_inter_frame, plan_keyframe, rank_changes,
-    split_budget,
+    background_relief, floor_ticks, is_starved, next_relief, plan_inter_frame, plan_keyframe,
+    rank_changes, split_budget,
 )
 from ..budget.shares cimport steps_for
 from ..budget.steps cimport CABAC, DEBLOCK, MULTIREF
@@ -62,6 +62,7 @@ cdef void begin_frame(
     frame.qp, frame.steps = request.qp, request.steps
     frame.has_bitrate = request.aim_bits < unlimited()
     frame.relief = max(history.relief_floor - frame.qp, 0) if request.ticks < unlimited() else 0
+    frame.background_relief = 0
     frame.refresh_start, frame.refresh_end = request.refresh_start, request.refresh_end
     frame.frame_num = (frame.frame_num + 1) & ((1 << FRAME_NUM_BITS) - 1)
     history.granted_ticks, history.under_floor = request.ticks, False
@@ -103,6 +104,8 @@ cdef void plan_inter(
     if is_cut(coders, request, history, spare):
         frame.keyframe = True
         return
+    if request.ticks < unlimited():
+        frame.background_relief = background_relief(history.frame_steps)
     plan_qps(frame, history.weighted, request.qp_offsets)
     history.changed = rank_changes(coders)
     spare = request.ticks - floor_ticks(coders, count)

@@ -87,6 +87,7 @@ cdef struct Frame:
     int qp
     bint has_bitrate  # bits left unspent are wasted, so the QP is the last thing to give way
     int relief  # steps of QP added because work is short; see budget/plan.pyx
+    int background_relief  # more of them, for the lighter macroblocks of a weighted frame
     int cutoff  # the least urgency that earns a look
     int steps  # the most that any macroblock may be granted
     int refresh_start  # macroblocks before it are clean already; up to `refresh_end`, intra
