@@ -81,3 +81,13 @@ def test_every_flag_keyword_and_field_is_in_the_manual(capsys):
     api = (ROOT / "docs/api.md").read_text()
     names = {field.name for field in fields(Settings) + fields(FrameStats)}
     assert {name for name in names if f"`{name}`" not in api} == set()
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", (ROOT / page).read_text()):
+        path = (ROOT / page).parent / target if target else ROOT / page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
