@@ -7,6 +7,7 @@ import numpy as np
 
 from roi_embedded import Encoder
 from roi_embedded.control.ladder import STEP_WORK
+from roi_embedded.tools import TOOLS
 
 from .ladder import run_with_steps
 from .measure import (
@@ -22,7 +23,9 @@ from .measure import (
 
 SHARES = (0.25, 0.5, 0.75)
 QPS = (26, 32, 38)
-# The tool sets that the controller is held against: the ladder up to each of these.
+# The controller is held against the ladder up to each of these: as `--tools` gives it, which leaves
+# all efforts on, and with the efforts fixed too, which no user can ask for.
+TOOL_SETS = ("halfpel", "cabac", "decimate", "rdoq", "part8x8")
 FIXED_SETS = (
     "cabac",
     "satd",
@@ -41,6 +44,11 @@ def run_equal_shares(clip: Clip, qp: int, frame_time: float) -> Run:
     return run_ours(clip, encoder)
 
 
+def tools_up_to(last: str) -> list[str]:
+    steps = list(STEP_WORK)
+    return [step for step in steps[: steps.index(last) + 1] if step in TOOLS]
+
+
 def seconds(runs: list[Run]) -> float:
     return mean(run.seconds for run in runs)
 
@@ -53,6 +61,7 @@ def measure(clip: Clip) -> dict[float, tuple[list[float], list[list[float]]]]:
         [run_with_steps(clip, qp, steps[: steps.index(last) + 1]) for qp in QPS]
         for last in FIXED_SETS
     ]
+    fixed += [[run_ours(clip, qp=qp, tools=tools_up_to(last)) for qp in QPS] for last in TOOL_SETS]
     results = {}
     for share in SHARES:
         budgets = [(qp, share * run.seconds) for qp, run in zip(QPS, free, strict=True)]
@@ -79,12 +88,12 @@ def main() -> None:
     results = [measure(clip) for clip in clips_of(argument_parser(__doc__, 100).parse_args())]
     print_header(
         "budget", "P frames within 1.1 x", "mean use", "against no budget", "against equal shares",
-        "against the best fixed set", "against the best set for each clip",
+        "against the best --tools", "against the best fixed tools and efforts",
     )  # fmt: skip
     for share in SHARES:
         figures, rivals = zip(*(result[share] for result in results), strict=True)
         within, used, *gains = np.mean(figures, axis=0)
-        gains += [gain_over_best(np.mean(rivals, axis=0)), mean(map(gain_over_best, rivals))]
+        gains += map(gain_over_best, np.split(np.mean(rivals, axis=0), [len(FIXED_SETS)])[::-1])
         print_row(f"{share:.0%}", f"{within:.1%}", f"{used:.1%}", *(f"{x:+.2f} dB" for x in gains))
 
 

@@ -1,5 +1,6 @@
 """Races x264's presets and OpenH264, each in its own CPU time, and plots BD-rate over time."""
 
+import math
 from collections import defaultdict
 from pathlib import Path
 from statistics import mean
@@ -25,6 +26,11 @@ UNBUDGETED = "no budget"
 
 def time_ratio(runs: list[Run], against: list[Run]) -> float:
     return sum(run.seconds for run in runs) / sum(run.seconds for run in against)
+
+
+def cell(time: float, rate: float) -> str:
+    """There is no BD-rate where two curves share no PSNR."""
+    return "none" if math.isnan(rate) else f"{rate:+.1f}% ({time:.2f})"
 
 
 def race(clip: Clip, repeats: int) -> tuple[dict[str, list[Run]], dict[str, list[Run]]]:
@@ -59,6 +65,7 @@ def plot(path: Path, ours: Points, theirs: Points) -> None:
     axes.set(ylabel="BD-rate against x264 veryfast, % (lower is better)")
     axes.set_xticks([0.25, 0.5, 1, 2, 4], ["0.25", "0.5", "1", "2", "4"])
     axes.minorticks_off()
+    axes.margins(0.1)
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(path, dpi=110)
@@ -86,11 +93,9 @@ def main() -> None:
             for name, runs in curves.items():
                 anchor = theirs["veryfast"]
                 points[name].append((time_ratio(runs, anchor), bd_rate(runs, anchor)))
-        print_row(
-            clip.name, *(f"{row[-1][1]:+.1f}% ({row[-1][0]:.2f})" for row in results.values())
-        )
+        print_row(clip.name, *(cell(*row[-1]) for row in results.values()))
     means = [[mean(column) for column in zip(*row, strict=True)] for row in results.values()]
-    print_row("mean", *(f"{rate:+.1f}% ({time:.2f})" for time, rate in means))
+    print_row("mean", *(cell(*figures) for figures in means))
     plot(arguments.plot, our_points, their_points)
 
 

@@ -18,5 +18,8 @@ def copy_checkout(folder):
 
 def build_in(folder, **environment):
     build = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
-    subprocess.run(build, cwd=folder, env=os.environ | environment, check=True)
+    done = subprocess.run(
+        build, cwd=folder, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr[-4000:]
     (folder / "roi_embedded/_core").symlink_to("../cython_ext")
