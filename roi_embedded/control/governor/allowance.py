@@ -5,14 +5,14 @@ from typing import NamedTuple
 from .drain import DrainEstimate
 
 # These were chosen on the discharges of benchmarks/battery/runtime.py.
-# The plan ends this far above the reserve: half a gauge step, and twice its noise.
-MARGIN = 0.013
+# The plan ends this far above the reserve: half a gauge step, and more than its noise.
+MARGIN = 0.011
 # An error is spread over at least this share of the runtime, or the last minutes would chase noise.
 SHORTEST_HORIZON = 0.08
 SURE = 2.0  # standard deviations
 # For these shares of the runtime, it takes a sure estimate to drop frames or to spend freely.
 PATIENCE = 0.04
-CAUTION = 0.25
+CAUTION = 0.08
 ROUGHLY = 0.1
 
 

@@ -31,7 +31,7 @@ MAX_REVIEW_SECONDS = 2.0  # of the stream
 ASSUMED_RUNTIME = 3600.0  # sets those times where no runtime is asked for
 # Under this share of the cheapest tools' work, fewer whole frames look better than torn ones.
 CHEAPEST_SHARE = 0.8
-MODEST = 2  # times the cheapest frame: most of the picture, for little of the charge
+MODEST = 1.5  # times the cheapest frame: most of the picture, for little of the charge
 PLENTY = 3  # times what a frame may take: an allowance that leaves even a still scene its fill
 
 

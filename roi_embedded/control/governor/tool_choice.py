@@ -7,6 +7,9 @@ from ..device import DeviceModel, RateFit
 
 # Other tools are taken only if the model promises this many dB more from them.
 WORTH_A_CHANGE = 0.08
+# In dB, what all tools are worth beyond the model. A scene unlike the model's has use for other
+# tools, and the encoder sheds what it cannot afford. Chosen with benchmarks/battery/quality.py.
+FREEDOM = 0.7
 # The tools could have used more, if they took over this share of their budgets.
 ALL_USED = 0.85
 # With no runtime, tools go one rung after another from this charge down to the reserve.
@@ -63,7 +66,10 @@ class ToolChoice:
         if self._rung is not None and now - self._changed_at < dwell:
             return
         budget = work / self._appetite
-        scores = [self._model.limited(point, budget).psnr for point in self._points]
+        scores = [
+            self._model.limited(point, budget).psnr + FREEDOM * rung / len(self._points)
+            for rung, point in enumerate(self._points)
+        ]
         if budget >= self.dearest_work:  # the model's scene may have had no use for some tools
             scores[-1] = math.inf
         best = max(range(len(scores)), key=scores.__getitem__)
