@@ -161,7 +161,7 @@ def test_a_higher_quality_spends_more_bits_and_an_encoder_can_restart(picamera2,
 
 
 def test_an_empty_battery_is_signalled_and_the_recording_is_whole(picamera2, ours, tmp_path):
-    encoder = ours(battery="emulated:1mAh", device="pi-zero", tools="none")
+    encoder = ours(battery="emulated:0.4mAh", device="pi-zero", tools="none")
     record(Camera(picamera2, tmp_path), encoder, str(tmp_path / "out.h264"), 600)
     assert encoder.battery_empty.is_set()
     assert len(decode_file(tmp_path / "out.h264")) == encoder.stats.frame + 1

@@ -48,9 +48,11 @@ def main():
     parser.add_argument("--runs", type=int, default=500, help="with a stand-in for the encoder")
     parser.add_argument("--real-runs", type=int, default=20)
     arguments = parser.parse_args()
-    # The tests, and the choice of the governor's constants, use seeds under 1000.
-    discharges = [seeded_discharge(1000 + run) for run in range(arguments.runs)]
-    summary("Stand-in", [(each.met, each.left if each.limited else None) for each in discharges])
+    # The tests, and the choice of the governor's constants, use seeds under 2000.
+    discharges = [seeded_discharge(2000 + run) for run in range(arguments.runs)]
+    for name, modelled in (("Stand-in, wrong model", True), ("Stand-in, no model", False)):
+        runs = [each for each in discharges if each.modelled == modelled]
+        summary(name, [(each.met, each.left if each.limited else None) for each in runs])
     changes = [each.recording.tool_changes for each in discharges]
     print(f"Changes of tools in a run: median {median(changes):g}, most {max(changes)}")
     summary("Real encoder", [real_discharge(seed) for seed in range(arguments.real_runs)])

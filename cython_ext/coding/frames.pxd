@@ -27,6 +27,8 @@ cdef struct Request:
 cdef struct History:
     int kept_references
     int usual_difference
+    int64_t usual_share
+    int64_t last_budget
     int frame_steps  # those that the last P frame's mean share bought
     int offered_steps  # the same for the last frame of any kind
     int contexts_key

@@ -25,6 +25,7 @@ cdef enum:
     WHOLE_FRAME_STEPS = CABAC | DEBLOCK | MULTIREF
     # A cut is suspected where the mean SAD jumps to twice the usual, and to this much.
     CUT_DIFFERENCE = 256 * 10
+    SHARE_MEMORY_FRAMES = 8
 
 
 cdef void code_frame(
@@ -112,15 +113,24 @@ cdef void plan_inter(
     share = spare - count * coders.work.margin * <int>coders.work.is_exact
     share = plan_inter_frame(coders, count, share, history.weighted and not frame.unweighted_work)
 
-    # A step that the last frame had stays until the share is well below it, so none flaps.
-    history.offered_steps = history.frame_steps = (
-        steps_for(frame, share) | (steps_for(frame, share + share // 3) & history.frame_steps))
+    history.offered_steps = history.frame_steps = steady_steps(frame, history, share, request.ticks)
     history.starved = is_starved(frame, history.starved)
     if history.starved:  # CAVLC frees the work for more looks
         history.offered_steps = history.frame_steps = history.frame_steps & ~CABAC
     frame.steps &= history.frame_steps | ~WHOLE_FRAME_STEPS
     frame.reference_count = history.kept_references if frame.steps & MULTIREF else 1
     split_budget(coders, count, spare if request.ticks < unlimited() else unlimited())
+
+
+cdef int steady_steps(
+    const Frame *frame, History *history, int64_t share, int64_t budget
+) noexcept nogil:
+    """What the mean share buys. So that no step flaps, the share is averaged while the budget
+    holds, and a step stays until the share is well below it."""
+    if 2 * budget < 3 * history.last_budget and 2 * history.last_budget < 3 * budget:
+        share = history.usual_share + (share - history.usual_share) // SHARE_MEMORY_FRAMES
+    history.usual_share, history.last_budget = share, budget
+    return steps_for(frame, share) | (steps_for(frame, share + share // 3) & history.frame_steps)
 
 
 cdef void freeze(Coder *coders, int count, const Request *request, History *history) noexcept nogil:

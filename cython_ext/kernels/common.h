@@ -15,6 +15,14 @@
 #define EACH_SIZE(apply) \
     apply(16, 16) apply(16, 8) apply(8, 16) apply(8, 8) apply(8, 4) apply(4, 8) apply(4, 4)
 
+/* Enters a file's comparisons of one size into `kernels`. */
+#define FILL_COMPARISONS(w, h)                                      \
+    kernels->sad[SIZE_##w##X##h] = sad_##w##x##h;                   \
+    kernels->satd[SIZE_##w##X##h] = satd_##w##x##h;                 \
+    kernels->sad_between[SIZE_##w##X##h] = sad_between_##w##x##h;   \
+    kernels->satd_between[SIZE_##w##X##h] = satd_between_##w##x##h; \
+    kernels->sad_four[SIZE_##w##X##h] = sad_four_##w##x##h;
+
 typedef struct {
     const char *name;
     int (*runs_here)(void);

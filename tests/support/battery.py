@@ -116,7 +116,9 @@ class Recording:
 
     @property
     def tool_changes(self):
-        return sum(first.tools != second.tools for first, second in pairwise(self.frames))
+        """Key frames are left out, since what they borrow buys more tools."""
+        sets = [stats.tools for stats in self.frames if stats.type == "P"]
+        return sum(first != second for first, second in pairwise(sets))
 
     def mean_work(self, start=0.0, end=1.0):
         """Of a macroblock, between two shares of the recording."""
@@ -149,6 +151,7 @@ def changing_scene(chance, frames):
 @dataclasses.dataclass
 class Discharge:
     recording: Recording
+    modelled: bool
     met: bool
     limited: bool  # the battery could not have paid for every tool throughout
     left: float  # true charge above the reserve, when the runtime was up
@@ -182,7 +185,8 @@ def seeded_discharge(seed, frames=900) -> Discharge:
     encoder = StandInEncoder(scene, battery=battery, runtime=runtime, device=device)
     recording = record(encoder.encode, frames + 1)
     left = battery.charge - RESERVE
-    return Discharge(recording, not recording.stopped and left >= 0, watts < highest, left)
+    met = not recording.stopped and left >= 0
+    return Discharge(recording, device.power is not None, met, watts < highest, left)
 
 
 def _with_losses(watts):

@@ -137,13 +137,7 @@ static int deviation(const uint8_t *pixels, ptrdiff_t stride) {
 }
 
 void fill_avx2_compare(Kernels *kernels) {
-#define FILL(W, H)                                                    \
-    kernels->sad[SIZE_##W##X##H] = sad_##W##x##H;                     \
-    kernels->satd[SIZE_##W##X##H] = satd_##W##x##H;                   \
-    kernels->sad_between[SIZE_##W##X##H] = sad_between_##W##x##H;     \
-    kernels->satd_between[SIZE_##W##X##H] = satd_between_##W##x##H;   \
-    kernels->sad_four[SIZE_##W##X##H] = sad_four_##W##x##H;
-    EACH_SIZE(FILL)
+    EACH_SIZE(FILL_COMPARISONS)
     kernels->ssd_parts = ssd_parts;
     kernels->sad_parts_row = sad_parts_row;
     kernels->deviation = deviation;

@@ -87,13 +87,8 @@ static int deviation(const uint8_t *pixels, ptrdiff_t stride) {
     return distance_from(pixels, stride, mean);
 }
 
-#define SET(name, W, H) kernels->name[SIZE_##W##X##H] = name##_##W##x##H;
-#define FILL(W, H) \
-    SET(sad, W, H) SET(sad_between, W, H) SET(sad_four, W, H) \
-    SET(satd, W, H) SET(satd_between, W, H)
-
 void fill_sse2_compare(Kernels *kernels) {
-    EACH_SIZE(FILL)
+    EACH_SIZE(FILL_COMPARISONS)
     kernels->ssd_parts = ssd_parts;
     kernels->sad_parts_row = sad_parts_row;
     kernels->deviation = deviation;

@@ -50,7 +50,8 @@ def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     age = estimate.seconds / goal.runtime
     at_least = estimate.level(loads.least, left) - estimate.level_doubt(loads.least, left)
     if load > loads.modest:
-        load = max(load - SURE * doubt * max(1 - age / CAUTION, 0), loads.modest)
+        caution = max(1 - age / (CAUTION * estimate.coarseness), 0)
+        load = max(load - SURE * doubt * caution, loads.modest)
     elif age < PATIENCE:
         load = min(load + SURE * doubt, loads.modest)
     elif at_least > aim and (hope := load + doubt * left / goal.runtime) > loads.cheapest:

@@ -10,7 +10,7 @@ STILL_CLAIM = 0.6
 USUAL_CLAIM = STILL_CLAIM + 0.5
 SCENE_FRAMES = 6  # over which a claim is averaged
 SETTLING_FRAMES = 30  # over which a debt or a credit is worked off
-MAX_CREDIT_FRAMES = 25
+MAX_CREDIT_FRAMES = 8  # more, spent at once on a last busy scene, can miss the runtime
 MAX_DEBT_FRAMES = 15
 
 

@@ -6,7 +6,7 @@ from ...settings import Settings
 from ..device import DeviceModel, RateFit
 
 # Other tools are taken only if the model promises this many dB more from them.
-WORTH_A_CHANGE = 0.08
+WORTH_A_CHANGE = 0.15
 # In dB, what all tools are worth beyond the model. A scene unlike the model's has use for other
 # tools, and the encoder sheds what it cannot afford. Chosen with benchmarks/battery/quality.py.
 FREEDOM = 0.7

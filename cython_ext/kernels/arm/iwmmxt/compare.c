@@ -150,15 +150,8 @@ static int deviation(const uint8_t *pixels, ptrdiff_t stride) {
     return distance_from(pixels, stride, (distance_from(pixels, stride, 0) + 128) >> 8);
 }
 
-#define FILL(w, h)                                                  \
-    kernels->sad[SIZE_##w##X##h] = sad_##w##x##h;                   \
-    kernels->satd[SIZE_##w##X##h] = satd_##w##x##h;                 \
-    kernels->sad_between[SIZE_##w##X##h] = sad_between_##w##x##h;   \
-    kernels->satd_between[SIZE_##w##X##h] = satd_between_##w##x##h; \
-    kernels->sad_four[SIZE_##w##X##h] = sad_four_##w##x##h;
-
 void fill_iwmmxt_compare(Kernels *kernels) {
-    EACH_SIZE(FILL)
+    EACH_SIZE(FILL_COMPARISONS)
     kernels->ssd_parts = ssd_parts;
     kernels->sad_parts_row = sad_parts_row;
     kernels->deviation = deviation;
