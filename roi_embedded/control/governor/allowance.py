@@ -1,5 +1,6 @@
 """Turns the charge and the time that are left into the load that the encoder may be."""
 
+import math
 from typing import NamedTuple
 
 from .drain import DrainEstimate
@@ -50,7 +51,7 @@ def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     age = estimate.seconds / goal.runtime
     at_least = estimate.level(loads.least, left) - estimate.level_doubt(loads.least, left)
     if load > loads.modest:
-        caution = max(1 - age / (CAUTION * estimate.coarseness), 0)
+        caution = max(1 - age / (CAUTION * math.sqrt(estimate.coarseness)), 0)
         load = max(load - SURE * doubt * caution, loads.modest)
     elif age < PATIENCE:
         load = min(load + SURE * doubt, loads.modest)
