@@ -10,17 +10,17 @@ WORK_A_PIXEL = 12
 
 
 def main() -> None:
-    print_header("clip", "bitrate", "error")
+    print_header("clip", "bitrate", "error", f"with {WORK_A_PIXEL} work a pixel")
     for clip in clips_of(argument_parser(__doc__, FRAMES).parse_args()):
         width, height = clip.size
         frames = ((clip.frames + clip.frames[::-1]) * FRAMES)[:FRAMES]
         for bitrate in BITRATES_BY_HEIGHT[min(BITRATES_BY_HEIGHT, key=lambda h: abs(h - height))]:
-            work = WORK_A_PIXEL * width * height
-            encoder = Encoder(width, height, clip.fps, bitrate=bitrate, work=work)
-            bits = 8 * sum(len(encoder.encode(frame).data) for frame in frames)
-            print_row(
-                clip.name, f"{bitrate / 1e3:g}k", f"{bits * clip.fps / FRAMES / bitrate - 1:+.1%}"
-            )
+            errors = []
+            for work in (None, WORK_A_PIXEL * width * height):
+                encoder = Encoder(width, height, clip.fps, bitrate=bitrate, work=work)
+                bits = 8 * sum(len(encoder.encode(frame).data) for frame in frames)
+                errors.append(f"{bits * clip.fps / FRAMES / bitrate - 1:+.1%}")
+            print_row(clip.name, f"{bitrate / 1e3:g}k", *errors)
 
 
 if __name__ == "__main__":
