@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from ..coding.state cimport Coder, Frame
+from ..coding.state cimport Coder
 
 
 cdef int64_t floor_ticks(Coder *coders, int count) noexcept nogil
@@ -10,6 +10,3 @@ cdef int64_t plan_inter_frame(
 ) noexcept nogil
 cdef int64_t plan_keyframe(Coder *coders, int count) noexcept nogil
 cdef void split_budget(Coder *coders, int count, int64_t spare) noexcept nogil
-cdef int next_relief(const Coder *coders, int count) noexcept nogil
-cdef bint is_starved(const Frame *frame, bint was_starved) noexcept nogil
-cdef int background_relief(int mean_steps) noexcept nogil

@@ -2,7 +2,7 @@
 from libc.string cimport memset
 
 from ..coding.quantizers cimport STEP_SIZE
-from ..coding.state cimport LEAST_DEMAND, ORDINARY_WEIGHT, Site, WorkPlan, is_refreshed
+from ..coding.state cimport LEAST_DEMAND, ORDINARY_WEIGHT, Frame, Site, WorkPlan, is_refreshed
 from ..intmath cimport clamp, log2_quarters
 from .meter cimport (
     OP_CABAC_ELEMENT, OP_CABAC_FLAG, OP_CABAC_MACROBLOCK, OP_CAVLC_MACROBLOCK, OP_COPY,
@@ -10,8 +10,9 @@ from .meter cimport (
     OP_PREDICT, OP_PRICE_LEVEL, OP_RECONSTRUCT, OP_SAD, OP_SATD, OP_SEARCH, OP_SLICE, OP_TRANSFORM,
     OP_TRIAL, OP_VISIT, unlimited,
 )
+from .relief cimport COMMON_URGENCY
 from .shares cimport update_enlargement
-from .steps cimport CABAC, DISTRUST_SKIP, DOUBT_SKIP
+from .steps cimport CABAC
 
 cdef enum:
     URGENCY_LEVELS = 64
@@ -20,7 +21,6 @@ cdef enum:
 
     # The rest were chosen by BD-rate under budgets from 0.35 to 1.1 of x264 veryfast's time.
     CHANGE_A_QP_STEP = 3  # in 64ths of the settled SAD
-    COMMON_URGENCY = 28  # below this, a look must wait until the others are better off
     WANTED_SHARE = 90  # in 64ths of the cheapest rung
     WANTED_SHARE_AT_BITRATE = 40
     WANTED_GROWTH = 16
@@ -29,10 +29,6 @@ cdef enum:
     MAX_COUNTED_BITS = 200
     KEYFRAME_SHARE = 12  # times the cheapest rung
     LEAST_CUSHION = 8  # times the cheapest rung
-    HIGH_CUTOFF = 27  # an urgency; over it the QP rises instead
-    STARVED_CUTOFF = 34
-    REFUSALS_PART = 24  # of the looks
-    MAX_RELIEF = 12
 
 
 cdef void price_reserves(Coder *coder) noexcept nogil:
@@ -193,48 +189,6 @@ cdef inline int content_of(const Site *site) noexcept nogil:
     return (
         LEAST_DEMAND + (site.urgency * site.urgency * URGENCY_DEMAND >> 8)
         + min(<int>site.usual_bits, <int>MAX_COUNTED_BITS) // 2)
-
-
-cdef int next_relief(const Coder *coders, int count) noexcept nogil:
-    """Precoding and entropy coding give way through the QP.
-
-    A coarser QP has fewer levels and more skips. That costs the picture far less than
-    leaving changed macroblocks as they are.
-    """
-    cdef const Frame *frame = coders.frame
-    cdef int looks = 0, short_looks = 0, useless_looks = 0, refusals = 0
-    cdef int band
-    for band in range(count):
-        looks += coders[band].work.looks
-        short_looks += coders[band].work.short_looks
-        useless_looks += coders[band].work.useless_looks
-        refusals += coders[band].work.refusals
-    if frame.has_bitrate:
-        if refusals or 8 * useless_looks > looks or frame.cutoff > COMMON_URGENCY:
-            return min(frame.relief + 1, <int>MAX_RELIEF)
-        return max(frame.relief - 1, 0)
-    if refusals * REFUSALS_PART > looks or frame.cutoff > HIGH_CUTOFF + 3:
-        return min(frame.relief + 2, <int>MAX_RELIEF)
-    if 2 * short_looks > looks or frame.cutoff > HIGH_CUTOFF:
-        return min(frame.relief + 1, <int>MAX_RELIEF)
-    if 4 * short_looks <= looks and frame.cutoff < HIGH_CUTOFF and not refusals:
-        return max(frame.relief - 1, 0)
-    return frame.relief
-
-
-cdef int background_relief(int mean_steps) noexcept nogil:
-    """A step of QP for each of two rungs that the mean share does not reach.
-
-    The background then takes less work and fewer bits, and the region makes up its loss.
-    """
-    return <int>(not mean_steps & DISTRUST_SKIP) + <int>(not mean_steps & DOUBT_SKIP)
-
-
-cdef bint is_starved(const Frame *frame, bint was_starved) noexcept nogil:
-    """Whether urgent changes go without a look although the QP has nothing more to give."""
-    if was_starved:
-        return frame.relief >= MAX_RELIEF - 1 and frame.cutoff > STARVED_CUTOFF - 4
-    return frame.relief == MAX_RELIEF and frame.cutoff > STARVED_CUTOFF
 
 
 cdef int64_t plan_keyframe(Coder *coders, int count) noexcept nogil:

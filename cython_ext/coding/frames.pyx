@@ -4,10 +4,8 @@ from libc.string cimport memset
 from ..budget.bits cimport keyframe_qp, plan_qps, set_weights, share_bits
 from ..budget.clock cimport start_clock, thread_nanoseconds
 from ..budget.meter cimport OP_FRAME, charge, unlimited
-from ..budget.plan cimport (
-    background_relief, floor_ticks, is_starved, next_relief, plan_inter_frame, plan_keyframe,
-    rank_changes, split_budget,
-)
+from ..budget.plan cimport floor_ticks, plan_inter_frame, plan_keyframe, rank_changes, split_budget
+from ..budget.relief cimport background_relief, is_starved, next_relief
 from ..budget.shares cimport steps_for
 from ..budget.steps cimport CABAC, DEBLOCK, MULTIREF
 from ..budget.survey cimport (
