@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..settings import MAX_FPS, MAX_MACROBLOCKS, MIN_FPS
 from .files import InputFile
 from .filters import Normalizer
+from .pyav import fraction
 from .source import DEFAULT_FPS, Frame, InputOptions, InputWarning, Source, VideoFormat
 
 # A decoder refuses a larger picture before it allocates one. It is 8K, which --size can shrink.
@@ -59,8 +60,10 @@ class DecodedSource(Source):
             self._cleanup.enter_context(closing(target)) if isinstance(target, PipeReader) else None
         )
         self._keep_times = options.fps is None
+        if int(av.__version__.split(".")[0]) < 19:  # until then, a title that is no UTF-8 raised
+            how["metadata_errors"] = "replace"
         try:
-            self._container = av.open(target, "r", metadata_errors="replace", **how)
+            self._container = av.open(target, "r", **how)
         except av.InvalidDataError:
             raise InputError(
                 f"{name} is damaged, or no video that can be read. If it holds raw frames, "
@@ -93,7 +96,8 @@ class DecodedSource(Source):
         if first is None:
             raise InputError(f"{self.name} has no frame that can be decoded")
         self._pictures = itertools.chain([first], pictures)
-        self._normalizer = Normalizer(self.name, first, stream.sample_aspect_ratio, options.size)
+        aspect = fraction(stream.sample_aspect_ratio)
+        self._normalizer = Normalizer(self.name, first, aspect, options.size)
         video = self._normalizer.format(_frame_rate(stream))
         self.format = options.applied_to(video).checked(self.name)
         seconds = Fraction(self._container.duration or 0, av.time_base)
@@ -142,8 +146,8 @@ class DecodedSource(Source):
 def _frame_rate(stream: av.VideoStream) -> Fraction:
     """The nominal rate, unless frames really come at another: rate control needs their mean."""
     rates = [
-        Fraction(rate)
-        for rate in (stream.guessed_rate, stream.average_rate)
+        rate
+        for rate in map(fraction, (stream.guessed_rate, stream.average_rate))
         if rate and MIN_FPS <= rate <= MAX_FPS
     ] or [DEFAULT_FPS]
     nominal, mean = rates[0], rates[-1]

@@ -11,6 +11,7 @@ import av
 import av.filter
 
 from ..errors import InputError
+from .pyav import fraction
 from .source import InputWarning, VideoFormat
 
 # Code points of H.264 tables E-4 and E-5, which FFmpeg shares.
@@ -91,7 +92,7 @@ class Normalizer:
             for _, alike in itertools.groupby(frames, _layout):
                 for frame in self._filtered(alike):
                     timed = frame.pts is not None and frame.time_base
-                    stamp = (frame.pts or 0) * (frame.time_base or Fraction())
+                    stamp = (frame.pts or 0) * (fraction(frame.time_base) or Fraction())
                     yield _tight_planes(frame), stamp if timed else None
         except av.FFmpegError as error:
             raise InputError(f"cannot convert {self._name}: {error.strerror}") from None
@@ -108,7 +109,7 @@ class Normalizer:
     def _graph(self, frame: av.VideoFrame) -> av.filter.Graph:
         source = (
             f"video_size={frame.width}x{frame.height}:pix_fmt={frame.format.name}"
-            f":time_base={frame.time_base or '1/90000'}:pixel_aspect=1"
+            f":time_base={fraction(frame.time_base) or '1/90000'}:pixel_aspect=1"
             f":colorspace={int(frame.colorspace)}:range={int(frame.color_range)}"
         )
         scale = f"w={self._width}:h={self._height}:out_range={'pc' if self._full_range else 'tv'}"

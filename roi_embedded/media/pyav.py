@@ -1,6 +1,8 @@
 """PyAV is optional: a board has none, and must be told so plainly."""
 
 import importlib.util
+from fractions import Fraction
+from typing import Any
 
 
 def installed() -> bool:
@@ -9,3 +11,8 @@ def installed() -> bool:
 
 def missing(purpose: str, alternative: str) -> str:
     return f"{purpose} needs PyAV, which is not installed: `pip install av`, or {alternative}"
+
+
+def fraction(ratio: Any) -> Fraction | None:
+    """PyAV 19 has a rational type of its own. None stands for a ratio that is not known."""
+    return Fraction(ratio.numerator, ratio.denominator) if ratio and ratio.denominator else None
