@@ -34,7 +34,8 @@ class Clip:
         with av.open(str(path)) as container:
             stream = container.streams.video[0]
             frames = [i420(frame) for frame in itertools.islice(container.decode(stream), count)]
-            return cls(path.stem, (stream.width, stream.height), round(stream.base_rate), frames)
+            size = stream.codec_context.width, stream.codec_context.height
+            return cls(path.stem, size, round(float(stream.base_rate)), frames)
 
 
 @dataclass

@@ -121,6 +121,6 @@ class ContainerSink(Sink):
         # FFmpeg reads the size, the colours and the parameter sets from the first frame itself.
         with av.open(io.BytesIO(first.data), "r", "h264") as probe:
             stream = container.add_stream_from_template(probe.streams.video[0], opaque=True)
-        stream.width, stream.height = self._video.even_size
+        stream.codec_context.width, stream.codec_context.height = self._video.even_size
         stream.time_base = self._tick
         return container

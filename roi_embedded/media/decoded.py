@@ -86,8 +86,9 @@ class DecodedSource(Source):
         stream = self._container.streams.best("video")
         if not isinstance(stream, av.VideoStream) or not stream.codec_context:
             raise InputError(f"{self.name} has no video that can be decoded")
-        if stream.width and stream.height and not options.size:
-            VideoFormat(stream.width, stream.height).checked(self.name)
+        size = stream.codec_context.width, stream.codec_context.height
+        if all(size) and not options.size:
+            VideoFormat(*size).checked(self.name)
         stream.codec_context.options = {"max_pixels": str(_MAX_DECODED_PIXELS)}
         # A camera's packets point into its buffers, so they must be let go before it is closed.
         self._cleanup.callback(stream.codec_context.flush_buffers)

@@ -53,7 +53,8 @@ def write_video(path, frames, codec="ffv1", times=None, prepare=lambda stream: N
     with av.open(str(path), "w") as container:
         stream = container.add_stream(codec, rate=25)
         first = frames[0]
-        stream.width, stream.height, stream.pix_fmt = first.width, first.height, first.format.name
+        codec = stream.codec_context
+        codec.width, codec.height, codec.pix_fmt = first.width, first.height, first.format.name
         stream.codec_context.time_base = Fraction(1, 1000)
         prepare(stream)
         for frame, time in zip(frames, times or itertools.count(0, 40), strict=False):

@@ -118,13 +118,14 @@ INLINE int satd(const uint8_t *block, const uint8_t *first, const uint8_t *secon
                 ptrdiff_t stride, int between, int width, int height) {
     __m256i sum = _mm256_setzero_si256(), rows[4];
     for (int top = 0; top < height; top += width == 16 ? 4 : 8) {
-        UNROLLED for (int y = top; y < top + 4; y++) {
+        UNROLLED for (int row = 0; row < 4; row++) {
+            int y = top + row;
             __m256i predicted = satd_row(first + y * stride, stride, width, height);
             if (between)
                 predicted = _mm256_avg_epu8(predicted,
                                             satd_row(second + y * stride, stride, width, height));
             __m256i source = satd_row(block + y * BLOCK_STRIDE, BLOCK_STRIDE, width, height);
-            rows[y - top] = sub(hadamard_pairs(source), hadamard_pairs(predicted));
+            rows[row] = sub(hadamard_pairs(source), hadamard_pairs(predicted));
         }
         sum = add(sum, hadamard_magnitudes(rows));
     }

@@ -9,7 +9,7 @@ STILL_CLAIM = 0.6
 # Scenes to come are taken to be like this until the recording has shown what it is like.
 USUAL_CLAIM = STILL_CLAIM + 0.5
 SCENE_FRAMES = 6  # over which a claim is averaged
-SETTLING_FRAMES = 60  # over which a debt or a credit is worked off
+SETTLING_FRAMES = 30  # over which a debt or a credit is worked off
 MAX_CREDIT_FRAMES = 8  # more, spent at once on a last busy scene, can miss the runtime
 MAX_DEBT_FRAMES = 15
 
