@@ -34,7 +34,7 @@ def test_frame_rate(fps, exact):
 
 def test_size_colour_and_no_reordering():
     stream = parse(66, 50, full_range=True, color_matrix="bt709", aspect=Fraction(12, 11))
-    assert (stream.codec_context.width, stream.codec_context.height) == (66, 50)
+    assert (stream.width, stream.height) == (66, 50)
     assert (stream.color_range, stream.colorspace, stream.color_primaries) == (2, 1, 1)
     assert stream.sample_aspect_ratio == Fraction(12, 11)
     assert not stream.has_b_frames
