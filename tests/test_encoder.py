@@ -80,6 +80,11 @@ def test_a_scene_cut_is_a_key_frame():
     assert keyframes(encode_all(frames, scene_cuts=False)) == [0]
 
 
+def test_a_cut_out_of_fast_motion_is_found():
+    frames = real_frames("bikes", 80, (640, 272))[68:]
+    assert keyframes(encode_all(frames, (640, 272), work=2_000_000)) == [0, 8]
+
+
 def test_a_sudden_pan_is_no_cut():
     still = np.frombuffer(real_frames()[0], np.uint8).reshape(216, 176)
     assert keyframes(encode_all([still] * 6 + [np.roll(still, 11, axis=1)])) == [0]

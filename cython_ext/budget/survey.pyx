@@ -120,4 +120,4 @@ cdef bint looks_like_a_cut(Coder *coder) noexcept nogil:
                     coder.source, centre + CUT_STEP * (y * coder.stride + x), coder.stride))
         unmatched += <int>(nearest > deviation)
     charge(&coder.meter, OP_SAD, CUT_SAMPLES * CUT_SAD_UNITS)
-    return 4 * unmatched >= 3 * CUT_SAMPLES
+    return 2 * unmatched > CUT_SAMPLES
