@@ -7,6 +7,10 @@ from .frame_time import Pace
 
 MAX_LOAN_FRAMES = 6  # a key frame borrows at most this many frames' budgets
 USUAL_REPAYMENT = 0.06  # of a frame's budget: small enough not to show
+# Under a tiny budget even the plainest key frame takes more than it may borrow. That is paid back
+# too, up to this many frames' budgets, and over this many frames.
+MAX_DEBT_FRAMES = 15
+REPAYMENT_FRAMES = 100
 MAX_REPAYMENT = 0.5  # where the next key frame is near
 # A time budget counts as under the floor after this many starved frames in a row.
 STARVED_FRAMES = 3
@@ -68,8 +72,10 @@ class WorkBudget:
             self._check_floor(used > 1.1)
         if used <= 1:
             return 0
-        self._debt = min(self._debt + used - 1, MAX_LOAN_FRAMES)
-        frames = self.keyframe_interval - 1 if self.keyframe_interval > 1 else float("inf")
+        self._debt = min(self._debt + used - 1, MAX_DEBT_FRAMES)
+        frames = REPAYMENT_FRAMES
+        if self.keyframe_interval > 1:
+            frames = min(frames, self.keyframe_interval - 1)
         self._repayment = min(max(self._debt / frames, USUAL_REPAYMENT), MAX_REPAYMENT)
         return max(int(work * (1 - 1 / used)), 1)
 

@@ -75,6 +75,13 @@ def test_a_key_frame_borrows_from_the_frames_after_it():
     assert sum(result.stats.work for result in results) <= 90 * 60_000
 
 
+def test_a_key_frame_over_its_loan_is_paid_back_too():
+    frames, work = real_frames(count=120, size=(352, 288)), 100_000
+    results = encode_all(frames, (352, 288), qp=30, keyint=0, work=work)
+    assert results[0].stats.work > 9 * work
+    assert max(p_work(results[:100])) <= work - results[0].stats.work_borrowed // 100 + 1
+
+
 def test_a_key_frame_that_fits_borrows_nothing():
     assert encode_all(real_frames(count=1), work=5_000_000)[0].stats.work_borrowed == 0
 
