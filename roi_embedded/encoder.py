@@ -237,6 +237,7 @@ class Encoder:
     ) -> FrameStats:
         engine, macroblocks = self._engine, self._macroblocks
         coded = macroblocks - engine.skipped
+        # Decimals are cut by integer division, since round() goes through text and is slow.
         return FrameStats(
             frame=self._frame_number,
             type="I" if engine.keyframe else "P",

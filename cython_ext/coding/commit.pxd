@@ -28,8 +28,8 @@ cdef inline void record_skip(Macroblock *mb, Vector vector) noexcept nogil:
             mb.vectors[block] = vector
 
 
-cdef inline bint keep_in_place(Coder *coder, int index) noexcept nogil:
-    """A skip with the zero vector. Tells whether the picture lacked these very pixels."""
+cdef inline void keep_in_place(Coder *coder, int index) noexcept nogil:
+    """A skip with the zero vector. The picture often holds these very pixels already."""
     cdef Frame *frame = coder.frame
     cdef Site *site = &frame.sites[index]
     cdef Planes source, target
@@ -40,14 +40,13 @@ cdef inline bint keep_in_place(Coder *coder, int index) noexcept nogil:
     site.steadiness += (255 - site.steadiness) >> 3
     site.usual_bits -= site.usual_bits >> 2
     if not needs_copy(frame, index):
-        return False
+        return
     frame.picture.stamps[index] = frame.references[0].stamps[index]
     source = planes_at(&frame.references[0].planes, site.column, site.row)
     target = planes_at(&frame.picture.planes, site.column, site.row)
     coder.kernels.load(coder.scratch, &source)
     coder.kernels.store(&target, coder.scratch)
     charge(&coder.meter, OP_COPY, 1)
-    return True
 
 
 cdef inline void commit_in_place(Coder *coder) noexcept nogil:

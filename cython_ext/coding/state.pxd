@@ -34,7 +34,7 @@ cdef struct Site:
     uint8_t group  # the slice group
     uint8_t weight  # how much a viewer looks here
     uint8_t qp
-    uint8_t urgency  # how far it has changed, in quarter octaves; see budget/survey.pyx
+    uint8_t urgency  # how far it has changed, in quarter octaves; see budget/plan.pyx
     uint8_t outcome
     uint8_t final_qp  # the decoder's, which a macroblock with no residual inherits
     uint8_t filtered_edges
@@ -86,7 +86,7 @@ cdef struct Frame:
     bint frozen  # all skipped, without a look at the source
     int qp
     bint has_bitrate  # bits left unspent are wasted, so the QP is the last thing to give way
-    int relief  # steps of QP added because work is short; see budget/plan.pyx
+    int relief  # steps of QP added because work is short; see budget/relief.pxd
     int background_relief  # more of them, for the lighter macroblocks of a weighted frame
     int cutoff  # the least urgency that earns a look
     int steps  # the most that any macroblock may be granted

@@ -5,7 +5,7 @@ from ..syntax.arithmetic cimport Arithmetic, put_bin, put_not_terminated
 from ..syntax.cabac cimport SKIP_CONTEXT
 from ..syntax.slices cimport bits_written, closed_size
 from .commit cimport keep_in_place
-from .state cimport CODED, FILTER_LEFT, FILTER_TOP, Coder, Frame, Site
+from .state cimport CODED, FILTER_LEFT, FILTER_TOP, Coder, Frame, Site, needs_copy
 
 
 cdef inline int skip_still_run(Coder *coder, int row_end) noexcept nogil:
@@ -23,7 +23,8 @@ cdef inline int skip_still_run(Coder *coder, int row_end) noexcept nogil:
     while end < limit and not site.demand:
         site.filtered_edges = edges
         site.bits, site.ticks = 0, coder.meter.weights[<int>OP_MACROBLOCK]
-        coder.work.copies_left -= <int>keep_in_place(coder, end)
+        coder.work.copies_left -= <int>needs_copy(frame, end)
+        keep_in_place(coder, end)
         end += 1
         site += 1
 
