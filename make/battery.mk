@@ -1,7 +1,7 @@
 .PHONY: battery-demo reference-device
 
 battery-demo: build
-	$(BIN)/python -m benchmarks.battery.demo
+	$(BIN)/python -m demos.battery
 
 # The built-in boards' models derive from this one. Measure it anew when the encoder changes.
 reference-device: build

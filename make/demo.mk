@@ -1,5 +1,5 @@
 .PHONY: demo
 
 demo: build
-	@$(BIN)/python scripts/demo.py build/demo
+	@$(BIN)/python -m demos.budgets build/demo
 	@$(MAKE) --no-print-directory battery-demo

@@ -1,4 +1,4 @@
 .PHONY: board-demo
 
 board-demo: build
-	$(BIN)/python -m benchmarks.link.demo build/board-demo
+	$(BIN)/python -m demos.board build/board-demo

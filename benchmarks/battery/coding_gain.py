@@ -10,8 +10,8 @@ from statistics import fmean
 from cross.probe.encodes import Job, count_encodes
 from cross.targets import TARGETS
 from roi_embedded import Encoder
-from roi_embedded.control.profiling.coding_gain import order_tools
-from roi_embedded.control.profiling.fitting import DECIBELS_A_DOUBLING
+from roi_embedded.profiling.coding_gain import order_tools
+from roi_embedded.profiling.fitting import DECIBELS_A_DOUBLING
 from tests.support.video import decode, luma_psnr
 
 from . import footage

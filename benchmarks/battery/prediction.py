@@ -4,8 +4,7 @@ import random
 import warnings
 from statistics import fmean, median
 
-from roi_embedded import Encoder
-from roi_embedded.control import profiling
+from roi_embedded import Encoder, profiling
 from roi_embedded.tools import TOOLS, resolve_tools
 from tests.support.video import decode, luma_psnr
 

@@ -28,10 +28,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from ..link.agent import Agent
-    from ..link.connection import Connection
-    from ..link.ends import BoardEnd
-    from ..link.supply import Supply
+    from ..link.agent.server import Agent
+    from ..link.agent.supply import Supply
+    from ..link.transport.connection import Connection
+    from ..link.transport.handshake import BoardEnd
 
     log = (lambda _: None) if arguments.quiet else console.say
     end = BoardEnd(arguments.baud, arguments.packet_size)

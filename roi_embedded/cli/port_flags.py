@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
-from ..link.ends import DEFAULT_BAUD
+from ..link.transport.handshake import DEFAULT_BAUD
 from . import units
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
 from itertools import islice
 
-from ..control import profiling
+from .. import profiling
 from ..control.device import DeviceModel
 from ..control.device_file import device_text, save_device
 from ..errors import SettingsError

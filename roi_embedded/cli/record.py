@@ -22,8 +22,8 @@ from .stopping import StopSignals
 
 if TYPE_CHECKING:
     from ..link import Board
-    from ..link.stream import Stream
-    from ..link.video import RecordedFrame
+    from ..link.client.stream import Stream
+    from ..link.protocol.video import RecordedFrame
 
 EXAMPLES = """
 roi-embedded record --port /dev/ttyUSB0 -o out.mp4 --bitrate 64k --duration 1m
@@ -64,7 +64,7 @@ def run(arguments: Namespace) -> None:
 
 
 def _keywords(arguments: Namespace, board: "Board") -> dict[str, Any]:
-    from ..link.video import ratio_from
+    from ..link.protocol.video import ratio_from
 
     fps = arguments.fps or ratio_from(board.about["source"].get("fps", str(DEFAULT_FPS)))
     return {

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .errors import LinkError, LinkWarning
+from .transport.errors import LinkError, LinkWarning
 
 if TYPE_CHECKING:
-    from .client import Board
+    from .client.board import Board
 
 __all__ = ["Board", "LinkError", "LinkWarning"]
 
@@ -13,7 +13,7 @@ __all__ = ["Board", "LinkError", "LinkWarning"]
 def __getattr__(name: str) -> Any:
     """Loads the host's side on first use, so that it takes none of a board's memory."""
     if name == "Board":
-        from .client import Board
+        from .client.board import Board
 
         return Board
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -143,7 +143,7 @@ def test_the_budget_holds_again_after_the_cpu_throttles(clip, tmp_path):
 
 
 def test_the_demo_encodes_at_three_budgets_and_writes_a_report(tmp_path):
-    demo = [sys.executable, ROOT / "scripts/demo.py", tmp_path, "--frames", "10"]
+    demo = [sys.executable, ROOT / "demos/budgets.py", tmp_path, "--frames", "10"]
     table = subprocess.run(demo, capture_output=True, text=True, check=True).stdout
     assert table.count(" dB ") == 4
     assert [len(decode_file(video)) for video in tmp_path.glob("*.mp4")] == [10] * 4

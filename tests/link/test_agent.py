@@ -10,10 +10,12 @@ import sys
 import pytest
 
 from roi_embedded import SettingsError
-from roi_embedded.link import Board, health, messages
-from roi_embedded.link.host import Host
-from roi_embedded.link.messages import Kind, message
-from roi_embedded.link.wishes import INPUT_OPTIONS, SETTINGS
+from roi_embedded.link import Board
+from roi_embedded.link.agent import health
+from roi_embedded.link.client.remote_agent import RemoteAgent
+from roi_embedded.link.protocol import messages
+from roi_embedded.link.protocol.accepted import INPUT_OPTIONS, SETTINGS
+from roi_embedded.link.protocol.messages import Kind, message
 from tests.support.agent import local_stream, serving
 from tests.support.cli import saved, y4m
 from tests.support.video import decode, real_frames
@@ -31,7 +33,7 @@ main()
 @contextlib.contextmanager
 def bare_host(line):
     """Sends whatever it is given, as the public client would not."""
-    with contextlib.closing(Host(line.host, 115_200, None, wait=120)) as host:
+    with contextlib.closing(RemoteAgent(line.host, 115_200, None, wait=120)) as host:
         host.find_agent(120)
         yield host
 

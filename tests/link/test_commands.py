@@ -10,8 +10,8 @@ import threading
 
 import pytest
 
-from benchmarks.link.demo import demo
 from cross.emulator import product_command
+from demos.board import demo
 from roi_embedded.control.device_file import load_device
 from tests.support.agent import PATIENT, serving
 from tests.support.arm import built

@@ -13,7 +13,8 @@ import threading
 import pytest
 import serial
 
-from roi_embedded.link import Board, LinkError, LinkWarning, host
+from roi_embedded.link import Board, LinkError, LinkWarning
+from roi_embedded.link.client import remote_agent
 from tests.support.agent import PATIENT, local_stream, serving
 from tests.support.cli import QUICK, run, saved, started, wait_until
 from tests.support.line import Line, Plug
@@ -86,7 +87,7 @@ def test_after_the_host_is_killed_the_next_starts_from_a_key_frame(tmp_path, cli
 
 def test_a_board_that_stays_away_ends_the_run_and_the_file_plays(tmp_path, clip, line, monkeypatch):
     output = tmp_path / "out.mp4"
-    monkeypatch.setattr(host, "SILENT_SECONDS", 0.5)
+    monkeypatch.setattr(remote_agent, "SILENT_SECONDS", 0.5)
     with serving(line, clip, "--loop") as agent:
         threading.Thread(target=lambda: (wait_until(output.exists), agent.kill())).start()
         status, said = run("record", "--port", line.host, "-o", output, "--wait", "3s", *PATIENT)
@@ -156,7 +157,7 @@ def test_an_agent_that_cannot_understand_the_host(line, clip):
 
 
 def test_a_radio_that_loses_long_packets_needs_their_limit(line, clip, monkeypatch):
-    monkeypatch.setattr(host, "_ABOUT_SECONDS", 0)
+    monkeypatch.setattr(remote_agent, "_ABOUT_SECONDS", 0)
     put = line.up.put
     line.up.put = lambda data, now: put(re.sub(b"[^\0]{254,}", b"", data), now)
     with serving(line, clip):

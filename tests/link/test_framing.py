@@ -11,12 +11,13 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from roi_embedded.link import messages, varint
-from roi_embedded.link.chunks import Joiner, Outbox, Parcel
-from roi_embedded.link.ends import BoardEnd
-from roi_embedded.link.errors import Malformed
-from roi_embedded.link.framing import MAX_FRAME_BYTES, Parser, frame, packet_room
-from roi_embedded.link.video import STATS
+from roi_embedded.link.protocol import messages
+from roi_embedded.link.protocol.video import STATS
+from roi_embedded.link.transport import varint
+from roi_embedded.link.transport.chunks import Joiner, Outbox, Parcel
+from roi_embedded.link.transport.errors import Malformed
+from roi_embedded.link.transport.framing import MAX_FRAME_BYTES, Parser, frame, packet_room
+from roi_embedded.link.transport.handshake import BoardEnd
 from tests.support.manual import blocks
 from tests.support.system import ROOT
 

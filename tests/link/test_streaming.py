@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from roi_embedded.link import streamer
+from roi_embedded import Encoder
 from roi_embedded.media.playout import Decoder
 from roi_embedded.media.source import VideoFormat
 from tests.support.simulated_link import Link, record
@@ -22,13 +22,13 @@ def pictures():
 @pytest.fixture
 def coded(monkeypatch):
     """Each frame that the board codes, with the picture that it expects a decoder to show."""
-    frames, encode = [], streamer.Encoder.encode
+    frames, encode = [], Encoder.encode
 
     def noting(encoder, *arguments, **options):
         frames.append((encode(encoder, *arguments, **options), encoder.reconstruction()))
         return frames[-1][0]
 
-    monkeypatch.setattr(streamer.Encoder, "encode", noting)
+    monkeypatch.setattr(Encoder, "encode", noting)
     return frames
 
 

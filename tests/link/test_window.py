@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from roi_embedded.link.chunks import Parcel
-from roi_embedded.link.ends import ABANDONED_SECONDS
-from roi_embedded.link.framing import frame
+from roi_embedded.link.transport.chunks import Parcel
+from roi_embedded.link.transport.framing import frame
+from roi_embedded.link.transport.handshake import ABANDONED_SECONDS
 from tests.support.simulated_link import Link
 
 

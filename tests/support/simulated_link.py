@@ -5,11 +5,11 @@ import math
 from fractions import Fraction
 from typing import NamedTuple
 
-from roi_embedded.link import messages
-from roi_embedded.link.ends import BoardEnd, HostEnd
-from roi_embedded.link.messages import Kind
-from roi_embedded.link.streamer import Streamer
-from roi_embedded.link.video import FrameUnpacker
+from roi_embedded.link.agent.frame_sender import FrameSender
+from roi_embedded.link.protocol import messages
+from roi_embedded.link.protocol.messages import Kind
+from roi_embedded.link.protocol.video import FrameUnpacker
+from roi_embedded.link.transport.handshake import BoardEnd, HostEnd
 from roi_embedded.media.source import Frame, VideoFormat
 from roi_embedded.tools import TOOLS
 from tests.support.line import Wire
@@ -76,7 +76,7 @@ def record(link, pictures, count, *, live, video=QCIF, events=None, stats=False,
     session = link.board.session
     session.post(ABOUT)
     link.drain()
-    streamer = Streamer(session, video, settings, live=live, stats=stats)
+    sender = FrameSender(session, video, settings, live=live, stats=stats)
     start, next_status = link.now, link.now + 2
     there_and_back = itertools.cycle([*pictures, *pictures[-2:0:-1]])
     for number, picture in zip(range(count), there_and_back, strict=False):
@@ -88,7 +88,7 @@ def record(link, pictures, count, *, live, video=QCIF, events=None, stats=False,
         if link.now >= next_status:
             next_status += 2
             session.post(STATUS)
-        streamer.send(Frame(picture, number / video.fps))
+        sender.send(Frame(picture, number / video.fps))
     link.drain()
 
     unpacker = FrameUnpacker(video.fps, list(TOOLS), Fraction(0))

@@ -1,7 +1,0 @@
-"""Measures what the tools cost and gain on this device, and fits its model."""
-
-from .fitting import fit_device
-from .schedule import MAX_FRAMES, MIN_FRAMES, Measurements, measure
-from .trials import Clip
-
-__all__ = ["MAX_FRAMES", "MIN_FRAMES", "Clip", "Measurements", "fit_device", "measure"]

@@ -1,0 +1,1 @@
+"""The board's side: it serves one source to whichever host is on the line."""
