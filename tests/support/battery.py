@@ -78,8 +78,8 @@ class StandInEncoder:
         self._scene = scene
         self._frames = count()
 
-    def encode(self):
-        plan, frame = self.governor.plan(), next(self._frames)
+    def encode(self, interval=None):
+        plan, frame = self.governor.plan(interval), next(self._frames)
         busy = self._scene(frame)
         wanted = MACROBLOCKS * (0.5 + busy) * _RUNGS.get(len(plan.tools), 1000)
         work = min(wanted, 0.97 * (plan.work or math.inf))

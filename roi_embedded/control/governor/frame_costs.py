@@ -3,7 +3,7 @@
 import math
 
 from ...result import FrameStats
-from ...settings import Settings
+from ...settings import MAX_FPS, Settings
 from ..device import DeviceModel
 
 # A recording must keep up with its camera, and leave the camera and the output some time.
@@ -11,6 +11,8 @@ REAL_TIME_SHARE = 0.9
 # However short the battery, a frame is coded this often.
 MAX_GAP_SECONDS = 2.0
 MEMORY_FRAMES = 30
+PERIOD_FRAMES = 8  # over which the frame rate is averaged
+MAX_SLOWING = 4  # an interval of more periods than this is a gap, and no new frame rate yet
 
 
 class FrameCosts:
@@ -22,12 +24,31 @@ class FrameCosts:
         self._seconds_per_work = device.seconds_per_work
         self._repeat = self.seconds_of(device.repeat_work)
         self._recent_work = self._recent_seconds = 0.0
+        self._nominal_period = self.period = 0.0
         self.reconfigure(settings)
 
     def reconfigure(self, settings: Settings) -> None:
-        self._frame_time, self._work = settings.seconds_a_frame, settings.work
-        self._period = 1 / float(settings.frame_rate)
-        self._real_time = REAL_TIME_SHARE * settings.threads * self._period
+        self._settings, self._work = settings, settings.work
+        if (period := 1 / float(settings.frame_rate)) != self._nominal_period:
+            self._nominal_period = self.period = period
+
+    def follow(self, interval: float | None) -> float:
+        """Moves `period` towards the real one. Returns the seconds that have passed."""
+        if interval is None or not 0 <= interval < math.inf:
+            interval = self._nominal_period
+        usual = min(max(interval, 1 / MAX_FPS), MAX_SLOWING * self.period)
+        self.period += (usual - self.period) / PERIOD_FRAMES
+        return interval
+
+    @property
+    def _frame_time(self) -> float | None:
+        """The user's own limit."""
+        cpu = self._settings.cpu
+        return self._settings.frame_time if cpu is None else cpu * self.period
+
+    @property
+    def _real_time(self) -> float:
+        return REAL_TIME_SHARE * self._settings.threads * self.period
 
     @property
     def most(self) -> float:
@@ -38,7 +59,7 @@ class FrameCosts:
 
     def least(self, coded: float) -> float:
         """The mean for a frame at the lowest frame rate, where a coded one takes `coded`."""
-        share = min(self._period / MAX_GAP_SECONDS, 1)
+        share = min(self.period / MAX_GAP_SECONDS, 1)
         return min(share * coded + (1 - share) * self._repeat, coded)
 
     def seconds_of(self, work_a_macroblock: float) -> float:

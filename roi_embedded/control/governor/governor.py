@@ -46,11 +46,11 @@ class Governor:
     def __init__(self, settings: Settings) -> None:
         self._settings: Settings | None = None
         self._now = 0.0  # on the battery's clock, at the last review
-        self._stream_seconds = 0.0
+        self._stream_seconds = 0.0  # at the battery's speed
         self._wall_start: float | None = None
         self._frames = 0  # since the last review, like the next
         self._cpu_seconds = 0.0
-        self._review_frames = 1
+        self._reviewed_at = self._review_at = 0.0  # the last and the next, in `_stream_seconds`
         self._purse = Purse()
         self._charge: float | None = None
         self._seconds_left: float | None = None
@@ -61,14 +61,7 @@ class Governor:
         """A new runtime counts from now. On an error, nothing changes."""
         old = self._settings
         if old is None or (settings.battery, settings.device) != (old.battery, old.device):
-            emulated = is_emulated(settings.battery)
-            named = DEFAULT_BOARD if emulated and settings.device is None else settings.device
-            device = load_device(named)
-            if old is None or settings.battery != old.battery:
-                self._watch = BatteryWatch(open_gauge(settings.battery, device.power), self._guess)
-            self._device = device
-            self._costs = FrameCosts(settings, device, emulated)
-            self._tools = ToolChoice(device, settings)
+            self._open(settings, new_battery=old is None or settings.battery != old.battery)
         if old is None or settings.runtime != old.runtime:
             self._started = self._now
             self._load: float | None = None
@@ -77,11 +70,13 @@ class Governor:
         self._tools.reconfigure(self._device, settings)
         self._settings = settings
         self._runtime, self._reserve = settings.runtime, settings.reserve
-        self._frame_seconds = self._watch.gauge.speed / float(settings.frame_rate)
-        self._due = True
+        self._review_at = 0.0
 
-    def plan(self) -> Plan:
-        if self._due:
+    def plan(self, interval: float | None = None) -> Plan:
+        """`interval` is the stream's seconds since the frame before. None is the nominal period."""
+        if self._wall_start is not None:  # the first frame has none before it
+            self._stream_seconds += self._costs.follow(interval) * self._watch.gauge.speed
+        if self._stream_seconds >= self._review_at:
             self._review()
         if self._load is None:
             return Plan(self._tools.tools, *self._costs.limits(math.inf), False)
@@ -97,18 +92,36 @@ class Governor:
             self._tools.observe(self._costs.work_of(self._budget), self._costs.work_of(seconds))
         self._cpu_seconds += seconds
         self._frames += 1
-        self._due = self._frames >= self._review_frames
         stats.charge, stats.seconds_left = self._charge, self._seconds_left
+
+    def _open(self, settings: Settings, new_battery: bool) -> None:
+        """All that can refuse the settings, before any of it is kept."""
+        emulated = is_emulated(settings.battery)
+        named = DEFAULT_BOARD if emulated and settings.device is None else settings.device
+        device = load_device(named)
+        costs, tools = FrameCosts(settings, device, emulated), ToolChoice(device, settings)
+        if new_battery:
+            self._watch = BatteryWatch(open_gauge(settings.battery, device.power), self._guess)
+        self._device, self._costs, self._tools = device, costs, tools
+
+    @property
+    def _frame_seconds(self) -> float:
+        """On the battery's clock."""
+        return self._costs.period * self._watch.gauge.speed
 
     def _review(self) -> None:
         watch, span = self._watch, self._runtime or ASSUMED_RUNTIME
         frames, seconds = self._frames, self._advance_clock()
+        streamed = self._stream_seconds - self._reviewed_at
         smoothing = max(SMOOTHING_SHARE * span, 4 * self._frame_seconds)
         watch.update(seconds, self._cpu_seconds * watch.gauge.speed, smoothing)
         self._frames, self._cpu_seconds = 0, 0.0
-        period = seconds / frames if frames else self._frame_seconds
-        interval = min(REVIEW_SHARE * span, MAX_REVIEW_SECONDS * watch.gauge.speed, self._now / 20)
-        self._review_frames = int(interval / period) if watch.settled else 1
+        # By the wall's clock, frames can be further apart than their times say.
+        lateness = seconds / streamed if frames and streamed > 0 and seconds > streamed else 1.0
+        period = lateness * self._frame_seconds
+        pause = min(REVIEW_SHARE * span, MAX_REVIEW_SECONDS * watch.gauge.speed, self._now / 20)
+        self._reviewed_at = self._stream_seconds
+        self._review_at = self._stream_seconds + watch.settled * (pause - period) / lateness
 
         estimate, charge = watch.estimate, watch.charge
         if estimate is None or charge is None:
@@ -128,7 +141,6 @@ class Governor:
 
     def _advance_clock(self) -> float:
         """A real battery drains by the wall's clock too, when frames come late or are lost."""
-        self._stream_seconds += self._frames * self._frame_seconds
         before, self._now = self._now, max(self._now, self._stream_seconds)
         if self._frames and not self._watch.gauge.emulated:
             self._now = max(self._now, time.monotonic() - (self._wall_start or 0))

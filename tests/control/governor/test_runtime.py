@@ -9,6 +9,7 @@ from roi_embedded.errors import SettingsError
 from roi_embedded.power import PowerFigures
 from tests.support.battery import (
     DEVICE,
+    FPS,
     FRAMES,
     MACROBLOCKS,
     RESERVE,
@@ -110,6 +111,48 @@ def test_a_new_runtime_counts_from_when_it_is_given():
     encoder.governor.reconfigure(encoder.settings.changed(runtime=0.6 * RUNTIME))
     assert not record(encoder.encode, int(0.6 * FRAMES)).stopped
     assert 0 < battery.charge - RESERVE < 0.03
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [
+        lambda frame: 3,
+        lambda frame: 0.5,
+        lambda frame: 4 if frame // 150 % 2 else 1,
+        lambda frame: 0.1 + 1.8 * (frame % 2),
+        lambda frame: 120 if frame == 500 else 1,
+    ],
+    ids=["slower", "faster", "with the light", "jitter", "a gap"],
+)
+def test_the_runtime_is_met_at_the_real_frame_rate(periods):
+    battery = battery_for(1200)
+    encoder = StandInEncoder(battery=battery, runtime=RUNTIME, device=DEVICE)
+    frame = 0
+    while battery.seconds < RUNTIME:
+        encoder.encode(periods(frame) / FPS)
+        frame += 1
+    assert sum(map(periods, range(frame))) == pytest.approx(FRAMES, rel=0.01)
+    assert 0 < battery.charge - RESERVE < 0.03
+
+
+def test_a_share_of_a_core_follows_the_real_frame_rate():
+    encoder = StandInEncoder(battery=battery_for(300_000), cpu=0.1, device=DEVICE)
+    record(lambda: encoder.encode(0.5), 60)
+    assert encoder.governor.plan(0.5).frame_time == pytest.approx(0.05, rel=0.01)
+
+
+@pytest.mark.parametrize("bad", [{"battery": "/missing"}, {"device": "no-such-board"}])
+def test_settings_that_are_refused_change_nothing(bad):
+    def frames(disturbed):
+        encoder = StandInEncoder(battery=battery_for(3000), runtime=RUNTIME, device=DEVICE)
+        record(encoder.encode, 100)
+        if disturbed:
+            good = {"battery": "emulated:1Ah", "device": "pi-5", "runtime": 60, "tools": "cabac"}
+            with pytest.raises(SettingsError):
+                encoder.governor.reconfigure(encoder.settings.changed(**good | bad))
+        return record(encoder.encode, 100).frames
+
+    assert frames(disturbed=True) == frames(disturbed=False)
 
 
 def test_a_battery_under_the_reserve_stops_at_once_unless_it_charges():
