@@ -1,0 +1,1 @@
+"""Recording on motion: the trigger, the idling between events, and the lead-in."""

@@ -1,0 +1,75 @@
+"""The last few seconds of coded video, kept in memory from a key frame on."""
+
+import warnings
+from collections import deque
+from dataclasses import dataclass
+
+from ..errors import BudgetWarning, SettingsError
+from ..result import EncodedFrame
+from ..settings import Settings
+
+MAX_BYTES = 16_000_000  # what a 64 MB board has left beside Python and a 720p encoder
+FRAME_OVERHEAD = 800  # bytes of Python objects around a frame's data, measured with tracemalloc
+BITS_A_PIXEL = 0.05  # assumed without a bitrate: a fixed camera at the default QP
+
+
+@dataclass(slots=True)
+class ClipFrame:
+    frame: EncodedFrame
+    time: float
+
+
+def check_lead_in(seconds: float, margin: float, settings: Settings) -> None:
+    """Refuses a lead-in that would not fit. It may start `margin` early, at a key frame."""
+    fps = float(settings.frame_rate)
+    bitrate = settings.bitrate or BITS_A_PIXEL * settings.width * settings.height * fps
+    longest = MAX_BYTES / (bitrate / 8 + FRAME_OVERHEAD * fps) - margin
+    if seconds > max(longest, 0):
+        raise SettingsError(
+            f"a lead-in of {seconds:g} s would pass the memory limit of {MAX_BYTES // 10**6} MB: "
+            f"at about {bitrate / 1e6:.2g} Mbit/s, before can be at most {max(int(longest), 0)} s"
+        )
+
+
+class LeadIn:
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._groups: deque[list[ClipFrame]] = deque()  # each starts with a key frame
+        self._bytes = 0
+        self._has_warned = False
+
+    @property
+    def needs_keyframe(self) -> bool:
+        return not self._groups
+
+    def frames(self) -> list[ClipFrame]:
+        return [frame for group in self._groups for frame in group]
+
+    def add(self, frame: ClipFrame, now: float) -> None:
+        """Takes a frame, and forgets those that an event at `now` would not need."""
+        groups = self._groups
+        if frame.frame.keyframe:
+            groups.append([])
+        groups[-1].append(frame)
+        self._bytes += _size(frame)
+        while len(groups) > 1 and groups[1][0].time <= now - self._seconds:
+            self._forget_oldest()
+
+    def keep_to_limit(self) -> None:
+        while self._bytes > MAX_BYTES:
+            self._forget_oldest()
+            if not self._has_warned:
+                self._has_warned = True
+                warnings.warn(
+                    f"the lead-in has reached its memory limit of {MAX_BYTES // 10**6} MB, and is "
+                    f"shorter than {self._seconds:g} s: lower the bitrate or raise the QP",
+                    BudgetWarning,
+                    stacklevel=3,
+                )
+
+    def _forget_oldest(self) -> None:
+        self._bytes -= sum(map(_size, self._groups.popleft()))
+
+
+def _size(frame: ClipFrame) -> int:
+    return len(frame.frame.data) + FRAME_OVERHEAD

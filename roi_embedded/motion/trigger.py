@@ -1,0 +1,125 @@
+"""Wraps an encoder so that it idles until something moves, and says which frames to keep."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+from ..encoder import Encoder
+from ..errors import InputError
+from ..result import EncodedFrame, Region
+from .lead_in import ClipFrame, LeadIn, check_lead_in
+from .lookout import Lookout
+from .settings import MotionSettings
+
+KEYFRAME_INTERVAL = 2.0  # seconds: what recorders expect, and the most that a lead-in runs over
+IDLE_INTERVAL = 0.5  # seconds between the pictures of a scene in which nothing happens
+SLACK = 1e-6  # seconds: sums of frame periods are not exact
+
+
+@dataclass(slots=True)
+class MotionEvent:
+    kind: Literal["start", "end"]
+    time: float  # seconds since the first frame
+    regions: list[Region]  # what moved first, or last
+
+
+@dataclass(slots=True)
+class MotionStep:
+    """What `MotionTrigger.encode` gives back for a frame."""
+
+    frame: EncodedFrame
+    time: float
+    event: MotionEvent | None
+    clip: list[ClipFrame]  # to be added to the event's file now
+    regions: list[Region]  # what is moving
+    recording: bool  # from the step that starts an event to the one that ends it
+
+
+class MotionTrigger:
+    """Call its `encode` in place of the encoder's, with every frame."""
+
+    def __init__(
+        self,
+        encoder: Encoder,
+        before: float = MotionSettings.before,
+        after: float = MotionSettings.after,
+        zones: Iterable[Any] = (),
+        ignore: Iterable[Any] = (),
+        sensitivity: float = MotionSettings.sensitivity,
+    ) -> None:
+        self.encoder = encoder
+        self.settings = MotionSettings(before, after, zones, ignore, sensitivity)
+        check_lead_in(self.settings.before, KEYFRAME_INTERVAL, encoder.settings)
+        self._lookout = Lookout(encoder.settings, self.settings)
+        self._lead_in = LeadIn(self.settings.before)
+        self.recording = False
+        self._origin: float | None = None
+        self._time = 0.0
+        self._keyed = self._coded = self._moved = -math.inf  # when each last happened
+        self._last_regions: list[Region] = []
+
+    def encode(
+        self,
+        frame: Any,
+        time: float | None = None,
+        *,
+        keyframe: bool = False,
+        drop: bool = False,
+        **attention: Any,
+    ) -> MotionStep:
+        """Codes one frame, taken at `time` seconds. The keywords are those of `Encoder.encode`."""
+        lookout, lead_in = self._lookout, self._lead_in
+        now, period = self._clock(time)
+        is_moving = lookout.look(frame, now)
+        is_idle = not self.recording and lookout.stirred_at is None
+        keyframe |= lead_in.needs_keyframe
+        keyframe |= now + period > self._keyed + KEYFRAME_INTERVAL + SLACK
+        drop |= is_idle and now < self._coded + IDLE_INTERVAL - SLACK
+        coded = self.encoder.encode(frame, keyframe=keyframe, drop=drop, **attention)
+
+        self._time = now
+        if self._origin is None:
+            self._origin = now
+        if coded.keyframe:
+            self._keyed = now
+        if not coded.stats.dropped:
+            self._coded = now
+        if is_moving:
+            self._moved, self._last_regions = now, lookout.regions
+        began = now if self.recording or lookout.stirred_at is None else lookout.stirred_at
+        latest = ClipFrame(coded, now)
+        lead_in.add(latest, began)
+
+        event, clip = None, [latest] if self.recording else []
+        if is_moving and not self.recording:
+            self.recording = True
+            event, clip = self._event("start", began), lead_in.frames()
+        elif lookout.stirred_at is None and now >= self._moved + self.settings.after - SLACK:
+            event = self.finish()
+        lead_in.keep_to_limit()
+        return MotionStep(coded, now, event, clip, lookout.regions, bool(clip))
+
+    def finish(self) -> MotionEvent | None:
+        """Ends the event in progress, if there is one."""
+        if not self.recording:
+            return None
+        self.recording = False
+        return self._event("end", self._time)
+
+    def _event(self, kind: Literal["start", "end"], time: float) -> MotionEvent:
+        return MotionEvent(kind, round(time - (self._origin or 0), 6), self._last_regions)
+
+    def _clock(self, time: Any) -> tuple[float, float]:
+        """The frame's time, and how long the next frame may be in coming."""
+        fps = self.encoder.settings.frame_rate
+        period = fps.denominator / fps.numerator
+        if time is None:
+            return 0.0 if self._origin is None else self._time + period, period
+        if not isinstance(time, Real) or not math.isfinite(time):
+            raise InputError(f"time must be a number of seconds, not {time!r}")
+        if self._origin is None:
+            return float(time), period
+        now = max(float(time), self._time)
+        return now, max(now - self._time, period)
