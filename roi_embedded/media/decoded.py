@@ -1,24 +1,31 @@
 """Whatever FFmpeg can decode, through PyAV: video files, network streams and MJPEG cameras."""
 
 import itertools
-import warnings
+import time
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import av
 
 from ..errors import InputError
 from ..settings import MAX_FPS, MAX_MACROBLOCKS, MIN_FPS
+from .arrival import Arrivals
+from .feed import Feed
 from .files import InputFile
 from .filters import Normalizer
 from .pyav import fraction
-from .source import DEFAULT_FPS, Frame, InputOptions, InputWarning, Source, VideoFormat
+from .source import DEFAULT_FPS, InputOptions, VideoFormat, warn
+from .timeline import FILE_PATIENCE, LIVE_PATIENCE, STREAM_PATIENCE, Capture
 
 # A decoder refuses a larger picture before it allocates one. It is 8K, which --size can shrink.
 _MAX_DECODED_PIXELS = 4 * 256 * MAX_MACROBLOCKS
 NETWORK_TIMEOUT_SECONDS = 10.0
+ANALYSIS_SECONDS = 0.5  # of a network stream, before its first frame is handed over
+_Packet: TypeAlias = "av.Packet[Any]"
+_MULTIPART_JPEG = "mpjpeg"  # what cameras serve over HTTP
+_MEAN_RATE_LIMIT = 10  # a mean this far under the nominal rate comes from a pause or a step
 
 
 class PipeReader:
@@ -47,19 +54,33 @@ class PipeReader:
         self._file.close()
 
 
-class DecodedSource(Source):
+class DecodedSource(Feed):
     """Gives upright, progressive 8-bit 4:2:0 frames with the input's own timestamps."""
 
+    lookahead = 16  # half a second of ordinary video
+
     def __init__(
-        self, name: str, target: str | PipeReader, options: InputOptions, **how: Any
+        self,
+        name: str,
+        target: str | PipeReader,
+        options: InputOptions,
+        live: bool | None = False,
+        like: VideoFormat | None = None,
+        **how: Any,
     ) -> None:
-        """`target` and `how` are the arguments of `av.open`."""
+        """`target` and `how` are the arguments of `av.open`.
+
+        With `live` None, the stream's pace decides. `like` is its format from before an outage.
+        """
         self.name = name
+        self._asked = time.monotonic()
+        self._arrival: float | None = None  # of the packet that was last decoded
         self._cleanup = ExitStack()
         self._pipe = (
             self._cleanup.enter_context(closing(target)) if isinstance(target, PipeReader) else None
         )
-        self._keep_times = options.fps is None
+        self._stamped = options.fps is None
+        self._counted = not self._stamped
         if int(av.__version__.split(".")[0]) < 19:  # until then, a title that is no UTF-8 raised
             how["metadata_errors"] = "replace"
         try:
@@ -77,12 +98,12 @@ class DecodedSource(Source):
             self._check_pipe()
         self._cleanup.enter_context(self._container)
         try:
-            self._start(options)
+            self._start(options, live, like)
         except BaseException:
             self.close()
             raise
 
-    def _start(self, options: InputOptions) -> None:
+    def _start(self, options: InputOptions, live: bool | None, like: VideoFormat | None) -> None:
         stream = self._container.streams.best("video")
         if not isinstance(stream, av.VideoStream) or not stream.codec_context:
             raise InputError(f"{self.name} has no video that can be decoded")
@@ -90,66 +111,106 @@ class DecodedSource(Source):
         if all(size) and not options.size:
             VideoFormat(*size).checked(self.name)
         stream.codec_context.options = {"max_pixels": str(_MAX_DECODED_PIXELS)}
+        if stream.codec_context.name == "mjpeg":  # which would conceal damage and not tell
+            stream.codec_context.options["err_detect"] = "explode"
         # A camera's packets point into its buffers, so they must be let go before it is closed.
         self._cleanup.callback(stream.codec_context.flush_buffers)
-        pictures = self._cleanup.enter_context(closing(self._decode(stream)))
+        packets = self._cleanup.enter_context(closing(self._demux(stream)))
+        arrivals = Arrivals(packets, max(self._asked, time.monotonic() - ANALYSIS_SECONDS))
+        fps = self._settle_timing(stream, arrivals, live)
+        pictures = self._cleanup.enter_context(closing(self._decode(stream, arrivals)))
         first = next(pictures, None)
         if first is None:
             raise InputError(f"{self.name} has no frame that can be decoded")
         self._pictures = itertools.chain([first], pictures)
         aspect = fraction(stream.sample_aspect_ratio)
         self._normalizer = Normalizer(self.name, first, aspect, options.size)
-        video = self._normalizer.format(_frame_rate(stream))
-        self.format = options.applied_to(video).checked(self.name)
-        seconds = Fraction(self._container.duration or 0, av.time_base)
-        self.frame_count = stream.frames or round(seconds * video.fps) or None
+        if like:
+            self._normalizer.keep(like)
+        self.format = options.applied_to(self._normalizer.format(fps)).checked(self.name)
+        if not self.live:
+            seconds = Fraction(self._container.duration or 0, av.time_base)
+            self.frame_count = stream.frames or round(seconds * fps) or None
 
-    def _decode(self, stream: av.VideoStream) -> Generator[av.VideoFrame, None, None]:
-        damaged = False
+    def _settle_timing(
+        self, stream: av.VideoStream, arrivals: Arrivals[_Packet], live: bool | None
+    ) -> Fraction:
+        """Finds out whether the stream is live and has timestamps, and gives its frame rate."""
+        container, fps = self._container, _frame_rate(stream)
+        flags = av.format.Flags(container.format.flags)
+        multipart = container.format.name == _MULTIPART_JPEG
+        # FFmpeg makes up timestamps for these, mostly at 25 frames a second.
+        bare = (
+            multipart or av.format.Flags.no_timestamps in flags or "_pipe" in container.format.name
+        )
+        if live is None and not multipart and ((container.size or 0) > 0 or container.duration):
+            live = False
+        period = arrivals.measure_period() if live is None or (live and bare) else None
+        if live is None:
+            live = multipart or bool(period and (bare or period > 1 / (2 * fps)))
+        self.live = live
+        if live:
+            self.patience = LIVE_PATIENCE
+        else:
+            self.patience = (
+                STREAM_PATIENCE if av.format.Flags.ts_discont in flags else FILE_PATIENCE
+            )
+        if not (bare and period):
+            return fps
+        self._stamped = False
+        return min(max(Fraction(f"{1 / period:.2g}"), MIN_FPS), Fraction(MAX_FPS))
+
+    def _demux(self, stream: av.VideoStream) -> Generator[_Packet, None, None]:
         try:
             for packet in self._container.demux(stream):
                 self._check_pipe()
-                try:
-                    yield from stream.decode(packet)
-                    broken = packet.is_corrupt
-                except av.FFmpegError:
-                    broken = True
-                if broken and not damaged:
-                    damaged = True
-                    message = f"{self.name} is damaged or cut off: kept the frames that decode"
-                    warnings.warn(message, InputWarning, stacklevel=2)
+                yield packet
         except av.ExitError:
             raise InputError(f"{self.name} has stopped sending") from None
         except av.FFmpegError as error:
             raise InputError(f"cannot read on in {self.name}: {error.strerror}") from None
 
+    def _decode(
+        self, stream: av.VideoStream, arrivals: Arrivals[_Packet]
+    ) -> Generator[av.VideoFrame, None, None]:
+        count, damaged = 0, False
+        for packet, self._arrival in arrivals:
+            try:
+                pictures = stream.decode(packet)
+                broken = packet.is_corrupt or any(picture.is_corrupt for picture in pictures)
+            except av.FFmpegError:
+                pictures, broken = [], True
+            if broken and not damaged:
+                damaged = True
+                warn(
+                    f"{self.name} is damaged or cut off, first near frame {count}: "
+                    "kept the frames that decode, which may show flaws"
+                )
+            count += len(pictures)
+            yield from pictures
+
     def _check_pipe(self) -> None:
         if self._pipe:
             self._pipe.check()
 
-    def __iter__(self) -> Iterator[Frame]:
-        period = 1 / self.format.fps
-        time = -period
-        origin = None
-        for data, stamp in self._normalizer.convert(self._pictures):
-            if stamp is None or not self._keep_times:
-                time += period
-            else:
-                if origin is None or stamp - origin <= time:  # the input's clock has jumped back
-                    origin = stamp - (time + period)
-                time = stamp - origin
-            yield Frame(data, time)
+    def captures(self) -> Iterator[Capture]:
+        for index, (data, stamp) in enumerate(self._normalizer.convert(self._pictures)):
+            if not self._stamped:
+                stamp = index / self.format.fps if self._counted else None
+            yield Capture(data, stamp, self._arrival if self.live else None)
 
     def close(self) -> None:
         self._cleanup.close()
 
 
 def _frame_rate(stream: av.VideoStream) -> Fraction:
-    """The nominal rate, unless frames really come at another: rate control needs their mean."""
+    """The nominal rate, unless frames really come at another: Annex B must play at their mean."""
     rates = [
         rate
         for rate in map(fraction, (stream.guessed_rate, stream.average_rate))
         if rate and MIN_FPS <= rate <= MAX_FPS
     ] or [DEFAULT_FPS]
     nominal, mean = rates[0], rates[-1]
-    return nominal if abs(mean / nominal - 1) < 0.01 else mean.limit_denominator(1001)
+    if abs(mean / nominal - 1) < 0.01 or nominal > _MEAN_RATE_LIMIT * mean:
+        return nominal
+    return mean.limit_denominator(1001)

@@ -76,6 +76,11 @@ class Normalizer:
             message = f"{name} is HDR ({transfer}) and is not tone-mapped: colours will look pale"
             warnings.warn(message, InputWarning, stacklevel=2)
 
+    def keep(self, video: VideoFormat) -> None:
+        """Converts to the format that the stream had before it was reopened."""
+        self._width, self._height = video.width, video.height
+        self._full_range, self._matrix = video.full_range, video.color_matrix
+
     def format(self, fps: Fraction) -> VideoFormat:
         return VideoFormat(
             self._width,

@@ -3,18 +3,23 @@
 import os
 import re
 import stat
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePath
 
 from ..errors import InputError, SettingsError
 from . import pyav
+from .feed import Feed, Reconnecting
 from .files import STANDARD, InputFile
 from .playback import Limited, Live, Looped
 from .raw import RawSource
-from .source import InputOptions, NeedsConversion, Source
+from .source import InputOptions, NeedsConversion, Source, VideoFormat
 from .y4m import SIGNATURE, Y4mSource
 
 _LIVE_SCHEMES = ("rtsp", "rtsps", "rtmp", "udp", "tcp", "srt")
+_BARE_SCHEMES = ("udp", "tcp", "http", "https")  # these may carry frames with no timestamps
+_RATELESS_SUFFIXES = (".mkv", ".webm")  # whose header need not give the frame rate
+_RPICAM = "rpicam:"
 _V4L2_DEVICE_MAJOR = 81
 _RAW_SUFFIXES = {
     ".yuv", ".raw", ".i420", ".nv12", ".nv21", ".yuyv", ".uyvy", ".gray", ".rgb", ".bgr", ".rgba",
@@ -30,7 +35,7 @@ _VIDEO_SIGNATURES = re.compile(rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....A|nut/multi"
 
 
 def open_source(name: str, options: InputOptions) -> Source:
-    """Opens a file, `-`, a V4L2 device or a URL, with every option applied."""
+    """Opens a file, `-`, a V4L2 device, `rpicam:` or a URL, with every option applied."""
     source = _open(name, options)
     if options.loop:
         if not os.path.isfile(name) or name == STANDARD:
@@ -43,16 +48,26 @@ def open_source(name: str, options: InputOptions) -> Source:
 
 
 def _open(name: str, options: InputOptions) -> Source:
-    if url := re.match(r"([a-z][a-z0-9]*)://", name):
-        return _open_url(name, url[1], options)
-    if _is_camera(name):
-        return _open_camera(name, options)
+    if opener := _opener_of_feed(name):
+        feed = opener(name, options, None)
+        if not feed.live:
+            return feed
+        return Reconnecting(feed, lambda like: opener(name, options, like), options.duration)
     file = InputFile(name)
     try:
         return _open_file(name, file, options)
     except BaseException:
         file.close()
         raise
+
+
+def _opener_of_feed(name: str) -> Callable[[str, InputOptions, VideoFormat | None], Feed] | None:
+    """An opener's last argument is the format that the feed had before an outage."""
+    if name.startswith(_RPICAM):
+        return _open_rpicam
+    if re.match(r"[a-z][a-z0-9]*://", name):
+        return _open_url
+    return _open_camera if _is_camera(name) else None
 
 
 def _open_file(path: str, file: InputFile, options: InputOptions) -> Source:
@@ -92,7 +107,14 @@ def _is_raw(start: bytes, suffix: str, options: InputOptions) -> bool:
     return bool(options.size or options.pixel_format or options.stride or suffix in _RAW_SUFFIXES)
 
 
-def _open_url(url: str, scheme: str, options: InputOptions) -> Source:
+def _open_rpicam(name: str, options: InputOptions, _: VideoFormat | None) -> Feed:
+    from .rpicam import RpicamSource
+
+    return RpicamSource(name, options)
+
+
+def _open_url(url: str, options: InputOptions, like: VideoFormat | None) -> Feed:
+    scheme = url.partition(":")[0]
     name = re.sub(r"(?<=://)[^/]*@", "", url)  # messages must not show a password
     if scheme not in (*_LIVE_SCHEMES, "http", "https"):
         raise SettingsError(
@@ -100,17 +122,17 @@ def _open_url(url: str, scheme: str, options: InputOptions) -> Source:
         )
     _refuse_raw_flags(name, options)
     _need_pyav(name, "pipe Y4M in from ffmpeg")
-    from .decoded import NETWORK_TIMEOUT_SECONDS, DecodedSource
+    from .decoded import ANALYSIS_SECONDS, NETWORK_TIMEOUT_SECONDS, DecodedSource
 
+    # Over UDP a busy receiver loses packets. A short analysis leaves few frames waiting.
+    how = {"rtsp_flags": "prefer_tcp", "analyzeduration": str(round(ANALYSIS_SECONDS * 1e6))}
+    if scheme in _BARE_SCHEMES and PurePath(url).suffix.lower() not in _RATELESS_SUFFIXES:
+        how["fpsprobesize"] = "0"  # FFmpeg would wait for 13 frames, however slowly they come
+    live = True if like or scheme in _LIVE_SCHEMES else None  # HTTP serves files and cameras
     source = DecodedSource(
-        name,
-        url,
-        options,
-        # Over UDP a busy receiver loses packets. A short analysis leaves few frames waiting.
-        container_options={"rtsp_flags": "prefer_tcp", "analyzeduration": "500000"},
-        timeout=NETWORK_TIMEOUT_SECONDS,
+        name, url, options, live, like, container_options=how, timeout=NETWORK_TIMEOUT_SECONDS
     )
-    source.live = source.bursty = scheme in _LIVE_SCHEMES
+    source.bursty = source.live
     return source
 
 
@@ -124,9 +146,11 @@ def _is_camera(path: str) -> bool:
     )
 
 
-def _open_camera(path: str, options: InputOptions) -> Source:
+def _open_camera(path: str, options: InputOptions, like: VideoFormat | None) -> Feed:
     from .v4l2 import CameraSource
 
+    if like:  # a camera that was unplugged has forgotten its mode
+        options = replace(options, size=(like.width, like.height))
     try:
         return CameraSource(path, options)
     except NeedsConversion as obstacle:
@@ -140,8 +164,10 @@ def _open_camera(path: str, options: InputOptions) -> Source:
     if options.fps:
         mode["framerate"] = str(options.fps)
     camera_timed = replace(options, fps=None)
-    source = DecodedSource(path, path, camera_timed, format="v4l2", container_options=mode)
-    source.live = True
+    source = DecodedSource(
+        path, path, camera_timed, True, like, format="v4l2", container_options=mode
+    )
+    source.lookahead = CameraSource.lookahead
     return source
 
 

@@ -42,6 +42,9 @@ class _Derived(Source):
         self.name, self.format = source.name, source.format
         self.live, self.bursty, self.frame_count = source.live, source.bursty, source.frame_count
 
+    def interrupt(self) -> None:
+        self._source.interrupt()
+
     def close(self) -> None:
         self._source.close()
 
@@ -90,7 +93,8 @@ class Limited(_Derived):
 class Live(_Derived):
     """Reads in a thread and keeps the newest few frames, so that delay and memory are bounded.
 
-    A source that is not live itself is paced by its timestamps.
+    A source that is not live itself is paced by its timestamps. Any thread may close it, which
+    ends the iteration.
     """
 
     def __init__(self, source: Source) -> None:
@@ -105,11 +109,16 @@ class Live(_Derived):
         self._reader = threading.Thread(target=self._read, name="live input", daemon=True)
 
     def __iter__(self) -> Iterator[Frame]:
-        self._reader.start()
+        with self._changed:
+            if self._closing.is_set():
+                return
+            self._reader.start()
         expected = 0
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._waiting or self._ended)
+                if self._closing.is_set():
+                    return
                 if not self._waiting:
                     break
                 number, frame = self._waiting.popleft()
@@ -119,10 +128,14 @@ class Live(_Derived):
             raise self._failure
 
     def close(self) -> None:
-        self._closing.set()
+        with self._changed:
+            self._closing.set()
+            self._ended = True
+            self._changed.notify()
         if self._reader.ident is None:
             self._source.close()
         else:  # the thread closes the source: it may be in the middle of a read
+            self._source.interrupt()
             self._reader.join(_CLOSE_SECONDS)
 
     def _read(self) -> None:

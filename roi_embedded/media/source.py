@@ -1,5 +1,6 @@
 """What every source of frames has in common."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
@@ -14,6 +15,11 @@ DEFAULT_FPS = Fraction(30)
 
 class InputWarning(UserWarning):
     """Something is amiss with the input, and the frames that are whole were kept."""
+
+
+def warn(message: str) -> None:
+    """Python would keep each text for ever, to hide a repeat. A camera's second outage is news."""
+    warnings.warn_explicit(message, InputWarning, __file__, 0, __name__)
 
 
 class NeedsConversion(InputError):
@@ -96,6 +102,9 @@ class Source(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+    def interrupt(self) -> None:  # noqa: B027
+        """Asks, from another thread, that a wait for the next frame be cut short."""
 
     def __enter__(self) -> Self:
         return self

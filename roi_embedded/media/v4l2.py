@@ -1,11 +1,13 @@
 """V4L2 cameras, read through the kernel's own interface so that a bare board needs no library."""
 
+import contextlib
 import errno
 import fcntl
 import mmap
 import os
 import select
 import struct
+import time
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,19 +15,16 @@ from fractions import Fraction
 
 from ..errors import InputError, SettingsError
 from . import videodev2 as v4l2
+from .feed import Feed
 from .raw import frame_bytes
-from .source import (
-    DEFAULT_FPS,
-    Frame,
-    InputOptions,
-    InputWarning,
-    NeedsConversion,
-    Source,
-    VideoFormat,
-)
+from .source import DEFAULT_FPS, InputOptions, InputWarning, NeedsConversion, VideoFormat, warn
+from .timeline import Capture
 
 _BUFFERS = 4
 _SILENCE_SECONDS = 10  # beyond the frame period; a USB camera can take seconds to start
+_GLANCE_SECONDS = 0.25  # how soon a silent camera is let go when it is no longer wanted
+_CAPTURE = struct.pack("i", v4l2.CAPTURE)
+_PI_RECEIVERS = (b"unicam", b"rp1-cfe")
 _REMEDIES = {
     errno.EACCES: "permission denied: join the group `video`, and log in again",
     errno.EBUSY: "another program is using the camera",
@@ -41,12 +40,13 @@ _FORMATS = {
 _COMPRESSED = {b"MJPG": "mjpeg", b"JPEG": "mjpeg", b"H264": "h264"}
 
 
-class CameraSource(Source):
+class CameraSource(Feed):
     live = True
 
     def __init__(self, path: str, options: InputOptions) -> None:
         self.name = path
         self._buffers: list[mmap.mmap] = []
+        self._interrupted = False
         try:
             self._device = os.open(path, os.O_RDWR | os.O_NONBLOCK)
         except OSError as error:
@@ -58,15 +58,19 @@ class CameraSource(Source):
                 video.width, video.height, video.pixel_format, video.stride
             )
         except BaseException as error:
-            self.close()
-            raise self._explained(error) if isinstance(error, OSError) else error from None
+            with self:
+                raise self._explained(error) if isinstance(error, OSError) else error from None
 
-    def __iter__(self) -> Iterator[Frame]:
+    def captures(self) -> Iterator[Capture]:
         try:
+            self._map_buffers()
             self._start_streaming()
-            yield from self._frames()
+            yield from self._captures()
         except OSError as error:
             raise self._explained(error) from None
+
+    def interrupt(self) -> None:
+        self._interrupted = True
 
     def close(self) -> None:
         while self._buffers:
@@ -77,7 +81,26 @@ class CameraSource(Source):
 
     def _explained(self, error: OSError) -> InputError:
         reason = _REMEDIES.get(error.errno or 0, error.strerror)
+        if error.errno in (errno.EINVAL, errno.EPIPE):
+            reason = self._missing_pipeline() or reason
         return InputError(f"cannot read {self.name}: {reason}")
+
+    def _missing_pipeline(self) -> str | None:
+        """Such a device lists formats that its sensor lacks, and fails only when it is started."""
+        about = v4l2.Capability()
+        with contextlib.suppress(OSError, ValueError):
+            fcntl.ioctl(self._device, v4l2.QUERYCAP, about)
+        if about.driver.startswith(_PI_RECEIVERS):
+            return (
+                f"it is the Pi's raw CSI receiver ({about.driver.decode()}), whose camera needs "
+                "libcamera: give rpicam: as the input"
+            )
+        if about.device_caps & v4l2.CAP_IO_MC:
+            return (
+                "it is a CSI receiver whose media pipeline is not set up. On a Raspberry Pi give "
+                "rpicam: as the input, and elsewhere set it up with media-ctl"
+            )
+        return None
 
     def _offered_formats(self) -> list[bytes]:
         offered: list[bytes] = []
@@ -98,7 +121,7 @@ class CameraSource(Source):
         if not usable:
             raise InputError(
                 f"{self.name} offers no YUV, RGB or MJPEG frames. Try the next /dev/video device; "
-                "for a Raspberry Pi camera, pipe in `rpicam-vid --codec yuv420`"
+                "for a Raspberry Pi camera, give rpicam: as the input, which runs rpicam-vid"
             )
         name = wanted or next(iter(usable))
         if name not in usable:
@@ -147,38 +170,56 @@ class CameraSource(Source):
         message = f"{self.name} does not offer {wanted}: it gives {given}"
         warnings.warn(message, InputWarning, stacklevel=2)
 
-    def _start_streaming(self) -> None:
+    def _map_buffers(self) -> None:
         request = v4l2.RequestBuffers(_BUFFERS, v4l2.CAPTURE, v4l2.MEMORY_MMAP)
         fcntl.ioctl(self._device, v4l2.REQBUFS, request)
         for index in range(request.count):
             buffer = v4l2.Buffer(index=index, type=v4l2.CAPTURE, memory=v4l2.MEMORY_MMAP)
             fcntl.ioctl(self._device, v4l2.QUERYBUF, buffer)
             self._buffers.append(mmap.mmap(self._device, buffer.length, offset=buffer.m.offset))
-            fcntl.ioctl(self._device, v4l2.QBUF, buffer)
-        fcntl.ioctl(self._device, v4l2.STREAMON, struct.pack("i", v4l2.CAPTURE))
 
-    def _frames(self) -> Iterator[Frame]:
-        period = 1 / self.format.fps
-        time, origin, sequence, spoilt = -period, None, None, 0
-        buffer = v4l2.Buffer(type=v4l2.CAPTURE, memory=v4l2.MEMORY_MMAP)
-        while spoilt * period < _SILENCE_SECONDS + period:
-            if not select.select([self._device], [], [], float(_SILENCE_SECONDS + period))[0]:
-                break
-            try:
-                fcntl.ioctl(self._device, v4l2.DQBUF, buffer)
-            except BlockingIOError:
-                continue
-            data = self._buffers[buffer.index][: min(buffer.bytesused, self._frame_bytes)]
-            whole = len(data) == self._frame_bytes and not buffer.flags & v4l2.BUF_FLAG_ERROR
-            stamp = buffer.seconds + Fraction(buffer.microseconds, 1_000_000)
-            number = buffer.sequence
+    def _start_streaming(self) -> None:
+        for index in range(len(self._buffers)):
+            buffer = v4l2.Buffer(index=index, type=v4l2.CAPTURE, memory=v4l2.MEMORY_MMAP)
             fcntl.ioctl(self._device, v4l2.QBUF, buffer)
-            if not whole:
-                spoilt += 1
-                continue
-            if origin is None or stamp - origin <= time:
-                origin = stamp - (time + period)
-            time = stamp - origin
-            yield Frame(data, time, 0 if sequence is None else max(number - sequence - 1, 0))
-            sequence, spoilt = number, 0
-        raise InputError(f"{self.name} has sent no whole frame for {_SILENCE_SECONDS} seconds")
+        fcntl.ioctl(self._device, v4l2.STREAMON, _CAPTURE)
+
+    def _captures(self) -> Iterator[Capture]:
+        patience = float(_SILENCE_SECONDS + 1 / self.format.fps)
+        deadline, sequence, restarted = time.monotonic() + patience, None, False
+        while not self._interrupted:
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"{self.name} has sent no whole frame for {_SILENCE_SECONDS} seconds"
+                )
+            try:
+                taken = self._take()
+            except OSError as error:
+                if error.errno != errno.EIO or restarted:
+                    raise
+                # The driver may have kept a buffer, or stopped. Stopping gives all of them back.
+                warn(f"{self.name} reports an input/output error: restarting it")
+                fcntl.ioctl(self._device, v4l2.STREAMOFF, _CAPTURE)
+                self._start_streaming()
+                taken, restarted = None, True
+            if taken:
+                capture, number = taken
+                missed = 0 if sequence is None else max(number - sequence - 1, 0)
+                yield capture._replace(missed=missed)
+                deadline, sequence, restarted = time.monotonic() + patience, number, False
+
+    def _take(self) -> tuple[Capture, int] | None:
+        """The next frame and its number, unless it is spoilt or not there yet."""
+        if not select.select([self._device], [], [], _GLANCE_SECONDS)[0]:
+            return None
+        buffer = v4l2.Buffer(type=v4l2.CAPTURE, memory=v4l2.MEMORY_MMAP)
+        try:
+            fcntl.ioctl(self._device, v4l2.DQBUF, buffer)
+        except BlockingIOError:
+            return None
+        data = self._buffers[buffer.index][: min(buffer.bytesused, self._frame_bytes)]
+        whole = len(data) == self._frame_bytes and not buffer.flags & v4l2.BUF_FLAG_ERROR
+        stamp = buffer.seconds + Fraction(buffer.microseconds, 1_000_000)
+        taken = Capture(data, stamp, time.monotonic()), buffer.sequence
+        fcntl.ioctl(self._device, v4l2.QBUF, buffer)
+        return taken if whole else None

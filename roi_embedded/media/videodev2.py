@@ -7,6 +7,7 @@ CAPTURE = 1
 MEMORY_MMAP = 1
 FIELD_ANY, FIELD_NONE = 0, 1
 BUF_FLAG_ERROR = 0x40
+CAP_IO_MC = 0x20000000  # the device is one end of a pipeline that a program must set up
 
 _COLORSPACE_JPEG = 7
 _QUANTIZATION_DEFAULT, _QUANTIZATION_FULL = 0, 1
@@ -16,6 +17,16 @@ _MATRIX_OF_COLORSPACE = {3: "bt709", 10: "bt2020"}
 
 def _words(names: str) -> list[tuple[str, Any]]:
     return [(name, c_uint32) for name in names.split()]
+
+
+class Capability(Structure):
+    _fields_ = (
+        ("driver", c_char * 16),
+        ("card", c_char * 32),
+        ("bus_info", c_char * 32),
+        *_words("version capabilities device_caps"),
+        ("reserved", c_uint32 * 3),
+    )
 
 
 class FormatDescription(Structure):
@@ -81,10 +92,11 @@ class Buffer(Structure):
 
 
 def _request(number: int, argument: Any, direction: int = 3) -> int:
-    """The kernel's _IOWR, or with direction 1 its _IOW."""
+    """The kernel's _IOWR, or with direction 1 its _IOW and with 2 its _IOR."""
     return direction << 30 | sizeof(argument) << 16 | ord("V") << 8 | number
 
 
+QUERYCAP = _request(0, Capability, direction=2)
 ENUM_FMT = _request(2, FormatDescription)
 G_FMT = _request(4, Format)
 S_FMT = _request(5, Format)
@@ -93,5 +105,6 @@ QUERYBUF = _request(9, Buffer)
 QBUF = _request(15, Buffer)
 DQBUF = _request(17, Buffer)
 STREAMON = _request(18, c_int, direction=1)
+STREAMOFF = _request(19, c_int, direction=1)
 G_PARM = _request(21, StreamParameters)
 S_PARM = _request(22, StreamParameters)
