@@ -7,6 +7,7 @@ A subcommand is a module of this package with `EXAMPLES`, `add_arguments(parser)
 import argparse
 import importlib
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -30,6 +31,9 @@ DONE, FAILED, WRONG_USAGE = 0, 1, 2
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         """Names the mistake, without the screenful of usage that would bury it."""
+        from ..media.publish.address import without_secrets
+
+        message = re.sub(r"\w+://[^\s']*", lambda url: without_secrets(url[0]), message)
         self.exit(WRONG_USAGE, f"{PROGRAM}: error: {message}\nSee `{self.prog} --help`.\n")
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..errors import SettingsError
-from ..media.outputs import check_sink, open_sink
+from ..media.outputs import check_sink, open_sink, shown_name
 from ..media.sink import AccessUnit
 from ..media.source import VideoFormat
 from ..media.y4m import Y4mWriter
@@ -25,7 +25,7 @@ def add_overlay_flag(parser: ArgumentParser) -> None:
 
 def check_overlay(name: str | None) -> None:
     if name and "://" in name:
-        raise SettingsError(f"--overlay writes a file, such as overlay.mp4, not {name}")
+        raise SettingsError(f"--overlay writes a file, such as overlay.mp4, not {shown_name(name)}")
     if name and not _is_y4m(name):
         check_sink(name)
 

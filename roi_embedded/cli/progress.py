@@ -34,6 +34,9 @@ class Progress:
     def __init__(self, fps: Fraction, frame_count: int | None, visible: bool = True) -> None:
         self.frames = 0
         self.board: Mapping[str, Any] | None = None  # its status, where a board encodes
+        self.events: int | None = None  # so far, where a trigger watches
+        self.in_event = False
+        self.clip_bytes = 0
         self._period = float(1 / fps)
         self._frame_count = frame_count
         self._visible = visible and console.on_terminal()
@@ -64,6 +67,12 @@ class Progress:
     def summary(self) -> str:
         frames = f"{self.frames} frame{'s' * (self.frames != 1)} ({_clock_text(self._seconds)})"
         return ", ".join([frames, _size_text(self._bytes), *self._figures()])
+
+    def clips_summary(self) -> str:
+        return f"{self._events_text()}, with {_size_text(self.clip_bytes)} of video stored"
+
+    def _events_text(self) -> str:
+        return f"{self.events} event{'s' * (self.events != 1)}"
 
     def _figures(self) -> list[str]:
         figures = [_bitrate_text(8 * self._bytes / self._seconds)]
@@ -106,6 +115,10 @@ class Progress:
             bar = "#" * round(done * _BAR_CELLS)
             left = _clock_text(elapsed * (1 - done) / done)
             parts[0] = f"[{bar:.<{_BAR_CELLS}}] {done:.0%}, {left} left"
+        if self.events is not None:
+            parts.insert(
+                1, f"{'recording' if self.in_event else 'watching'}, {self._events_text()}"
+            )
         columns = 80
         with contextlib.suppress(OSError):
             columns = os.get_terminal_size(2).columns or columns

@@ -8,16 +8,22 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..media import pyav
-from ..media.outputs import is_rtp
 from ..media.playback import paced
 from ..media.sink import AccessUnit
 from ..media.source import DEFAULT_FPS, InputOptions
 from ..result import Region
-from . import flags
-from .encode import note_padding, rtp_defaults
+from . import flags, motion_flags
+from .encode import note_padding
+from .output_flags import (
+    add_output_flags,
+    check_output_flags,
+    needs_pacing,
+    sends_rtp,
+    stream_defaults,
+)
 from .overlay import Overlay, add_overlay_flag, check_overlay
 from .port_flags import add_port_flags, connect
-from .recording import Recording, add_output_flags, check_output_flags
+from .recording import Recording
 from .stopping import StopSignals
 
 if TYPE_CHECKING:
@@ -35,6 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_port_flags(parser)
     add_output_flags(parser)
     add_overlay_flag(parser)
+    motion_flags.add_arguments(parser)
     flags.add_input_flags(parser)
     flags.add_encoder_flags(parser)
 
@@ -51,10 +58,9 @@ def run(arguments: Namespace) -> None:
         note_padding(stream.format)
         with (
             StopSignals(stream.stop) as stop,
-            Recording(arguments, stream.format, stream.frame_count) as recording,
+            Recording(arguments, stream.format, stream.frame_count, stream.live) as recording,
         ):
-            # A player takes RTP as it comes, so a file must not be sent faster than it plays.
-            rushed = is_rtp(arguments.output) and not stream.live
+            rushed = needs_pacing(arguments) and not stream.live
             frames = stop.until_stopped(paced(stream)) if rushed else stream
             _record(arguments, stream, frames, recording)
             recording.stop_reason = stop.reason or stream.end_reason
@@ -69,9 +75,9 @@ def _keywords(arguments: Namespace, board: "Board") -> dict[str, Any]:
     fps = arguments.fps or ratio_from(board.about["source"].get("fps", str(DEFAULT_FPS)))
     return {
         **{field.name: getattr(arguments, field.name) for field in fields(InputOptions)},
-        **rtp_defaults(arguments, fps),
+        **stream_defaults(arguments, fps),
         **flags.encoder_keywords(arguments),
-        "stats": bool(arguments.stats) or is_rtp(arguments.output),  # which needs the priorities
+        "stats": bool(arguments.stats) or sends_rtp(arguments),  # which needs the priorities
         "maps": bool(arguments.report or arguments.overlay),
         "segment": arguments.segment,
     }

@@ -24,6 +24,11 @@ _BITS_A_SECOND = {
     for prefix, multiple in _MULTIPLES.items()
     for unit in ("", "b", "bps", "b/s", "bit", "bit/s", "bits/s")
 }
+_BYTES = {"b": 1} | {
+    prefix + unit: base**power
+    for power, prefix in enumerate("kmgt", 1)
+    for unit, base in (("", 1000), ("b", 1000), ("ib", 1024))
+}
 # Nobody wants video below this, so a smaller bare number was meant as kbit/s or Mbit/s.
 _LEAST_BARE_BITRATE = 10_000
 SIZES = {
@@ -48,17 +53,29 @@ def _scaled(text: str, units: Mapping[str, int]) -> Fraction | None:
 
 def seconds(text: str) -> float:
     """5ms, 10s, 8h30m or 1:30:00."""
+    if value := seconds_from_zero(text):
+        return value
+    raise ArgumentTypeError(f"{text!r} is no time at all: give more than zero")
+
+
+def seconds_from_zero(text: str) -> float:
     spelling = text.strip().lower()
+    if spelling == "0":
+        return 0.0
     if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d{1,9})?)", spelling):
         spelling = "{}h{}m{}s".format(*clock.groups())
     term = rf"{_NUMBER} *([a-zµμ]+) *"
     terms = re.findall(term, spelling) if re.fullmatch(f"(?:{term}){{1,6}}", spelling) else []
     if not terms or any(unit not in _SECONDS for _, unit in terms):
         raise _refuse(text, "a length of time", "5ms, 10s, 10m or 8h30m")
-    total = sum(Fraction(number) * _SECONDS[unit] for number, unit in terms)
-    if not total:
-        raise ArgumentTypeError(f"{text!r} is no time at all: give more than zero")
-    return float(total)
+    return float(sum(Fraction(number) * _SECONDS[unit] for number, unit in terms))
+
+
+def file_size(text: str) -> int:
+    """2GB, 500M or 1.5GiB, in bytes. A bare number is refused: too small a one deletes files."""
+    if not (value := _scaled(text, _BYTES)) or value < 1:
+        raise _refuse(text, "a size above zero", "500MB or 2GB")
+    return int(value)
 
 
 def bitrate(text: str) -> float:
@@ -116,3 +133,13 @@ def size(text: str) -> tuple[int, int]:
     if match := re.fullmatch(r"(\d{1,9}) *[x\N{MULTIPLICATION SIGN}*:] *(\d{1,9})", spelling):
         return int(match[1]), int(match[2])
     raise ArgumentTypeError(f"{text!r} is not a size: write it like 640x480, cif or 720p")
+
+
+def rectangle(text: str) -> tuple[int, int, int, int]:
+    """X,Y,W,H in pixels."""
+    if re.fullmatch(r"\s*-?\d{1,9}\s*(,\s*-?\d{1,9}\s*){3}", text):
+        x, y, width, height = map(int, text.split(","))
+        return x, y, width, height
+    raise ArgumentTypeError(
+        f"{text!r} is not a rectangle: write X,Y,W,H in pixels, like 0,80,320,160"
+    )

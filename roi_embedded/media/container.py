@@ -1,28 +1,28 @@
 """MP4, Matroska and MPEG-TS through PyAV, written so that they play wherever they break off."""
 
-import io
 import math
 import os
-from fractions import Fraction
+from contextlib import closing
 
 import av
 
 from .files import OutputError, OutputFile
+from .muxer import USUAL_TICKS, Muxer
 from .sink import AccessUnit, Sink
 from .source import VideoFormat
 
 FRAGMENT_SECONDS = 0.4  # the most that a muxer holds back
-_USUAL_TICKS = 90_000
 _MOST_TICKS = 600_000  # an hour-long frame must still fit MP4's 32-bit durations
 
 
-def _muxer_options(muxer: str, seekable: bool) -> dict[str, str]:
+def _muxer_options(format_name: str, seekable: bool, ticks: int) -> dict[str, str]:
     options = {"flush_packets": "1"}
-    if muxer in ("mp4", "mov"):
+    if format_name in ("mp4", "mov"):
         # A hybrid file is fragmented while it grows and becomes an ordinary MP4 when it is closed.
         options["movflags"] = "hybrid_fragmented" if seekable else "empty_moov+default_base_moof"
         options["frag_duration"] = str(round(FRAGMENT_SECONDS * 1e6))
-    elif muxer == "matroska":
+        options["video_track_timescale"] = str(ticks)  # PyAV 14 cannot set a stream's time base
+    elif format_name == "matroska":
         options["cluster_time_limit"] = str(round(FRAGMENT_SECONDS * 1e3))
     return options
 
@@ -74,53 +74,36 @@ class _Staging:
 
 
 class ContainerSink(Sink):
-    """Parameter sets stay in the stream as well as in the header, since they may change."""
-
-    def __init__(self, path: str, muxer: str, video: VideoFormat) -> None:
+    def __init__(self, path: str, format_name: str, video: VideoFormat) -> None:
         self._file = OutputFile(path, durable=True)
         self._staging = _Staging(self._file)
-        self._muxer = muxer
+        self._format_name = format_name
         self._video = video
-        self._container: av.container.OutputContainer | None = None
+        self._muxer: Muxer | None = None
         self._broken = False
-        exact_ticks = math.lcm(_USUAL_TICKS, video.fps.numerator)
-        self._tick = Fraction(1, exact_ticks if exact_ticks <= _MOST_TICKS else _USUAL_TICKS)
-        self._period = max(round(1 / video.fps / self._tick), 1)
-        self._last_stamp = -1
 
     def write(self, unit: AccessUnit) -> None:
         self._broken = True
         try:
-            self._container = self._container or self._start(unit)
-            packet = av.Packet(unit.data)
-            packet.stream = self._container.streams[0]
-            packet.time_base = self._tick
-            self._last_stamp = max(round(unit.time / self._tick), self._last_stamp + 1)
-            packet.pts = packet.dts = self._last_stamp
-            packet.duration = self._period
-            packet.is_keyframe = unit.keyframe
-            self._container.mux(packet)
+            self._muxer = self._muxer or self._start(unit)
+            self._muxer.write(unit)
         except av.FFmpegError as error:
             raise OutputError(f"cannot write {self._file.name}: {error.strerror}") from None
         self._staging.commit()
         self._broken = False
 
     def close(self) -> None:
-        container, self._container = self._container, None
-        try:
-            if container:
-                container.close()
+        muxer, self._muxer = self._muxer, None
+        with closing(self._file):
+            if muxer:
+                muxer.close()
                 if not self._broken:
                     self._staging.commit()
-        finally:
-            self._file.close()
 
-    def _start(self, first: AccessUnit) -> av.container.OutputContainer:
-        options = _muxer_options(self._muxer, self._staging.seekable())
-        container = av.open(self._staging, "w", self._muxer, container_options=options)
-        # FFmpeg reads the size, the colours and the parameter sets from the first frame itself.
-        with av.open(io.BytesIO(first.data), "r", "h264") as probe:
-            stream = container.add_stream_from_template(probe.streams.video[0], opaque=True)
-        stream.codec_context.width, stream.codec_context.height = self._video.even_size
-        stream.time_base = self._tick
-        return container
+    def _start(self, first: AccessUnit) -> Muxer:
+        exact_ticks = math.lcm(USUAL_TICKS, self._video.fps.numerator)
+        ticks = exact_ticks if exact_ticks <= _MOST_TICKS else USUAL_TICKS
+        options = _muxer_options(self._format_name, self._staging.seekable(), ticks)
+        muxer = Muxer(self._staging, self._format_name, options, self._video, first.data, ticks)
+        self._file.header_bytes = self._staging.tell()
+        return muxer

@@ -69,14 +69,16 @@ class InputFile:
 class OutputFile:
     """A file or a pipe, opened by the first write, so that a run that fails early spoils nothing.
 
-    If a write fails, the file is cut back to its last whole record. A `durable` file is synced
-    from a thread, since an SD card can take many frames' time over it.
+    If a write fails, the file is cut back to its last whole record, or removed if it has none. A
+    `durable` file is synced from a thread, since an SD card can take many frames' time over it.
     """
 
-    def __init__(self, path: str, durable: bool = False) -> None:
+    def __init__(self, path: str, durable: bool = False, append: bool = False) -> None:
         self.path = path
         self.name = "standard output" if path == STANDARD else path
+        self.header_bytes = 0  # at the start, and of no use without a record after them
         self._durable = durable
+        self._mode = "a" if append else "w"
         self._file: FileIO | None = None
         self._whole_bytes = 0
         self._closing = threading.Event()
@@ -100,35 +102,47 @@ class OutputFile:
         except BrokenPipeError:
             raise
         except OSError as error:
-            if self._file and self.seekable:
-                with contextlib.suppress(OSError):
-                    self._file.truncate(self._whole_bytes)
-                    self._file.seek(self._whole_bytes)
-            kept = ". What was written before is whole" if self._whole_bytes else ""
-            raise OutputError(f"cannot write {self.name}: {error.strerror}{kept}") from None
+            raise self._give_up(error) from None
         self._whole_bytes += len(record)
 
     def sync(self) -> None:
-        if self._file and self._syncer:
+        if self._file and self.seekable:
             _sync(self._file.fileno())
 
     def close(self) -> None:
         self._closing.set()
         if self._syncer:
             self._syncer.join()
-        self.sync()
+            self.sync()
         self._syncer = None
         if self._file:
             self._file.close()
 
     def _opened(self) -> FileIO:
-        if self._file is None:
+        if self._file is not None:
+            return self._file
+        try:
             standard = self.path == STANDARD
-            self._file = FileIO(1, "w", closefd=False) if standard else FileIO(self.path, "w")
-            if self._durable and self.seekable:
+            self._file = FileIO(1 if standard else self.path, self._mode, closefd=not standard)
+        except OSError as error:
+            raise self._give_up(error) from None
+        if self.seekable:
+            self._whole_bytes = self._file.tell()
+            if self._durable:
                 self._syncer = threading.Thread(target=self._keep_synced, daemon=True)
                 self._syncer.start()
         return self._file
+
+    def _give_up(self, error: OSError) -> OutputError:
+        useful = self._whole_bytes > self.header_bytes
+        if self._file and self.seekable:
+            with contextlib.suppress(OSError):
+                self._file.truncate(self._whole_bytes)
+                self._file.seek(self._whole_bytes)
+                if not useful and not os.path.islink(self.path):
+                    os.unlink(self.path)
+        kept = ". What was written before is whole" if useful else ""
+        return OutputError(f"cannot write {self.name}: {error.strerror}{kept}")
 
     def _keep_synced(self) -> None:
         with contextlib.suppress(OSError):  # the file's name must reach the disk too
@@ -176,6 +190,10 @@ def _check_writable(path: str) -> None:
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str] = ()) -> None:
     """Refuses outputs that cannot be written, or that name an input or each other."""
     paths = [path for path in outputs if path is not None]
+    for url in (path for path in paths if "://" in path):
+        raise SettingsError(
+            f"only -o takes an address: give a file for {url.split('://')[0]}://..."
+        )
     if paths.count(STANDARD) > 1:
         raise SettingsError("only one output can go to standard output: name files for the others")
     taken = {_identity(path, 0): "the input" for path in inputs}

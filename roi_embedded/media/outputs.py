@@ -1,14 +1,12 @@
 """Finds out what kind of output a name stands for, and opens it."""
 
 import os
-import re
-from collections.abc import Callable
-from fractions import Fraction
 from pathlib import Path
 
 from ..errors import SettingsError
 from . import pyav
 from .files import STANDARD, OutputError, OutputFile
+from .publish.address import Address, is_server, without_secrets
 from .sink import AccessUnit, Sink
 from .source import VideoFormat
 
@@ -20,20 +18,36 @@ def is_rtp(name: str) -> bool:
     return name.startswith("rtp://")
 
 
-def check_sink(name: str, segment: float | None = None) -> None:
+def is_file(name: str) -> bool:
+    """Whether the name is that of an ordinary file, and not of a pipe, a device or a server."""
+    if name == STANDARD or "://" in name:
+        return False
+    return os.path.isfile(name) or not os.path.exists(name)
+
+
+def is_on_disk(name: str) -> bool:
+    return os.path.isfile("/dev/stdout") if name == STANDARD else is_file(name)
+
+
+def shown_name(name: str) -> str:
+    return "standard output" if name == STANDARD else without_secrets(name)
+
+
+def check_sink(name: str) -> None:
     """Refuses a name that `open_sink` could not serve, without touching anything."""
-    if segment and (name == STANDARD or is_rtp(name)):
-        raise SettingsError("--segment needs a file as the output, like -o garden.mp4")
     if is_rtp(name):
         from .rtp import Destination
 
         Destination.parse(name)
         return
+    if is_server(name):
+        _check_server(name)
+        return
     suffix = Path(name).suffix.lower()
     if "://" in name or suffix not in (*_ANNEX_B_SUFFIXES, *_MUXERS):
         raise SettingsError(
-            f"cannot tell what to write to {name}: end the name in {', '.join(_MUXERS)} or .h264, "
-            "or give - or rtp://HOST:PORT"
+            f"cannot tell what to write to {shown_name(name)}: end the name in "
+            f"{', '.join(_MUXERS)} or .h264, or give -, rtp://, rtsp://, rtmp:// or srt://"
         )
     if suffix in _MUXERS and not pyav.installed():
         raise OutputError(pyav.missing(f"writing {name}", "write Annex B to a .h264 file"))
@@ -41,17 +55,28 @@ def check_sink(name: str, segment: float | None = None) -> None:
         raise SettingsError("standard output is a terminal: pipe it into a player, or name a file")
 
 
-def open_sink(
-    name: str, video: VideoFormat, segment: float | None = None, sdp: str | None = None
-) -> Sink:
-    """Opens a file, `-` or rtp://HOST:PORT. With `segment`, files roll after that many seconds."""
-    check_sink(name, segment)
+def _check_server(name: str) -> None:
+    address = Address.parse(name)
+    if address.scheme == "srt":
+        from .publish import srt
+
+        srt.socket_options(address.query)
+        srt.library()
+    if not pyav.installed():
+        raise OutputError(pyav.missing(f"publishing to {shown_name(name)}", "send rtp://"))
+
+
+def open_sink(name: str, video: VideoFormat, sdp: str | None = None) -> Sink:
+    """Opens one file, `-` or address. `Recorder` adds the queues and the numbering."""
+    check_sink(name)
     if is_rtp(name):
         from .rtp import Destination, RtpSink
 
         return RtpSink(Destination.parse(name), video.fps, sdp)
-    if segment:
-        return Segments(name, segment, lambda path: open_sink(path, video))
+    if is_server(name):
+        from .publish.publisher import Publisher
+
+        return Publisher(Address.parse(name), video)
     if muxer := _MUXERS.get(Path(name).suffix.lower()):
         from .container import ContainerSink
 
@@ -68,38 +93,3 @@ class AnnexBSink(Sink):
 
     def close(self) -> None:
         self._file.close()
-
-
-class Segments(Sink):
-    """Writes NAME-0001.mp4, NAME-0002.mp4, ..., each from a key frame and from time zero.
-
-    Numbering goes on after the files that exist, so a restart overwrites no recording.
-    """
-
-    def __init__(self, name: str, seconds: float, open_file: Callable[[str], Sink]) -> None:
-        self._path = Path(name)
-        self._length = Fraction(seconds).limit_denominator(10**9)
-        self._open_file = open_file
-        self._file: Sink | None = None
-        self._start = self._end = Fraction(0)
-        numbered = rf"{re.escape(self._path.stem)}-(\d+){re.escape(self._path.suffix)}"
-        matches = (re.fullmatch(numbered, entry) for entry in os.listdir(self._path.parent))
-        self._number = max((int(match[1]) for match in matches if match), default=0)
-
-    def wants_keyframe(self, time: Fraction) -> bool:
-        return time >= self._end
-
-    def write(self, unit: AccessUnit) -> None:
-        if self._file is None or (unit.keyframe and unit.time >= self._end):
-            self.close()
-            self._number += 1
-            path = self._path.with_stem(f"{self._path.stem}-{self._number:04}")
-            self._file = self._open_file(str(path))
-            self._start = unit.time
-            self._end = (unit.time // self._length + 1) * self._length
-        self._file.write(unit._replace(time=unit.time - self._start))
-
-    def close(self) -> None:
-        file, self._file = self._file, None
-        if file:
-            file.close()

@@ -1,15 +1,33 @@
-"""PyAV is optional: a board has none, and must be told so plainly."""
+"""PyAV is optional: a board has none, or one too old, and must be told so plainly."""
 
 import importlib.util
+import re
 from fractions import Fraction
 from typing import Any
 
+OLDEST = (14, 2)  # Debian 13's
+
+
+def _version() -> str | None:
+    if importlib.util.find_spec("av") is None:
+        return None
+    import av
+
+    return str(av.__version__)
+
 
 def installed() -> bool:
-    return importlib.util.find_spec("av") is not None
+    """Whether there is a PyAV that we can use."""
+    return tuple(map(int, re.findall(r"\d+", _version() or "")[:2])) >= OLDEST
 
 
 def missing(purpose: str, alternative: str) -> str:
+    if version := _version():
+        oldest = "{}.{}".format(*OLDEST)
+        return (
+            f"{purpose} needs PyAV {oldest} or newer, and this is PyAV {version}: "
+            f"`pip install 'av>={oldest}'`, or {alternative}"
+        )
     return f"{purpose} needs PyAV, which is not installed: `pip install av`, or {alternative}"
 
 

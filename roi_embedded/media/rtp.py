@@ -14,6 +14,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from ..errors import SettingsError
 from .files import OutputError, OutputFile
+from .publish.address import without_secrets
 from .sink import AccessUnit, Sink, nal_units
 
 CLOCK_RATE = 90_000
@@ -48,8 +49,8 @@ class Destination(NamedTuple):
         except ValueError:
             pass
         raise SettingsError(
-            f"{url} is no RTP address: write rtp://HOST:PORT, or rtp://HOST:PORT?mtu=1200 "
-            f"with an MTU from {MTU_RANGE[0]} to {MTU_RANGE[-1]}"
+            f"{without_secrets(url)} is no RTP address: write rtp://HOST:PORT, or "
+            f"rtp://HOST:PORT?mtu=1200 with an MTU from {MTU_RANGE[0]} to {MTU_RANGE[-1]}"
         )
 
     @property

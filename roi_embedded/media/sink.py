@@ -1,5 +1,6 @@
 """What every destination of the stream has in common."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,6 +9,15 @@ from typing import NamedTuple, Self
 from ..result import EncodedFrame
 
 START_CODE = b"\0\0\1"
+
+
+class OutputWarning(UserWarning):
+    """Something is amiss with an output, and the recording goes on."""
+
+
+def warn(message: str) -> None:
+    """Each time: Python would show a fault that comes back only once, and remember every text."""
+    warnings.warn_explicit(message, OutputWarning, __file__, 0, __name__)
 
 
 class AccessUnit(NamedTuple):
@@ -32,8 +42,10 @@ def nal_units(data: bytes) -> list[bytes]:
 class Sink(ABC):
     """Takes access units in order. It touches no file until the first one comes."""
 
+    dropped = 0  # frames that it took and could not deliver
+
     def wants_keyframe(self, time: Fraction) -> bool:
-        """Whether the frame at `time` should be a key frame, for a new file to start with."""
+        """Whether the frame at `time` should be a key frame, to start a file or a stream with."""
         return False
 
     @abstractmethod

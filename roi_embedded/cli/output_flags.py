@@ -1,0 +1,110 @@
+"""The flags that say where a run's video and records go, and the defaults that follow from them."""
+
+import math
+from argparse import Action, ArgumentParser, Namespace
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from ..media.output_options import OutputOptions
+from ..media.outputs import is_rtp
+from ..media.publish.address import is_server
+from ..report.pages import need_matplotlib
+from . import units
+
+DEFAULT_SDP = "stream.sdp"
+JOIN_SECONDS = 2  # the longest that a player or a recorder waits for a key frame
+
+
+class _AddOutput(Action):
+    """`outputs` lists them all, and `output` is the first."""
+
+    def __call__(
+        self,
+        parser: ArgumentParser,
+        namespace: Namespace,
+        values: Any,
+        option_string: str | None = None,
+    ) -> None:
+        namespace.outputs = [*getattr(namespace, "outputs", ()), values]
+        namespace.output = namespace.outputs[0]
+
+
+def add_output_flags(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add(
+        "-o",
+        "--output",
+        action=_AddOutput,
+        required=True,
+        metavar="OUT",
+        help="a .mp4, .mkv, .ts or .h264 file, - for standard output, or an rtsp://, rtmp://, "
+        "srt:// or rtp:// address. Repeat it for several",
+    )
+    add(
+        "--segment",
+        type=units.seconds,
+        metavar="TIME",
+        help="start a new numbered file this often: 10m",
+    )
+    add(
+        "--keep",
+        type=units.file_size,
+        metavar="SIZE",
+        help="delete this recording's oldest numbered files beyond this: 2GB",
+    )
+    add("--sdp", metavar="FILE", help=f"the file that RTP players open (default {DEFAULT_SDP})")
+    add("--stats", metavar="FILE.jsonl", help="write one line of JSON for each frame")
+    add("--recon", metavar="FILE.y4m", help="write the pictures that a decoder will show")
+    add("--report", metavar="PAGE.html", help="write a page of plots when the run ends")
+    add("-q", "--quiet", action="store_true", help="show no progress and no summary")
+
+
+def sends_rtp(arguments: Namespace) -> bool:
+    return any(map(is_rtp, arguments.outputs))
+
+
+def needs_pacing(arguments: Namespace) -> bool:
+    """A network's players take frames as they come, so a file must go no faster than it plays."""
+    return sends_rtp(arguments) or any(map(is_server, arguments.outputs))
+
+
+def _chooses_keyframes(arguments: Namespace) -> bool:
+    return needs_pacing(arguments) and arguments.keyint is None and not arguments.intra_refresh
+
+
+def stream_defaults(arguments: Namespace, fps: Fraction) -> dict[str, Any]:
+    """The keywords of `Encoder` that suit a network."""
+    defaults = {}
+    if _chooses_keyframes(arguments):
+        defaults["keyint"] = max(math.floor(JOIN_SECONDS * fps), 1)
+    if sends_rtp(arguments):
+        from ..media.rtp import Destination
+
+        # One slice a packet, so that a loss costs one slice and each packet has its own priority.
+        destinations = map(Destination.parse, filter(is_rtp, arguments.outputs))
+        defaults["slice_bytes"] = min(each.payload_bytes for each in destinations)
+    return defaults
+
+
+def output_options(arguments: Namespace) -> OutputOptions:
+    return OutputOptions(
+        arguments.outputs,
+        segment=arguments.segment,
+        keep=arguments.keep,
+        on_motion=arguments.on_motion,
+        events=arguments.events,
+        run=arguments.command,
+        sdp=arguments.sdp or (DEFAULT_SDP if sends_rtp(arguments) else None),
+        keyframe_seconds=JOIN_SECONDS if _chooses_keyframes(arguments) else None,
+    )
+
+
+def check_output_flags(
+    arguments: Namespace, inputs: Iterable[str] = (), more_outputs: Iterable[str | None] = ()
+) -> None:
+    """Finds every fault that can be found before the source is opened."""
+    records = (arguments.stats, arguments.recon, arguments.report, *more_outputs)
+    output_options(arguments).check(inputs, records)
+    if arguments.report:
+        need_matplotlib()
