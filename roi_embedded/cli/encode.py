@@ -2,7 +2,8 @@
 
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..errors import BatteryEmpty, InputError
@@ -11,19 +12,22 @@ from ..media.playback import paced
 from ..media.sink import AccessUnit
 from ..media.source import Frame, InputWarning, VideoFormat
 from ..report.stats import MapMeans, luma_psnr
+from ..result import EncodedFrame
 from . import flags, motion_flags
 from .output_flags import add_output_flags, check_output_flags, needs_pacing, stream_defaults
-from .overlay import Overlay, add_overlay_flag, check_overlay
+from .overlay import Motion, Overlay, add_overlay_flag, check_overlay
 from .progress import Progress
 from .recording import Recording
 from .stopping import StopSignals
 
 if TYPE_CHECKING:
     from ..encoder import Encoder
+    from ..motion.trigger import MotionTrigger
 
 EXAMPLES = """
 roi-embedded encode clip.y4m -o out.mp4 --bitrate 300k --frame-time 2ms
 roi-embedded encode /dev/video0 -o garden.mp4 --segment 10m --battery auto --runtime 8h
+roi-embedded encode rpicam: -o rtsp://hub:8554/door -o door.mp4 --on-motion --keep 2GB
 roi-embedded encode frames.yuv --size cif --fps 25 -o out.h264 --qp 30 --report run.html
 """
 
@@ -43,58 +47,88 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from ..encoder import Encoder
+    from ..motion.trigger import MotionTrigger
 
     check_output_flags(arguments, _files_read(arguments), [arguments.overlay])
     check_overlay(arguments.overlay)
-    if motion_flags.keywords(arguments) is not None:
-        raise InputError("--on-motion needs the motion trigger, which this build lacks")
+    watching = motion_flags.keywords(arguments)
     with open_source(arguments.input, flags.input_options(arguments)) as source:
         video = source.format
         keywords = stream_defaults(arguments, video.fps) | flags.encoder_keywords(arguments)
         encoder = Encoder(**video.keywords(), **keywords)
+        trigger = None if watching is None else MotionTrigger(encoder, **watching)
         note_padding(video)
         frames = paced(source) if needs_pacing(arguments) and not source.live else source
-        overlay = Overlay(arguments.overlay, video) if arguments.overlay else None
         with (
             StopSignals() as stop,
             Recording(arguments, video, source.frame_count, source.live) as recording,
         ):
-            try:
-                _encode(stop.until_stopped(frames), encoder, recording, overlay, source.frame_count)
-                recording.stop_reason = stop.reason
-            except BatteryEmpty as empty:
-                if not recording.frames:
-                    raise
-                recording.stop_reason = str(empty)
-            finally:
-                if overlay:
-                    overlay.close()
+            overlay = Overlay(arguments.overlay, video) if arguments.overlay else None
+            with closing(_Pipeline(encoder, trigger, recording, overlay)) as pipeline:
+                try:
+                    for frame in stop.until_stopped(frames):
+                        pipeline.take(frame, is_last=recording.frames + 1 == source.frame_count)
+                    recording.stop_reason = stop.reason
+                except BatteryEmpty as empty:
+                    if not recording.frames:
+                        raise
+                    recording.stop_reason = str(empty)
             if not recording.frames and not stop.reason:
                 raise InputError(f"{source.name} has no whole frame")
 
 
-def _encode(
-    frames: Iterable[Frame],
-    encoder: "Encoder",
-    recording: Recording,
-    overlay: Overlay | None,
-    frame_count: int | None,
-) -> None:
-    map_means = MapMeans()
-    for frame in frames:
-        result = encoder.encode(frame.data, keyframe=recording.wants_keyframe(frame.time))
-        stats: dict[str, Any] = {name: getattr(result.stats, name) for name in Progress.FIELDS}
-        if recording.keeps_stats:  # these cost time that no budget covers
-            psnr = luma_psnr(encoder.squared_error(), encoder.settings.even_size)
-            stats = result.stats.as_dict() | {"psnr": psnr}
-            if maps := map_means.add(encoder.maps(), last=recording.frames + 1 == frame_count):
-                stats["maps"] = maps
+@dataclass
+class _Pipeline:
+    """What happens to each frame."""
+
+    encoder: "Encoder"
+    trigger: "MotionTrigger | None"
+    recording: Recording
+    overlay: Overlay | None
+    map_means: MapMeans = field(default_factory=MapMeans)
+
+    def take(self, frame: Frame, is_last: bool) -> None:
+        encoder, recording = self.encoder, self.recording
+        keyframe = recording.wants_keyframe(frame.time)
+        if self.trigger:
+            result, motion = self._watch(self.trigger, frame, keyframe)
+        else:
+            result, motion = encoder.encode(frame.data, keyframe=keyframe), None
+        stats = self._stats(result, motion, is_last)
         recording.write(AccessUnit.of(result, frame.time), stats, frame.missed)
         if recording.keeps_pictures:
             recording.write_picture(encoder.reconstruction())
-        if overlay:
-            regions = result.stats.regions or ()
-            overlay.write(encoder.reconstruction(), encoder.maps().weights, regions, frame.time)
+        if self.overlay:
+            weights, regions = encoder.maps().weights, result.stats.regions or ()
+            self.overlay.write(encoder.reconstruction(), weights, regions, frame.time, motion)
+
+    def close(self) -> None:
+        if self.trigger and (event := self.trigger.finish()):
+            self.recording.mark(event)
+        if self.overlay:
+            self.overlay.close()
+
+    def _watch(
+        self, trigger: "MotionTrigger", frame: Frame, keyframe: bool
+    ) -> tuple[EncodedFrame, Motion]:
+        step = trigger.encode(frame.data, time=float(frame.time), keyframe=keyframe)
+        for each in step.clip:
+            self.recording.write_clip(AccessUnit.of(each.frame, each.time))
+        if step.event:
+            self.recording.mark(step.event)
+        watched = trigger.settings
+        return step.frame, Motion(step.recording, step.regions, watched.zones, watched.ignore)
+
+    def _stats(self, result: EncodedFrame, motion: Motion | None, is_last: bool) -> dict[str, Any]:
+        if not self.recording.keeps_stats:  # the rest costs time that no budget covers
+            return {name: getattr(result.stats, name) for name in Progress.FIELDS}
+        psnr = luma_psnr(self.encoder.squared_error(), self.encoder.settings.even_size)
+        stats = result.stats.as_dict() | {"psnr": psnr}
+        if maps := self.map_means.add(self.encoder.maps(), is_last):
+            stats["maps"] = maps
+        if motion and motion.regions:
+            stats["motion"] = [asdict(region) for region in motion.regions]
+        return stats
 
 
 def _files_read(arguments: Namespace) -> list[str]:

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ..errors import SettingsError
+from ..motion.settings import MotionSettings
 from . import units
 
 _FLAGS = {
@@ -22,13 +23,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--before",
         type=units.seconds_from_zero,
         metavar="TIME",
-        help="the lead-in that is kept before an event (default 3s)",
+        help=f"the lead-in that is kept before an event (default {MotionSettings.before:g}s)",
     )
     add(
         "--after",
         type=units.seconds_from_zero,
         metavar="TIME",
-        help="how long a file goes on after the last motion (default 5s)",
+        help=f"how long a file goes on after the last motion (default {MotionSettings.after:g}s)",
     )
     add(
         "--zone",
@@ -49,7 +50,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--sensitivity",
         type=float,
         metavar="N",
-        help="how readily an event starts, from 0 to 100 (default 50)",
+        help=f"how readily an event starts, from 0 to 100 (default {MotionSettings.sensitivity})",
     )
     add("--events", metavar="FILE.jsonl", help="append a line of JSON at each start and end")
     add(
@@ -65,6 +66,7 @@ def keywords(arguments: Namespace) -> dict[str, Any] | None:
     """The keywords of `MotionTrigger` that the user chose, or None without --on-motion."""
     given = {name: value for name in _FLAGS if (value := getattr(arguments, name)) is not None}
     if arguments.on_motion:
+        MotionSettings(**given)  # refuses a wrong value before the camera is opened
         return given
     for name in given:
         raise SettingsError(f"{_FLAGS[name]} is for events: give --on-motion too")

@@ -1,11 +1,14 @@
-"""`--overlay`: a second video that shows the regions and weights over the decoded pictures."""
+"""`--overlay`: a second video that shows regions, weights and events over the decoded pictures."""
 
 from argparse import ArgumentParser
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..errors import SettingsError
+from ..media.background import Writer
 from ..media.outputs import check_sink, open_sink, shown_name
 from ..media.sink import AccessUnit
 from ..media.source import VideoFormat
@@ -13,13 +16,26 @@ from ..media.y4m import Y4mWriter
 from ..result import Region
 
 OVERLAY_QP = 18  # fine enough to show the faults of the stream under it, and none of its own
+_YELLOW, _CYAN, _MAGENTA, _ORANGE = 1, 2, 3, 5  # ids that pick these colours for a region
+_BORDER_SHARE = 60  # of the picture's height, for the border that marks an event
+
+Box = Sequence[int]  # x, y, width, height
+
+
+class Motion(NamedTuple):
+    """What the trigger made of a frame."""
+
+    recording: bool
+    regions: Sequence[Region]
+    zones: Iterable[Box] = ()
+    ignore: Iterable[Box] = ()
 
 
 def add_overlay_flag(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--overlay",
         metavar="FILE",
-        help="draw regions and weights over the video, into a .mp4, .mkv, .h264 or .y4m file",
+        help="draw regions, weights and events over the video, into a .mp4, .mkv, .h264 or .y4m",
     )
 
 
@@ -34,6 +50,19 @@ def _is_y4m(name: str) -> bool:
     return name.lower().endswith(".y4m")
 
 
+def _outlines(motion: Motion, width: int, height: int) -> list[Region]:
+    outlines = [
+        Region(x, y, across, down, colour)
+        for boxes, colour in ((motion.zones, _CYAN), (motion.ignore, _MAGENTA))
+        for x, y, across, down in boxes
+    ]
+    outlines += [replace(region, id=_YELLOW) for region in motion.regions]
+    if motion.recording:
+        insets = range(0, max(height // _BORDER_SHARE, 4), 2)
+        outlines += [Region(n, n, width - 2 * n, height - 2 * n, _ORANGE) for n in insets]
+    return outlines
+
+
 class Overlay:
     def __init__(self, name: str, video: VideoFormat) -> None:
         from ..encoder import Encoder
@@ -43,17 +72,27 @@ class Overlay:
         self._size = width, height
         self._output = Y4mWriter(name, video) if _is_y4m(name) else open_sink(name, video)
         self._encoder = None if _is_y4m(name) else Encoder(**video.keywords(), qp=OVERLAY_QP)
+        self._writer = Writer()
 
     def write(
-        self, i420: bytes, weights: Sequence[int], regions: Iterable[Region], time: Fraction
+        self,
+        i420: bytes,
+        weights: Sequence[int],
+        regions: Iterable[Region],
+        time: Fraction,
+        motion: Motion | None = None,
     ) -> None:
         from ..attention.drawing import draw
 
+        if motion:
+            regions = [*regions, *_outlines(motion, *self._size)]
         picture = bytes(draw(i420, *self._size, weights, regions))
-        if isinstance(self._output, Y4mWriter):
-            self._output.write(picture)
+        if isinstance(pictures := self._output, Y4mWriter):
+            self._writer.submit(lambda: pictures.write(picture), len(picture))
         elif self._encoder:
-            self._output.write(AccessUnit.of(self._encoder.encode(picture), time))
+            sink, unit = pictures, AccessUnit.of(self._encoder.encode(picture), time)
+            self._writer.submit(lambda: sink.write(unit), len(unit.data))
 
     def close(self) -> None:
-        self._output.close()
+        with closing(self._output):
+            self._writer.close()

@@ -14,9 +14,11 @@ from ..media.recorder import Recorder
 from ..media.sink import AccessUnit
 from ..media.source import VideoFormat
 from ..media.y4m import Y4mWriter
+from ..motion.settings import MotionSettings
 from ..report.pages import write_run_page
 from ..report.run import Run
 from ..report.stats import encode_line, stats_line
+from . import motion_flags
 from .console import say
 from .output_flags import output_options
 from .progress import Progress
@@ -39,6 +41,7 @@ class Recording:
         self._arguments, self._video = arguments, video
         self._options = output_options(arguments)
         self._options.check_keep(video, arguments.bitrate, _shortest_clip(arguments))
+        self._marked: str | None = None
         self._run = Run() if arguments.report else None
         self._stats = OutputFile(arguments.stats) if arguments.stats else None
         self._recon = Y4mWriter(arguments.recon, video) if arguments.recon else None
@@ -68,6 +71,8 @@ class Recording:
         self.progress.add(stats, unit.time, missed)
         if self.keeps_stats:
             line = stats_line(stats, unit.time, missed, self._video if first else None)
+            if self._options.on_motion:
+                line |= self._event_fields()
             if file := self._stats:
                 text = encode_line(line)
                 self._recorder.disk.submit(lambda: file.write(text), len(text))
@@ -79,8 +84,10 @@ class Recording:
         self._recorder.write_clip(unit)
         self.progress.clip_bytes += len(unit.data)
 
-    def mark(self, event: Event) -> None:
-        self._recorder.mark(event)
+    def mark(self, event: Event, seconds_ago: float | None = None) -> None:
+        """The stats of the next `write` tell of it, so a frame's event comes before the frame."""
+        self._recorder.mark(event, seconds_ago)
+        self._marked = event.kind
         self.progress.in_event = event.kind == "start"
         self.progress.events = (self.progress.events or 0) + self.progress.in_event
 
@@ -108,6 +115,12 @@ class Recording:
         if in_vain and not self.stop_reason:
             raise OutputError(f"no frame has reached {names}")
 
+    def _event_fields(self) -> dict[str, Any]:
+        marked, self._marked = self._marked, None
+        if marked:
+            return {"recording": True, "event": marked}
+        return {"recording": self.progress.in_event}
+
     def _sum_up(self, names: str, losses: Mapping[str, int]) -> None:
         options = self._options
         say(f"{names}{', in segments' if options.segment else ''}: {self.progress.summary()}")
@@ -118,7 +131,7 @@ class Recording:
 
 
 def _shortest_clip(arguments: Namespace) -> float | None:
-    if not arguments.on_motion:
+    if (watching := motion_flags.keywords(arguments)) is None:
         return None
-    before, after = arguments.before, arguments.after
-    return float((3 if before is None else before) + (5 if after is None else after))
+    settings = MotionSettings(**watching)
+    return settings.before + settings.after

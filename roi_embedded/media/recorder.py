@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
+from ..motion.lead_in import MAX_BYTES as LEAD_IN_BYTES
 from .background import QUEUE_BYTES, Writer
 from .events import Event, EventLog, ForcedEnd, event_line
 from .output_options import OutputOptions, keep_too_small
@@ -12,12 +13,13 @@ from .outputs import is_file, is_on_disk, is_rtp, open_sink, shown_name
 from .publish.address import is_server
 from .queued import Lossy, Queued
 from .series import Series
-from .sink import AccessUnit, Sink
+from .sink import AccessUnit, Sink, exact_time
 from .source import VideoFormat
 
-__all__ = ["OutputOptions", "Recorder"]
+if TYPE_CHECKING:
+    from ..motion.trigger import MotionStep
 
-_LEAD_IN_BYTES = 16 << 20  # it comes all at once
+__all__ = ["OutputOptions", "Recorder"]
 
 
 class Recorder(Sink):
@@ -69,8 +71,11 @@ class Recorder(Sink):
         for sink in self._clips:
             sink.write(unit)
 
-    def mark(self, event: Event) -> None:
-        """A start comes after its lead-in, and an end after the clip's last frame."""
+    def mark(self, event: Event, seconds_ago: float | None = None) -> None:
+        """A start comes after its lead-in, and an end after the clip's last frame.
+
+        `seconds_ago` is for an event that has been on its way for a while.
+        """
         self._in_event = event.kind == "start"
         file = self._series[0][0].path if self._series else None
         waits: list[Callable[[], object]] = []
@@ -79,10 +84,11 @@ class Recorder(Sink):
                 waits.append(writer.milestone().wait)
             elif closed := series.end_clip():
                 waits.append(closed.wait)
-        seconds_ago = max(float(self._time or 0) - event.time, 0) if self._live else 0
+        if seconds_ago is None:
+            seconds_ago = max(float(self._time or 0) - event.time, 0) if self._live else 0
         self._log.add(event_line(event, file, seconds_ago), waits)
 
-    def write_step(self, step: Any) -> None:
+    def write_step(self, step: "MotionStep") -> None:
         """What a step of `MotionTrigger` has for the files."""
         for each in step.clip:
             self.write_clip(AccessUnit.of(each.frame, each.time))
@@ -100,7 +106,7 @@ class Recorder(Sink):
 
     def _admit(self, unit: AccessUnit) -> AccessUnit:
         if not isinstance(unit.time, Fraction):
-            unit = unit._replace(time=Fraction(round(unit.time * 1e6), 10**6))
+            unit = unit._replace(time=exact_time(unit.time))
         if self._time is None:
             if (keep := self._options.keep) and keep < len(unit.data):
                 raise keep_too_small(keep, f"{len(unit.data):,} for its first frame")
@@ -114,7 +120,8 @@ class Recorder(Sink):
         return unit
 
     def _new_writer(self) -> Writer:
-        writer = Writer(QUEUE_BYTES + _LEAD_IN_BYTES * self._options.on_motion)
+        # A lead-in comes all at once. It shares its bytes with the trigger's own copy.
+        writer = Writer(QUEUE_BYTES + LEAD_IN_BYTES * self._options.on_motion)
         return self._stack.enter_context(closing(writer))
 
     def _open(self, name: str, first_file: bool, first_rtp: bool) -> Sink:

@@ -20,6 +20,11 @@ def warn(message: str) -> None:
     warnings.warn_explicit(message, OutputWarning, __file__, 0, __name__)
 
 
+def exact_time(time: Fraction | float) -> Fraction:
+    """A float has lost the ratio that it stood for. No clock of ours ticks faster than this."""
+    return time if isinstance(time, Fraction) else Fraction(time).limit_denominator(10**6)
+
+
 class AccessUnit(NamedTuple):
     """One coded frame in Annex B."""
 
@@ -29,9 +34,9 @@ class AccessUnit(NamedTuple):
     priorities: Sequence[int] = ()  # one for each slice, where they are known
 
     @classmethod
-    def of(cls, result: EncodedFrame, time: Fraction) -> Self:
+    def of(cls, result: EncodedFrame, time: Fraction | float) -> Self:
         priorities = [packet.priority for packet in result.stats.packets]
-        return cls(result.data, time, result.keyframe, priorities)
+        return cls(result.data, exact_time(time), result.keyframe, priorities)
 
 
 def nal_units(data: bytes) -> list[bytes]:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
+from .activity import Activity
 from .stats import MAP_NAMES, NUMBERS
 
 MAX_SPANS = 1200  # about one for each pixel of a chart's width
@@ -56,6 +57,7 @@ class Run:
         self.tools: list[str] = []
         self.seconds = 0.0
         self.last_charge: float | None = None
+        self.activity = Activity()
         self.map_shape = (0, 0)  # rows, columns
         self.map_frames = 0
         self._map_sums: dict[str, list[float]] = {}
@@ -64,7 +66,8 @@ class Run:
     def add(self, line: Mapping[str, Any]) -> None:
         self.video = self.video or line.get("video")
         values = {name: line[name] for name in NUMBERS if line.get(name) is not None}
-        values |= self._timing(line.get("time")) | _events(line, values)
+        values |= self._timing(line.get("time")) | _flags(line, values)
+        values |= self.activity.add(line, values["time"], self.video)
         self.last_charge = values.get("charge", self.last_charge)
         tools = list(dict.fromkeys(line.get("tools") or ()))
         self.tools = list(dict.fromkeys(self.tools + tools))[:MAX_TOOLS]
@@ -112,14 +115,14 @@ class Run:
                     sums[index] += value * maps["frames"]
 
 
-def _events(line: Mapping[str, Any], values: Mapping[str, float]) -> dict[str, float]:
-    events: dict[str, float] = {
+def _flags(line: Mapping[str, Any], values: Mapping[str, float]) -> dict[str, float]:
+    flags: dict[str, float] = {
         "key": line.get("type") == "I",
         "repeat": line.get("dropped") is True,
     }
-    if not events["key"]:
+    if not flags["key"]:
         if "budget_ms" in values and "cpu_ms" in values:
-            events["kept"] = values["cpu_ms"] <= OVERRUN * values["budget_ms"]
+            flags["kept"] = values["cpu_ms"] <= OVERRUN * values["budget_ms"]
         elif "work_budget" in values and "work" in values:
-            events["kept"] = values["work"] <= values["work_budget"]
-    return events
+            flags["kept"] = values["work"] <= values["work_budget"]
+    return flags

@@ -8,7 +8,8 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from ..tools import TOOLS
 from . import charts
-from .layout import Card, Headline, page
+from .activity import BOX_FIELDS, GRID
+from .layout import Card, Headline, page, table
 from .run import OVERRUN, Run
 
 _STAGES = {
@@ -35,6 +36,9 @@ def _headlines(run: Run) -> Iterator[Headline]:
     whole = run.whole
     size = whole.sums["bytes"]
     yield Headline("Bitrate", f"{size * 8e-3 / run.seconds:,.0f} kbit/s", f"{size / 1e3:,.0f} kB")
+    if run.has("recording"):
+        remark = f"recording for {whole.mean('recording'):.1%} of the frames"
+        yield Headline("Events", f"{run.activity.count}", remark)
     if run.has("psnr"):
         yield Headline("Quality", f"{whole.mean('psnr'):.2f} dB", "mean luma PSNR")
     if run.has("cpu_ms"):
@@ -57,6 +61,12 @@ def _headlines(run: Run) -> Iterator[Headline]:
 
 
 def _cards(run: Run) -> Iterator[Card]:
+    if run.has("recording"):
+        yield _events_card(run)
+    if run.video and run.activity.cells:
+        yield _motion_card(run, run.video["width"], run.video["height"])
+    if run.activity.listed:
+        yield _event_list_card(run)
     if run.has("cpu_ms"):
         yield _time_card(run)
     if any(run.has(f"work_{stage}") for stage in _STAGES):
@@ -82,6 +92,44 @@ def _over_time(
     axes = charts.chart(unit, label, height, width)
     axes.set_xlim(0, edges[-1])
     return axes, list(edges)
+
+
+def _events_card(run: Run) -> Card:
+    axes, edges = _over_time(run, "percent of the picture", width=charts.WIDE)
+    moving = 100 * np.nan_to_num(run.series("moving"))
+    top = max(1.1 * moving.max(), 1)
+    during = top * (np.nan_to_num(run.series("recording")) > 0)
+    axes.stairs(during, edges, fill=True, color=charts.ORANGE, alpha=0.3, label="event")
+    axes.stairs(moving, edges, fill=True, color=charts.BLUE, label="moving")
+    axes.set_ylim(0, top)
+    charts.legend(axes)
+    caption = "An event lasts until --after has passed without motion. Its file has a lead-in too."
+    return Card("Events", caption, charts.svg(axes), wide=True)
+
+
+def _motion_card(run: Run, width: float, height: float) -> Card:
+    frames = [[run.activity.cells[row, column] for column in range(GRID)] for row in range(GRID)]
+    axes = charts.chart("x", "y", 3.2)
+    image = axes.imshow(frames, cmap="magma", interpolation="none", extent=(0, width, height, 0))
+    axes.grid(visible=False)
+    axes.figure.colorbar(image, shrink=0.85, label="frames").ax.set_frame_on(False)
+    caption = "The axes are in pixels, as --zone and --ignore take them."
+    return Card("Where things moved", caption, charts.svg(axes))
+
+
+def _event_list_card(run: Run) -> Card:
+    listed, count = run.activity.listed, run.activity.count
+    rows = [
+        (
+            f"{number}",
+            f"{event.start:,.1f} s",
+            f"{event.end - event.start:,.1f} s",
+            ",".join(f"{event.box[name]:g}" for name in BOX_FIELDS) if event.box else "",
+        )
+        for number, event in enumerate(listed, 1)
+    ]
+    caption = "What started each." if count == len(listed) else f"The first {len(listed)}."
+    return Card("Each event", caption, table(("event", "start", "length", "X,Y,W,H"), rows))
 
 
 def _time_card(run: Run) -> Card:

@@ -16,6 +16,7 @@ from ..media.files import InputFile
 from ..media.source import InputWarning, VideoFormat
 from ..result import Maps
 from ..settings import MAX_MACROBLOCKS
+from .activity import BOX_FIELDS
 
 FORMAT = 1  # rises when a field changes its meaning; new fields need no new format
 MAX_LINE_CHARACTERS = 4 << 20  # a frame of the largest size, with a slice for each macroblock
@@ -28,6 +29,7 @@ NUMBERS = (
 _LARGEST = 1e18
 _LEAST_ERROR = 255**2 / 1e10  # a lossless frame counts as 100 dB
 _MAX_TOOLS = 64
+_MAX_BOXES = 1024
 _CHUNK_BYTES = 1 << 16
 # A set of maps takes about 14 bytes a macroblock, so this keeps them to a fifth of the file.
 _MACROBLOCKS_FOR_EACH_FRAME_BETWEEN_MAPS = 8
@@ -138,6 +140,15 @@ def _is_video(video: Any) -> bool:
     return isinstance(video, dict) and all(_is_number(video.get(name), 1e-6) for name in names)
 
 
+def _is_box_list(boxes: Any) -> bool:
+    return (
+        isinstance(boxes, list)
+        and len(boxes) <= _MAX_BOXES
+        and all(isinstance(box, dict) for box in boxes)
+        and all(_is_number(box.get(name)) for box in boxes for name in BOX_FIELDS)
+    )
+
+
 def _is_maps(maps: Any) -> bool:
     if not isinstance(maps, dict):
         return False
@@ -156,6 +167,8 @@ _CHECKS: dict[str, Callable[[Any], bool]] = {
     "tools": _is_tool_list,
     "video": _is_video,
     "maps": _is_maps,
+    "motion": _is_box_list,
+    "recording": lambda value: isinstance(value, bool),
 }
 
 

@@ -57,7 +57,21 @@ def test_each_help_has_examples_that_parse(name, capsys):
         (["--fast"], 2, "--fast"),
         (["--sdp", "a.sdp"], 2, "rtp://"),
         (["-o", "out.avi"], 2, ".mp4"),
-        (["-o", "-", "--segment", "1s"], 2, "needs a file"),
+        (["-o", "./out.mp4"], 2, "another output"),
+        (["--keep", "2GB"], 2, "--segment or --on-motion"),
+        (["--segment", "1m", "--keep", "2"], 2, "has no unit"),
+        (["--segment", "10m", "--bitrate", "1M", "--keep", "70MB"], 2, "about 75,000,000"),
+        (["--segment", "10m", "--keep", "100kB"], 2, "smaller than one file"),
+        (["--segment", "1s", "--keep", "1kB", "--qp", "10"], 2, "for its first frame"),
+        (["--on-motion", "--bitrate", "1M", "--keep", "900kB"], 2, "about 1,000,000"),
+        (["--on-motion", "--zone", "200,0,50,50", "--events", "e.jsonl"], 2, "outside"),
+        (["--on-motion", "--ignore", "1,2,3"], 2, "X,Y,W,H"),
+        (["--on-motion", "--before", "5h"], 2, "memory limit"),
+        (["--on-motion", "--sensitivity", "nan"], 2, "0 to 100"),
+        (["--on-motion", "--events", "in.y4m"], 2, "also the input"),
+        (["--on-motion", "--stats", "out-0002.mp4"], 2, "numbered files"),
+        (["--zone", "0,0,50,50"], 2, "--on-motion too"),
+        (["--run", "true"], 2, "--on-motion too"),
         (["-o", "-", "--stats", "-"], 2, "only one output"),
         (["--stats", "out.mp4"], 2, "another output"),
         (["--stats", "nowhere/run.jsonl"], 1, "no folder"),
@@ -74,6 +88,14 @@ def test_a_mistake_is_named_briefly_and_spoils_nothing(clip, tmp_path, flags, st
     assert outcome.messages.count("\n") <= 2
     assert output.read_bytes() == b"precious"
     assert set(tmp_path.iterdir()) == {clip, output}
+
+
+@pytest.mark.parametrize("output", ["-", "/dev/null", "rtp://127.0.0.1:5004"])
+@pytest.mark.parametrize("flags", [["--segment", "1s"], ["--on-motion"]])
+def test_numbering_needs_a_file(clip, output, flags):
+    status, messages = run("encode", clip, "-o", output, *flags)
+    assert status == 2
+    assert f"{flags[0]} needs a file" in messages
 
 
 def test_a_missing_input_is_named_and_cannot_steer_the_terminal(clip):
