@@ -1,14 +1,28 @@
 from collections.abc import Sequence
 
+class Subject:
+    box: tuple[int, int, int, int]
+    size: int
+    watched: int
+    moved: int
+    brisk: int
+    absorbed: int
+    is_ghost: bool
+
 class Background:
-    fewest: int
-    age_ms: int
-    astray: int
-    is_lost: bool
-    differing: int
     cell_count: int
-    subjects: list[tuple[int, int, int, int, int, int, int, bool]]
+    fewest: int
+    looks: int
+    age_ms: int
+    elapsed_ms: int
+    tremor: int
+    is_lost: bool
+    subjects: list[Subject]
     def __init__(self, width: int, height: int) -> None: ...
     def set_caution(self, sixteenths: int) -> None: ...
     def watch(self, zones: Sequence[Sequence[int]], ignored: Sequence[Sequence[int]]) -> int: ...
     def look(self, frame: object, elapsed_ms: int) -> None: ...
+    def take(self, frame: object, elapsed_ms: int) -> None: ...
+    def compare(self) -> None: ...
+    def find_subjects(self) -> None: ...
+    def learn(self) -> None: ...

@@ -4,9 +4,9 @@ from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int16_t, uint8_t, uint16_t
 from libc.string cimport memchr, memset
 
-from .blobs cimport GHOST, SCENERY, Blob, Kind, gather, kind_of
+from .blobs cimport GHOST, SCENERY, THING, UNCLEAR, Blob, Criteria, Kind, gather, kind_of
 from .cells cimport DIFFERS, FRACTION, MAX_WIDTH, SUBJECT, Cells, average_cells
-from .light cimport Votes, fit_tone_curve, typical_difference, vote_on_edges
+from .light cimport Edges, compare_edges, fit_tone_curve, typical_difference
 from .picture cimport bytes_of, clamp, square_root
 
 
@@ -19,6 +19,9 @@ cdef enum:
     MIN_CONTRAST = 7  # levels
     MEDIANS = 83  # in sixteenths: a cell's limit by the picture's noise,
     SPREADS = 40  # and by its own
+    SWAY = 8  # sixteenths of a cell by which leaves and a steady camera move
+    CREEP = 26  # sixteenths of a cell a second: the picture's width in about a minute
+    HIGHLIGHT = 200  # a brighter cell may hold clipped pixels
     FEWEST = 4  # novel cells in a subject
 
     # How long the model takes to follow, in milliseconds.
@@ -27,10 +30,11 @@ cdef enum:
     FALL_MS = 30000  # which must remember the last gust
     HABIT_MS = 15000  # of the spread under a subject: a flag becomes scenery, a visitor does not
     PATIENCE_MS = 30000  # a subject that is still for so long has become background
+    GHOST_MS = 400
     ONE = 1 << 15
 
-    FEWEST_EDGES = 16
-    LOST = 45  # percent of edges astray; another scene altogether gives about 85
+    MAX_EDGE_NOISE = 3  # levels; a greater median difference is not the sensor's
+    LOST = 55  # percent of tremor. Another scene gives about 85, a switch to infrared about 30.
 
 
 cdef inline int16_t rate(int elapsed_ms, int time_constant_ms) noexcept nogil:
@@ -42,6 +46,27 @@ cdef inline int16_t scaled(int16_t value, int16_t share) noexcept nogil:
     return (value * share + ONE // 2) >> 15
 
 
+cdef class Subject:
+    """Something that stands out from the background. The counts are of cells."""
+
+    cdef readonly tuple box  # x, y, width and height in pixels
+    cdef readonly int size
+    cdef readonly int watched, moved, brisk  # as in `Blob`
+    cdef readonly int absorbed  # have been still for so long that they are background now
+    cdef readonly bint is_ghost
+
+
+cdef Subject subject(const Blob *blob, Kind kind, int side, int absorbed):
+    cdef Subject found = Subject.__new__(Subject)
+    found.box = (
+        side * blob.left, side * blob.top,
+        side * (blob.right - blob.left), side * (blob.bottom - blob.top),
+    )
+    found.size, found.watched, found.moved = blob.size, blob.watched, blob.moved
+    found.brisk, found.absorbed, found.is_ghost = blob.brisk, absorbed, kind == GHOST
+    return found
+
+
 cdef class Background:
     """A mean and a spread for each cell. `look` compares a frame with them, then learns from it."""
 
@@ -49,11 +74,14 @@ cdef class Background:
     cdef bytearray memory
     cdef int *members
     cdef int width, height, contrast, medians, spreads
+    cdef int noise  # in sixteenths of a level
+    cdef int light_change  # in levels, where it is greatest
     cdef readonly int fewest  # novel cells in a subject
-    cdef readonly int age_ms  # since the model started afresh; -1 before the first look
-    cdef readonly int astray  # percent of the background's edges that are not where they were
+    cdef readonly int age_ms  # since the model started afresh
+    cdef readonly int tremor  # percent by which a typical edge has changed
     cdef readonly bint is_lost  # whether this look showed another view altogether
-    cdef readonly int differing  # cells
+    cdef readonly long long looks
+    cdef readonly int elapsed_ms  # between the last two
     cdef readonly list subjects
 
     def __cinit__(self, int width, int height):
@@ -83,7 +111,7 @@ cdef class Background:
         cells.flags = cells.limit + count
         cells.watched = cells.flags + count
         memset(cells.watched, 1, count)
-        self.age_ms, self.subjects = -1, []
+        self.subjects = []
         self.set_caution(16)
 
     @property
@@ -117,6 +145,13 @@ cdef class Background:
 
     def look(self, frame, int elapsed_ms):
         """Takes a frame that starts with its luma, and the time since the last one."""
+        self.take(frame, elapsed_ms)
+        self.compare()
+        self.find_subjects()
+        self.learn()
+
+    def take(self, frame, int elapsed_ms):
+        """The first of a look's four steps, which a small budget spreads over several frames."""
         cdef Py_buffer view
         PyObject_GetBuffer(frame, &view, PyBUF_SIMPLE)
         try:
@@ -125,17 +160,18 @@ cdef class Background:
             average_cells(&self.cells, <const uint8_t *>view.buf, self.width)
         finally:
             PyBuffer_Release(&view)
-        self.subjects, self.differing = [], 0
-        if self.age_ms >= 0:
+        self.elapsed_ms = clamp(elapsed_ms, 1, PATIENCE_MS)
+
+    def compare(self):
+        """Marks the cells that differ from the background."""
+        self.looks += 1
+        if self.looks > 1:
             self.expect()
-        if self.age_ms < 0 or self.is_lost:
+        if self.looks == 1 or self.is_lost:
             self.start_afresh()
-            return
-        elapsed_ms = clamp(elapsed_ms, 1, PATIENCE_MS)
-        self.age_ms = min(self.age_ms + elapsed_ms, 1 << 30)
-        self.compare()
-        self.find_subjects(elapsed_ms)
-        self.learn(elapsed_ms)
+        else:
+            self.age_ms = min(self.age_ms + self.elapsed_ms, 1 << 30)
+            self.mark_differences()
 
     cdef void start_afresh(self) noexcept:
         cdef Cells cells = self.cells
@@ -150,69 +186,68 @@ cdef class Background:
         """Puts the background in this look's light, and checks that it is still the same view."""
         cdef Cells cells = self.cells
         cdef uint8_t curve[256]
-        cdef Votes whole, watched
         cdef Py_ssize_t at
-        fit_tone_curve(&cells, curve)
+        self.light_change = fit_tone_curve(&cells, curve)
         for at in range(cells.count):
             cells.expected[at] = curve[(cells.mean[at] + (1 << FRACTION - 1)) >> FRACTION]
-        vote_on_edges(&cells, &whole, &watched)
-        self.astray = 100 * whole.astray // max(whole.edges, <int>FEWEST_EDGES)
-        self.is_lost = self.astray > LOST and 100 * watched.astray > LOST * watched.edges
+        self.noise = typical_difference(&cells)
+        cdef Edges edges = compare_edges(&cells, min(self.noise >> 4, <int>MAX_EDGE_NOISE))
+        self.tremor, self.is_lost = edges.typical, min(edges.typical, edges.watched) > LOST
 
-    cdef void compare(self) noexcept:
+    cdef void mark_differences(self) noexcept:
         cdef Cells cells = self.cells
-        cdef int noise = typical_difference(&cells) * self.medians >> 8
-        cdef int16_t least = clamp(noise, self.contrast, 255)
+        cdef int16_t least = clamp(self.noise * self.medians >> 8, self.contrast, 255)
         cdef int16_t spreads = self.spreads << 4, limit, shift, difference
+        cdef int16_t light_change = self.light_change
         cdef Py_ssize_t at
         for at in range(cells.count):
             # The curve is less sure the further the light has gone.
             shift = cells.expected[at] - (cells.mean[at] >> FRACTION)
             limit = max(scaled(cells.spread[at], spreads), least)
-            limit += max(shift, <int16_t>-shift) >> 2
+            shift = max(shift, <int16_t>-shift) >> 2
+            limit += light_change if cells.expected[at] >= HIGHLIGHT else shift
             cells.limit[at] = min(limit, <int16_t>255)
         for at in range(cells.count):
             difference = cells.level[at] - cells.expected[at]
             cells.flags[at] = max(difference, <int16_t>-difference) > cells.limit[at]
 
-    cdef int find_subjects(self, int elapsed_ms) except -1:
+    def find_subjects(self):
         cdef Cells *cells = &self.cells
-        cdef uint8_t *flag = cells.flags
-        cdef uint8_t *end = flag + cells.count
-        cdef int side = cells.side
+        cdef Criteria criteria = Criteria(
+            self.fewest, clamp(self.tremor, SWAY, 16), clamp(self.elapsed_ms * CREEP // 1000, 2, 12)
+        )
+        cdef uint8_t *flag = <uint8_t *>memchr(cells.flags, DIFFERS, cells.count)
         cdef Blob blob
         cdef Kind kind
-        while True:
-            flag = <uint8_t *>memchr(flag, DIFFERS, end - flag)
-            if not flag:
-                return 0
-            blob = gather(cells, flag - cells.flags, self.members)
+        self.subjects = []
+        while flag:
+            blob = gather(cells, flag - cells.flags, self.members, criteria)
             kind = kind_of(&blob, self.fewest)
-            self.differing += blob.size
-            if kind == SCENERY:
-                continue
-            self.keep_apart(blob.size, kind, elapsed_ms)
-            self.subjects.append((
-                side * blob.left, side * blob.top,
-                side * (blob.right - blob.left), side * (blob.bottom - blob.top),
-                blob.novel, blob.moved, blob.moved_in_view, kind == GHOST,
-            ))
+            if kind != SCENERY:
+                self.subjects.append(subject(&blob, kind, cells.side, self.keep_apart(&blob, kind)))
+            flag = <uint8_t *>memchr(flag, DIFFERS, cells.flags + cells.count - flag)
 
-    cdef void keep_apart(self, int size, Kind kind, int elapsed_ms) noexcept:
-        """Keeps a subject out of the background, until it has been there longer than that was."""
+    cdef int keep_apart(self, const Blob *blob, Kind kind) noexcept:
+        """Keeps a subject out of the background for a while. Returns how many cells went in."""
         cdef Cells *cells = &self.cells
-        cdef int member, at, patience
-        for member in range(size):
+        cdef int member, at, absorbed = 0, patience = PATIENCE_MS if kind == THING else GHOST_MS
+        for member in range(blob.size):
             at = self.members[member]
-            patience = MEAN_MS // 4 if kind == GHOST else max(cells.seen_ms[at], MEAN_MS // 4)
+            if kind == UNCLEAR:  # what has been seen the longest is the background
+                patience = max(cells.seen_ms[at], <int>GHOST_MS)
             if cells.still_ms[at] >= patience:
                 cells.mean[at] = cells.level[at] << FRACTION
                 cells.expected[at], cells.seen_ms[at] = cells.level[at], cells.still_ms[at]
+                absorbed += 1
             else:
                 cells.flags[at] |= SUBJECT
-                cells.still_ms[at] = min(cells.still_ms[at] + elapsed_ms, <int>PATIENCE_MS)
+                cells.still_ms[at] = min(cells.still_ms[at] + self.elapsed_ms, <int>PATIENCE_MS)
+        return absorbed
 
-    cdef void learn(self, int elapsed_ms) noexcept:
+    def learn(self):
+        if not self.age_ms:
+            return
+        cdef int elapsed_ms = self.elapsed_ms
         cdef Cells cells = self.cells
         # A young model is the plain average of what it has seen.
         cdef int16_t follow = rate(elapsed_ms, min(self.age_ms + elapsed_ms, <int>MEAN_MS))

@@ -1,32 +1,45 @@
 """Groups of touching cells that differ from the background, and what each group is."""
 
-from .cells cimport DIFFERS, GROUPED, Cells
+from libc.stdint cimport uint8_t
+
+from .cells cimport DIFFERS, FRACTION, GROUPED, Cells
 from .picture cimport magnitude
 
 
 cdef enum:
     RIM_REACH = 2  # cells: the next one may hold a part of the subject
+    LARGE = 16  # times the smallest subject
     DARK = 16  # added to levels before they are divided, so that noise in the dark stays small
 
 cdef enum Kind:
     SCENERY  # noise, leaves, light or shade
-    GHOST  # the place that something has left
-    THING
+    GHOST  # the place that something has left: its outline is in the background
+    THING  # its outline is in the picture
+    UNCLEAR  # some of each, as when someone who was there from the start walks off
+
+ctypedef struct Criteria:
+    int fewest  # novel cells in a subject
+    int sway  # sixteenths of a cell by which the background may have moved
+    int creep  # sixteenths of a cell that something slow has gone since the last look
 
 ctypedef struct Blob:
-    int left, top, right, bottom
     int size
-    int novel  # cells that no swaying of the background explains
-    int moved, moved_in_view  # novel cells that have just changed; those of them that are watched
+    int novel  # cells that no swaying of the background explains,
+    int left, top, right, bottom  # and the box around them
+    int watched  # of those, the ones where motion counts;
+    int moved  # of those, the ones that have just changed
+    int brisk  # novel cells that have changed more than creeping explains
     int rim, outline  # sides of cells that face outwards; those that no change of light explains
     int edge_now, edge_before  # the steps in level across that outline
 
+ctypedef struct Span:
+    int low, high
 
-cdef inline Blob gather(Cells *cells, int start, int *members) noexcept nogil:
+
+cdef inline Blob gather(Cells *cells, int start, int *members, Criteria criteria) noexcept nogil:
     """Lists the blob that holds `start` in `members`, and measures it."""
-    cdef Blob blob = Blob(cells.columns, cells.rows, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0)
-    cdef int done = 0, at, column, row, x, y, other, difference, low, high, limit
-    cdef int columns = cells.columns
+    cdef Blob blob = Blob(1, 0, cells.columns, cells.rows, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+    cdef int done = 0, at, column, row, x, y, columns = cells.columns
     members[0] = start
     cells.flags[start] |= GROUPED
     while done < blob.size:
@@ -34,30 +47,14 @@ cdef inline Blob gather(Cells *cells, int start, int *members) noexcept nogil:
         done += 1
         row = at // columns
         column = at - row * columns
-        blob.left, blob.right = min(blob.left, column), max(blob.right, column + 1)
-        blob.top, blob.bottom = min(blob.top, row), max(blob.bottom, row + 1)
-        low, high, limit = 255, 0, 0
         for y in range(max(row - 1, 0), min(row + 2, cells.rows)):
-            for x in range(max(column - 1, 0), min(column + 2, columns)):
-                other = y * columns + x
-                low, high = min(low, cells.expected[other]), max(high, cells.expected[other])
-                limit = max(limit, cells.limit[other])
-                if cells.flags[other] == DIFFERS:
-                    cells.flags[other] |= GROUPED
-                    members[blob.size] = other
+            for x in range(y * columns + max(column - 1, 0), y * columns + min(column + 2, columns)):
+                if cells.flags[x] == DIFFERS:
+                    cells.flags[x] |= GROUPED
+                    members[blob.size] = x
                     blob.size += 1
-
-        difference = cells.level[at] - cells.expected[at]
-        if magnitude(difference - cells.held[at]) > cells.limit[at]:
-            cells.held[at], cells.still_ms[at] = difference, 0
-        # Swaying by half a cell takes a level half way to its neighbour's.
-        low, high = (low + cells.expected[at]) >> 1, (high + cells.expected[at]) >> 1
-        if not low - limit <= cells.level[at] <= high + limit:
-            blob.novel += 1
-            if not cells.still_ms[at]:
-                blob.moved += 1
-                blob.moved_in_view += cells.watched[at]
-
+        if 0 < column < columns - 1 and 0 < row < cells.rows - 1:
+            measure_cell(cells, &blob, column, row, criteria)
         if column >= RIM_REACH:
             measure_rim(cells, &blob, at, -1)
         if column < columns - RIM_REACH:
@@ -69,22 +66,76 @@ cdef inline Blob gather(Cells *cells, int start, int *members) noexcept nogil:
     return blob
 
 
+cdef inline Span span_around(const uint8_t *centre, int pitch) noexcept nogil:
+    """Of nine cells."""
+    cdef Span span = Span(255, 0)
+    cdef int x, y
+    for y in range(-1, 2):
+        for x in range(-1, 2):
+            span.low = min(span.low, centre[y * pitch + x])
+            span.high = max(span.high, centre[y * pitch + x])
+    return span
+
+
+cdef inline void measure_cell(
+    Cells *cells, Blob *blob, int column, int row, Criteria criteria
+) noexcept nogil:
+    cdef int at = row * cells.columns + column, expected = cells.expected[at]
+    cdef int difference = cells.level[at] - expected, change
+    cdef bint has_moved = magnitude(difference - cells.held[at]) > cells.limit[at]
+    if has_moved:
+        cells.held[at], cells.still_ms[at] = difference, 0
+
+    # A leaf that sways brings its neighbour's level, and its neighbour's restlessness.
+    cdef Span near = span_around(cells.expected + at, cells.columns)
+    cdef int reach = near.high - expected if difference > 0 else expected - near.low
+    cdef int limit = span_around(cells.limit + at, cells.columns).high
+    if magnitude(difference) <= limit + (reach * criteria.sway >> 4):
+        return
+    blob.novel += 1
+    blob.left, blob.right = min(blob.left, column), max(blob.right, column + 1)
+    blob.top, blob.bottom = min(blob.top, row), max(blob.bottom, row + 1)
+    blob.watched += cells.watched[at]
+    if has_moved:
+        blob.moved += cells.watched[at]
+        near = span_around(cells.level + at, cells.columns)
+        change = magnitude(difference - cells.last[at])
+        blob.brisk += change > limit + ((near.high - near.low) * criteria.creep >> 4)
+
+
 cdef inline void measure_rim(const Cells *cells, Blob *blob, int at, int way) noexcept nogil:
-    """Light scales the levels on both sides of the rim nearly alike. A thing changes one side."""
     if cells.flags[at + way]:
         return
     cdef int outer = at + RIM_REACH * way
     cdef int inner = at - way if 0 <= at - way < cells.count and cells.flags[at - way] else at
-    cdef int scale = cells.expected[outer] + DARK
-    cdef int lit = (cells.expected[inner] + DARK) * (cells.level[outer] + DARK)
+    cdef int inside = cells.level[inner], outside = cells.level[outer]
+    cdef int limit = max(cells.limit[inner], magnitude(inside - cells.expected[inner]) // 2)
     blob.rim += 1
-    if magnitude((cells.level[inner] + DARK) * scale - lit) > cells.limit[inner] * scale:
-        blob.outline += 1
-        blob.edge_now += magnitude(cells.level[inner] - cells.level[outer])
-        blob.edge_before += magnitude(cells.expected[inner] - cells.expected[outer])
+    if is_relit(inside, outside, cells.expected[inner], cells.expected[outer], limit):
+        return
+    # A cloud's shadow can mislead the tone curve, so the background as it was has a say too.
+    if is_relit(inside, outside, cells.mean[inner] >> FRACTION, cells.mean[outer] >> FRACTION, limit):
+        return
+    blob.outline += 1
+    blob.edge_now += magnitude(inside - outside)
+    blob.edge_before += magnitude(cells.expected[inner] - cells.expected[outer])
+
+
+cdef inline bint is_relit(
+    int inside, int outside, int was_inside, int was_outside, int limit
+) noexcept nogil:
+    """Light scales the levels on both sides of a rim nearly alike. A thing changes one side."""
+    cdef int scale = was_outside + DARK
+    return magnitude((inside + DARK) * scale - (was_inside + DARK) * (outside + DARK)) <= limit * scale
 
 
 cdef inline Kind kind_of(const Blob *blob, int fewest) noexcept nogil:
-    if blob.novel < fewest or 2 * blob.outline < blob.rim:
+    # A large subject may be joined to its own soft shadow, or to shaking leaves.
+    cdef int leeway = 2 if blob.novel >= LARGE * fewest else 1
+    if blob.novel < fewest or 4 * leeway * blob.novel < blob.size:
         return SCENERY
-    return GHOST if blob.edge_before > 2 * blob.edge_now else THING
+    if 2 * leeway * blob.outline < blob.rim:
+        return SCENERY
+    if blob.edge_before > 2 * blob.edge_now:
+        return GHOST
+    return THING if blob.edge_now > 2 * blob.edge_before else UNCLEAR

@@ -14,10 +14,12 @@ cdef enum:
     SAMPLES = 1024
     TONES = 16  # bands of brightness, each with a shift of its own
     FEWEST_IN_TONE = 6
+    TILES = 16
+    FEWEST_VOTERS = 9  # before a blank wall, a subject's edges are the only ones
     EDGE = 12  # levels between neighbours: well above a cell's noise
 
-ctypedef struct Votes:
-    int edges, astray
+ctypedef struct Edges:  # the percentage by which their heights have changed
+    int typical, watched
 
 
 cdef inline int sample_step(const Cells *cells) noexcept nogil:
@@ -36,12 +38,16 @@ cdef inline int median(const uint16_t *counts, int total) noexcept nogil:
     return value
 
 
-cdef inline void fit_tone_curve(const Cells *cells, uint8_t *curve) noexcept nogil:
-    """Finds what each level of the background has become, by exposure, gamma or clipping."""
+cdef inline int fit_tone_curve(const Cells *cells, uint8_t *curve) noexcept nogil:
+    """Finds what each level of the background has become, by exposure, gamma or clipping.
+
+    Returns the greatest shift.
+    """
     cdef uint16_t shifts[TONES][256]
     cdef int totals[TONES]
     cdef int sums[TONES]
     cdef int at = 0, step = sample_step(cells), tone, level, shift, start = 0, start_shift = 0
+    cdef int greatest = 0
     memset(shifts, 0, sizeof(shifts))
     memset(totals, 0, sizeof(totals))
     memset(sums, 0, sizeof(sums))
@@ -57,8 +63,9 @@ cdef inline void fit_tone_curve(const Cells *cells, uint8_t *curve) noexcept nog
         if totals[tone] >= FEWEST_IN_TONE:
             level, shift = sums[tone] // totals[tone] + 1, median(shifts[tone], totals[tone]) - 128
             draw_line(curve, start, level, start_shift if start else shift, shift)
-            start, start_shift = level, shift
+            start, start_shift, greatest = level, shift, max(greatest, magnitude(shift))
     draw_line(curve, start, 256, start_shift, start_shift)
+    return greatest
 
 
 cdef inline void draw_line(uint8_t *curve, int start, int end, int first, int last) noexcept nogil:
@@ -83,23 +90,40 @@ cdef inline int typical_difference(const Cells *cells) noexcept nogil:
     return max(16 * middle - 8 + 8 * (total - 2 * below) // max(<int>counts[middle], 1), 0)
 
 
-cdef inline void vote_on_edges(const Cells *cells, Votes *whole, Votes *watched) noexcept nogil:
-    """Counts the background's edges, and those that have lost over half their height.
+cdef inline Edges compare_edges(const Cells *cells, int noise) noexcept nogil:
+    """Light leaves the background's edges where they are. A camera that turns or shakes does not.
 
-    Light leaves edges where they are. A camera that turns does not.
+    Each of 16 tiles has one vote, however much detail a subject brings to it.
     """
-    cdef int at = 0, step = sample_step(cells), other, before, now, turn = 0
-    cdef bint is_astray
-    whole[0] = watched[0] = Votes(0, 0)
-    while at < cells.count - cells.columns:
-        turn ^= 1
+    cdef int heights[TILES]
+    cdef int changes[TILES]
+    cdef uint16_t votes[101]
+    cdef int step = sample_step(cells), column = 0, row = 0, turn = 0, voters = 0
+    cdef int at, other, before, change, tile, watched_height = 0, watched_change = 0
+    cdef int across = (4 << 16) // cells.columns, down = (4 << 16) // cells.rows
+    memset(heights, 0, sizeof(heights))
+    memset(changes, 0, sizeof(changes))
+    memset(votes, 0, sizeof(votes))
+    while row < cells.rows - 1:
+        at, turn = row * cells.columns + column, turn ^ 1
         other = at + (1 if turn else cells.columns)
         before = cells.expected[other] - cells.expected[at]
         if magnitude(before) >= EDGE:
-            now = cells.level[other] - cells.level[at]
-            is_astray = 2 * now * before < before * before
-            whole.edges += 1
-            whole.astray += is_astray
-            watched.edges += cells.watched[at]
-            watched.astray += cells.watched[at] & is_astray
-        at += step
+            change = magnitude(cells.level[other] - cells.level[at] - before) - noise
+            before = magnitude(before)
+            change, tile = clamp(change, 0, before), 4 * (row * down >> 16) + (column * across >> 16)
+            heights[tile] += before
+            changes[tile] += change
+            watched_height += before * cells.watched[at]
+            watched_change += change * cells.watched[at]
+        column += step
+        while column >= cells.columns:
+            column, row = column - cells.columns, row + 1
+    for tile in range(TILES):
+        if heights[tile] >= 2 * EDGE:
+            votes[100 * changes[tile] // heights[tile]] += 1
+            voters += 1
+    votes[0] += max(FEWEST_VOTERS - voters, 0)
+    return Edges(
+        median(votes, max(voters, <int>FEWEST_VOTERS)), 100 * watched_change // max(watched_height, 1)
+    )

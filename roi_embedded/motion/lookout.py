@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._core.attention.background import Background
+from .._core.attention.background import Background, Subject
 from ..attention.boxes import Box, Identities, clipped, shared_area
 from ..attention.detector import MAX_REGIONS
 from ..errors import SettingsError
@@ -32,7 +32,6 @@ class Lookout:
         self._reader = FrameReader(picture)
         self._identities = Identities(iter(range(1, 2**31)))
         self._looked: float | None = None
-        self._looks = 0
         self._boxes: list[Box] = []
         self.stirred_at: float | None = None  # the first of the looks in a row that saw motion
         self.regions: list[Region] = []  # what moves, once that is sure
@@ -45,18 +44,17 @@ class Lookout:
         background = self.background
         background.look(self._reader.i420(frame), round(1000 * min(elapsed, 3600)))
         self._looked = time
-        self._looks += 1
 
         needed = background.fewest
         if background.age_ms < SETTLING_MS and not self.regions:
             needed *= SETTLING_CAUTION
         # What came at the last look need not move again: it is enough that it is still there.
         is_awaited = self.stirred_at is not None and not self.regions
-        moving = [s for s in background.subjects if s[6] >= needed]
+        moving = [s for s in background.subjects if s.moved >= needed]
         if is_awaited and not moving:
-            moving = [s for s in background.subjects if s[4] >= needed and self._was_at(s)]
-        moving.sort(key=lambda subject: -subject[4])
-        boxes = [subject[:4] for subject in moving[:MAX_REGIONS]]
+            moving = [s for s in background.subjects if s.watched >= needed and self._was_at(s)]
+        moving.sort(key=lambda subject: -subject.size)
+        boxes = [subject.box for subject in moving[:MAX_REGIONS]]
         if background.is_lost:
             boxes = [(0, 0, *self._size)]
         self._boxes = boxes
@@ -68,8 +66,8 @@ class Lookout:
             self.stirred_at = time
         if is_sure:
             inside = [clipped(box, *self._size) for box in boxes]
-            self.regions = [Region(*box) for box in self._identities.tag(inside, self._looks)]
+            self.regions = [Region(*box) for box in self._identities.tag(inside, background.looks)]
         return is_sure
 
-    def _was_at(self, subject: Any) -> bool:
-        return any(shared_area(subject, box) for box in self._boxes)
+    def _was_at(self, subject: Subject) -> bool:
+        return any(shared_area(subject.box, box) for box in self._boxes)
