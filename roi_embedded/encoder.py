@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._core.engine import Engine
 from ._core.kernels.table import simd_names
+from .control.frame_clock import FrameClock
 from .control.keyframes import KeyframeSchedule
 from .control.ladder import ALL_EFFORTS, STEP_BITS, build_ladder
 from .control.priority import priority_bounds
@@ -53,6 +54,8 @@ class Encoder:
         self._rank = self._engine.ranker.rank
         self._rate = rate_control(settings)
         self._budget = WorkBudget()
+        self._clock = FrameClock(float(1 / settings.frame_rate))
+        self.idle = False  # nothing happens in the scene: detectors rest, and cuts are not sought
         self._governor: Governor | None = None
         self._director: Director | None = None
         self._macroblocks = settings.columns * settings.rows
@@ -65,6 +68,10 @@ class Encoder:
     def settings(self) -> Settings:
         return self._settings
 
+    @property
+    def director(self) -> "Director | None":
+        return self._director
+
     def reconfigure(self, **changes: Any) -> None:
         """Changes settings from the next frame on. On an error, nothing changes."""
         self._apply(self._settings.changed(**changes))
@@ -73,6 +80,7 @@ class Encoder:
         self,
         frame: Any,
         *,
+        time: float | None = None,
         keyframe: bool = False,
         drop: bool = False,
         regions: Any = None,
@@ -87,8 +95,13 @@ class Encoder:
         started = thread_time_ns()
         engine, schedule, budget = self._engine, self._schedule, self._budget
         pixels = self._reader.i420(frame)
+        interval = self._clock.advance(time)
+        if time is not None:
+            self._rate.follow(self._clock.period, interval)
+            if self._settings.cpu is not None:
+                budget.seconds = self._settings.cpu * self._clock.period
         if self._governor:
-            plan = self._governor.plan()
+            plan = self._governor.plan(interval)
             self._set_effort(plan.tools, plan.frame_time, plan.work)
             drop = drop or plan.drop
         drop = drop or self._rate.overflowing
@@ -98,7 +111,9 @@ class Encoder:
 
         work_budget = budget.nominal_work()
         focus = (
-            None if drop else self._look(pixels, self._for_looking(work_budget), regions, weights)
+            None
+            if drop or self.idle
+            else self._look(pixels, self._for_looking(work_budget), regions, weights)
         )
         offsets = focus.qp_offsets if focus else None
         if qp_offsets is not None:
@@ -109,7 +124,8 @@ class Encoder:
         # The CPU clock costs a system call, so it is read only where real work came before.
         core_started = thread_time_ns() if focus or pixels is not frame else started
         slices = engine.encode(
-            pixels, keyframe, schedule.may_cut, drop, self._steps, self._rate.plan(),
+            pixels, keyframe, schedule.may_cut and not self.idle, drop, self._steps,
+            self._rate.plan(),
             budget.plan(looking, core_started - started, core_started), refresh,
             focus.weights if focus else None, offsets,
         )  # fmt: skip
@@ -166,6 +182,7 @@ class Encoder:
         self._settings = settings
         self._schedule.requested |= self._framing.reconfigure(settings)
         self._schedule.reconfigure(settings)
+        self._clock.set_nominal(float(1 / settings.frame_rate))
         self._engine.ranker.configure(
             settings.keyframe_interval, settings.intra_refresh, *priority_bounds(settings.link_loss)
         )

@@ -44,6 +44,9 @@ class FixedQp:
     def observe(self, bits: int, qp: int, relief: int, keyframe: bool, coded: bool) -> None:
         """A fixed QP learns nothing."""
 
+    def follow(self, period: float, interval: float) -> None:
+        """Nor does it depend on the frame rate."""
+
 
 class BitrateControl:
     def __init__(self, settings: Settings) -> None:
@@ -58,6 +61,7 @@ class BitrateControl:
     def reconfigure(self, settings: Settings) -> None:
         assert settings.bitrate is not None
         fps = float(settings.frame_rate)
+        self._bitrate, self._buffer = settings.bitrate, settings.buffer
         frame_bits = settings.bitrate / fps
         capacity = max(settings.bitrate * settings.buffer, 1.5 * frame_bits)
         if self._capacity:
@@ -68,6 +72,15 @@ class BitrateControl:
         self._payback_frames = max(PAYBACK_SECONDS * fps, MIN_PAYBACK_FRAMES)
         self._keyframe_cap = frame_bits * max((settings.keyframe_interval or 1e9) / 2, 1)
         self._only_keyframes = settings.keyframe_interval == 1
+
+    def follow(self, period: float, interval: float) -> None:
+        """`period` is the usual seconds between frames, and `interval` those before this one."""
+        early = self._frame_bits - self._bitrate * interval  # drained in advance, but not yet sent
+        self._queued = max(self._queued + early, 0)
+        self._excess = max(self._excess + early, -CREDIT_SHARE * self._capacity)
+        self._frame_bits = self._bitrate * period
+        self._capacity = max(self._bitrate * self._buffer, 1.5 * self._frame_bits)
+        self._payback_frames = max(PAYBACK_SECONDS / period, MIN_PAYBACK_FRAMES)
 
     @property
     def overflowing(self) -> bool:
