@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import json
 import os
+import warnings
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -48,11 +49,30 @@ def load_device(device: object) -> DeviceModel:
         raise InputError(f"cannot read the device file {device}: {error.strerror}") from error
     if len(content) > MAX_BYTES:
         raise InputError(f"{device} is not a device file: it is over {MAX_BYTES} bytes")
+    return _device_from_bytes(content, str(device))
+
+
+def _device_from_bytes(content: bytes, name: str) -> DeviceModel:
+    """A legacy code page can be guessed, since only labels hold more than ASCII."""
     try:
-        document = json.loads(content)
+        text, legacy = content.decode(json.detect_encoding(content)), ""
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        text, legacy = content.decode("cp1252", "replace"), f"line {line} is not UTF-8"
+    try:
+        document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise _damaged(str(device), f"it is not JSON ({error})") from error
-    return device_from_json(document, str(device))
+        if legacy and FORMAT in text:
+            raise InputError(f"in the device file {name}, {legacy}: save it as UTF-8") from error
+        raise _damaged(name, f"it is not JSON ({error})") from error
+    model = device_from_json(document, name)
+    if legacy:
+        warnings.warn(
+            f"in the device file {name}, {legacy}. Its figures are whole, but its labels were "
+            "read as Windows-1252 and may be wrong: save it as UTF-8",
+            stacklevel=3,
+        )
+    return model
 
 
 def device_from_json(document: Any, name: str) -> DeviceModel:

@@ -98,3 +98,23 @@ def test_any_one_wrong_value_is_refused_or_harmless(data, wrong):
     else:
         encoder = StandInEncoder(battery=lambda: 0.5, runtime=60, device=model)
         assert record(encoder.encode, 10).frames
+
+
+def saved_as(tmp_path, name, encoding):
+    document = device_to_json(load_device("pi-zero")) | {"name": name}
+    path = tmp_path / "device.json"
+    path.write_bytes(json.dumps(document, indent=1, ensure_ascii=False).encode(encoding))
+    return path
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Küche", "cp1252"), ("Кухня", "cp1251")])
+def test_a_legacy_code_page_is_read_and_named(tmp_path, name, encoding):
+    with pytest.warns(UserWarning, match="line 4 is not UTF-8.*Windows-1252"):
+        model = load_device(saved_as(tmp_path, name, encoding))
+    assert model.rates == load_device("pi-zero").rates
+    assert (model.name == name) == (encoding == "cp1252")
+
+
+def test_a_code_page_that_breaks_the_json_is_named(tmp_path):
+    with pytest.raises(InputError, match="line 4 is not UTF-8: save it as UTF-8"):
+        load_device(saved_as(tmp_path, "ソ", "shift_jis"))  # its second byte is a backslash

@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from roi_embedded.errors import SettingsError
-from roi_embedded.power import Reading, power_supply
+from roi_embedded.power import Reading, hwmon, power_supply
 from roi_embedded.power.choose import open_gauge
 from roi_embedded.power.gauge import CallableGauge
 from roi_embedded.power.wattmeter import Wattmeter
@@ -42,6 +42,7 @@ def test_a_power_supply_folder(tmp_path, files, expected):
 @pytest.fixture
 def system(tmp_path, monkeypatch):
     monkeypatch.setattr(power_supply, "SYSTEM_FOLDER", tmp_path)
+    monkeypatch.setattr(hwmon, "SYSTEM_FOLDER", tmp_path)
     monkeypatch.setattr(psutil, "sensors_battery", lambda: None)
     return tmp_path
 

@@ -199,5 +199,7 @@ def write_supply(folder, **files):
     folder.mkdir(exist_ok=True)
     for name, value in files.items():
         text = str(round(value)) if isinstance(value, float) else str(value)
-        (folder / ".next").write_bytes(f"{text}\n".encode())
-        (folder / ".next").replace(folder / name)
+        content, file = f"{text}\n".encode(), folder / name
+        if not file.exists() or file.read_bytes() != content:
+            (folder / ".next").write_bytes(content)
+            (folder / ".next").replace(file)

@@ -1,6 +1,5 @@
 """Turns the charge and the time that are left into the load that the encoder may be."""
 
-import math
 from typing import NamedTuple
 
 from .drain import DrainEstimate
@@ -8,6 +7,7 @@ from .drain import DrainEstimate
 # These were chosen on the discharges of benchmarks/battery/runtime.py.
 # The plan ends this far above the reserve: half a gauge step, and more than its noise.
 MARGIN = 0.011
+STEPPED_MARGIN = 0.022  # where the level has to be reckoned across wide steps
 # An error is spread over at least this share of the runtime, or the last minutes would chase noise.
 SHORTEST_HORIZON = 0.08
 SURE = 2.0  # standard deviations
@@ -15,6 +15,7 @@ SURE = 2.0  # standard deviations
 PATIENCE = 0.04
 CAUTION = 0.08
 ROUGHLY = 0.1
+STEPPED_CAUTION = 0.5  # where the gauge speaks only a few times, this much fades only by the end
 
 
 class Loads(NamedTuple):
@@ -30,13 +31,14 @@ class Goal(NamedTuple):
     reserve: float  # a level
     runtime: float
     seconds_left: float
+    stepped: bool  # the gauge
 
 
 def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     """The steady load at which the gauge shows just over the reserve when the time is up."""
     now, left = estimate.load, goal.seconds_left
     cost_of_load = estimate.per_core * max(left, SHORTEST_HORIZON * goal.runtime) + estimate.sag
-    aim = goal.reserve + MARGIN + 0.007 * (estimate.coarseness - 1)
+    aim = goal.reserve + (STEPPED_MARGIN if goal.stepped else MARGIN)
     spare = estimate.level(now, left) - aim
 
     # A charger or the sun is trusted to stay only for as long as it has been there.
@@ -51,7 +53,7 @@ def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     age = estimate.seconds / goal.runtime
     at_least = estimate.level(loads.least, left) - estimate.level_doubt(loads.least, left)
     if load > loads.modest:
-        caution = max(1 - age / (CAUTION * math.sqrt(estimate.coarseness)), 0)
+        caution = max(1 - age / CAUTION, STEPPED_CAUTION * goal.stepped * (1 - age), 0)
         load = max(load - SURE * doubt * caution, loads.modest)
     elif age < PATIENCE:
         load = min(load + SURE * doubt, loads.modest)
@@ -66,6 +68,8 @@ def longest_left(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float | N
     if estimate.level(least, left) + SURE * estimate.level_doubt(least, left) >= goal.reserve:
         return None
     longest = seconds_until(estimate, goal.reserve, least)
+    if longest and goal.stepped and longest > left / 2:  # one short step proves little
+        return None
     if longest and not estimate.modelled:
         doubt = estimate.level_doubt(least, longest) - estimate.level_doubt(least, 0)
         if doubt > ROUGHLY * (estimate.level(least) - goal.reserve):

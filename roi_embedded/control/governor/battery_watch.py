@@ -10,12 +10,15 @@ from ...errors import BudgetWarning
 from ...power.cell import charge_of_energy, energy_of_charge
 from ...power.gauge import Gauge, Reading
 from .drain import DrainEstimate, Guess
+from .steps import WIDEST_STEP, Steps
 
 FIRST_READINGS = 3  # their median is the starting level, since any one may be a glitch
 SILENT_READINGS = 5  # in a row, before the gauge counts as gone
 FULL = 0.97
-# Some gauges move in steps of 5%. Any is taken to, until it shows a value in between.
-COARSE_STEP = 5
+# A charger is not keeping up once the gauge has fallen this far, which is more than its noise.
+LOSING = 0.015
+# On its first step, a stepped gauge may hide this much charge. More is left unspent.
+HIDDEN = 0.15
 EMPTY_READINGS = 5  # in a row at the reserve end the recording, whatever the estimate says
 
 
@@ -28,20 +31,27 @@ class BatteryWatch:
         self._guess = guess
         self._reading = Reading(1.0)
         self._of_energy = False
-        self._first_levels: list[float] = []
+        self._first_charges: list[float] = []
         self._silent = 0
-        self._coarse = True
-        self._last_charges: deque[float] = deque([1.0], EMPTY_READINGS)
+        self._steps = Steps(1.0)
+        self._peak = 0.0  # the most that the gauge has shown for several readings in a row
+        self._last_charges: deque[float] = deque(maxlen=EMPTY_READINGS)
 
     @property
     def settled(self) -> bool:
-        return len(self._first_levels) >= FIRST_READINGS
+        return len(self._first_charges) >= FIRST_READINGS
+
+    @property
+    def stepped(self) -> bool:
+        return self.settled and self._steps.wide
 
     @property
     def charge(self) -> float | None:
         """What the gauge would show without its noise."""
         if self.estimate is None:
             return None
+        if self.stepped and self._silent < SILENT_READINGS:
+            return self._steps.shown
         level = min(max(self.estimate.level(self.estimate.load), 0.0), 1.0)
         return level if self._of_energy else charge_of_energy(level)
 
@@ -54,12 +64,19 @@ class BatteryWatch:
         """A steady load takes energy at a steady rate, but amp-hours ever faster."""
         return charge if self._of_energy else energy_of_charge(charge)
 
+    def level_at_end(self, reserve: float) -> float:
+        """Where the gauge comes to show the reserve."""
+        return self.level_of(self._steps.last_above(reserve) if self.stepped else reserve)
+
     def is_down_to(self, reserve: float) -> bool:
-        charge = self.charge
-        charging = self._reading.charging and not self._silent
-        if charge is None or charging or not self.settled:
+        """Drivers say "Charging" whenever a cable is in, so that counts only if the level holds."""
+        charge, lately = self.charge, max(self._last_charges, default=1.0)
+        if charge is None or not self.settled or min(charge, lately) > reserve:
             return False
-        return min(charge, max(self._last_charges)) <= reserve
+        if self._reading.charging and not self._silent:
+            return lately < self._peak - LOSING or lately == 0 < self._peak
+        self._peak = min(charge, lately)  # a charger that comes now gets its chance
+        return True
 
     def update(self, seconds: float, cpu_seconds: float, smoothing_seconds: float) -> None:
         if seconds > 0:
@@ -70,14 +87,39 @@ class BatteryWatch:
         if reading is None:
             return
         self._last_charges.append(reading.charge)
-        self._coarse &= round(1000 * reading.charge) % (10 * COARSE_STEP) == 0
         if self.estimate and self.settled:
-            self.estimate.coarseness = COARSE_STEP if self._coarse else 1
-            self.estimate.correct(self.level_of(reading.charge))
-            return
+            self._peak = max(self._peak, min(self._last_charges))
+            self._correct(self.estimate, reading.charge)
+        else:
+            self._start(reading)
+
+    def _start(self, reading: Reading) -> None:
         self._of_energy = reading.of_energy
-        self._first_levels.append(self.level_of(reading.charge))
-        self.estimate = DrainEstimate(median(self._first_levels), self._guess(reading))
+        self._first_charges.append(reading.charge)
+        self._peak = charge = median(self._first_charges)
+        self.estimate = DrainEstimate(self.level_of(charge), self._guess(reading))
+        self._steps = Steps(charge)
+        for each in self._first_charges:
+            self._steps.follow(each)
+        if self.stepped:
+            self.estimate.move_to(self.level_of(charge))
+
+    def _correct(self, estimate: DrainEstimate, charge: float) -> None:
+        steps, was_stepped, had_moved = self._steps, self.stepped, self._steps.moved
+        left = steps.follow(charge)
+        if not self.stepped:
+            if was_stepped and abs(charge - steps.shown) < WIDEST_STEP / 5:
+                estimate.pass_edge(self.level_of(charge))  # it stood still, and is fine after all
+            estimate.correct(self.level_of(charge))
+        elif left is None:
+            floor = steps.shown - HIDDEN * (not steps.moved)
+            estimate.keep_between(self.level_of(floor), self.level_of(steps.ceiling()))
+        elif abs(left - steps.shown) > WIDEST_STEP + 0.01:
+            estimate.move_to(self.level_of(steps.shown))
+        elif had_moved:
+            estimate.pass_edge(self.level_of(max(left, steps.shown)))
+        else:  # where on its first step the level began is not known
+            estimate.move_to(self.level_of(max(left, steps.shown)))
 
     def _read(self) -> Reading | None:
         reading = self.gauge.read()

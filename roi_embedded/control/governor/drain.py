@@ -7,13 +7,18 @@ Levels are shares of the battery's energy, and load is in cores.
 """
 
 import math
+from collections import deque
 from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
 from typing import NamedTuple
 
 LEVEL, IDLE, PER_CORE, SAG = range(4)
 
 # These were chosen on the discharges of benchmarks/battery/runtime.py.
 GAUGE_NOISE = 0.005
+USUAL_SCATTER = 0.011  # between two readings: a whole percent
+SCATTER_READINGS = 15
 # A gauge's error stays much the same while the level moves this far, so readings that come
 # quicker tell no more.
 NOISE_REACH = 0.004
@@ -28,6 +33,9 @@ GLITCH_READINGS = 3
 MAX_REBOUND = 0.09  # of a reading, when the load falls
 # When readings are off by this on average, the drain has changed: a charger, the sun, a lamp.
 CHANGE = 0.012
+# For a gauge with wide steps, in place of GAUGE_NOISE and DRAIN_WANDER.
+EDGE_NOISE = 0.015
+STEP_WANDER = 0.3
 LEAST_PER_CORE = 0.2  # of the first guess; see `_hold_in_bounds`
 
 
@@ -58,12 +66,12 @@ class DrainEstimate:
         ]
         self.load = 0.0  # lately
         self.seconds = 0.0
-        self.coarseness = 1.0  # of the gauge, against one that shows whole percent
         self.changed_at = 0.0
         self.idle_unsupplied = -math.inf  # the highest that `idle` was before a change
         self._unread_seconds = 0.0
         self._mean_error = 0.0
         self._quiet_at = 0.0
+        self._shown: deque[float] = deque(maxlen=SCATTER_READINGS)
         self._glitches = 0
         self._rebound = 0.0
 
@@ -112,21 +120,55 @@ class DrainEstimate:
 
     def correct(self, shown: float) -> None:
         error = shown - self._rebound - self.level(self.load)
-        if abs(error) > GLITCH + 0.01 * (self.coarseness - 1):
+        roughness = self._follow_scatter(shown)
+        if abs(error) > GLITCH + 3 * GAUGE_NOISE * (roughness - 1):
             self._glitches += 1
             if self._glitches < GLITCH_READINGS:
                 return
             self._jump(error)
             error = 0.0
         self._glitches = 0
-        reach = min(NOISE_REACH * self.coarseness / self._pace(), self.seconds / 4)
+        reach = min(NOISE_REACH / self._pace(), self.seconds / 4)
         news = min(self._unread_seconds / reach, 1) if reach else 1
         self._unread_seconds = 0.0
-        self._watch_for_change(error / self.coarseness, news)
+        self._watch_for_change(error / roughness, news)
+        self._weigh(error, (GAUGE_NOISE * roughness) ** 2 / max(news, 1e-6))
 
+    def pass_edge(self, level: float) -> None:
+        """A gauge with wide steps has just changed, which it does at this level."""
+        error = level - self.level(self.load)
+        since, self._unread_seconds = self._unread_seconds, 0.0
+        # Its steps are only as even as its maker's table, so the drain seems to wander far more.
+        self._covariance[IDLE][IDLE] += (STEP_WANDER * self._pace()) ** 2 * self._pace() * since
+        self._weigh(error, EDGE_NOISE**2)
+
+    def keep_between(self, low: float, high: float) -> None:
+        """Between two changes, such a gauge says only that the level is on its step."""
+        level = self.level(self.load)
+        if error := min(max(level, low), high) - level:
+            self._covariance[IDLE][IDLE] += (STEP_WANDER * self._pace()) ** 2 * abs(error)
+            self._weigh(error, EDGE_NOISE**2)
+
+    def move_to(self, level: float) -> None:
+        """The level is known anew, and its move tells nothing of the drain."""
+        self._state[LEVEL] += level - self.level(self.load)
+        for place, row in enumerate(self._covariance):
+            row[LEVEL] = self._covariance[LEVEL][place] = 0.0
+        self._covariance[LEVEL][LEVEL] = GAUGE_NOISE**2
+        self._unread_seconds = 0.0
+
+    def _follow_scatter(self, shown: float) -> float:
+        """How many times noisier than usual the gauge is, as a voltage under a fitful load is."""
+        self._shown.append(shown)
+        if len(self._shown) < 5:
+            return 1.0
+        scatter = median(abs(second - first) for first, second in pairwise(self._shown))
+        return scatter / GAUGE_NOISE if scatter > USUAL_SCATTER else 1.0
+
+    def _weigh(self, error: float, noise_variance: float) -> None:
         parts = (1, 0, 0, -self.load)
         shared = [_dot(row, parts) for row in self._covariance]
-        variance = _dot(shared, parts) + (GAUGE_NOISE * self.coarseness) ** 2 / max(news, 1e-6)
+        variance = _dot(shared, parts) + noise_variance
         for place, row in enumerate(self._covariance):
             gain = shared[place] / variance
             self._state[place] += gain * error

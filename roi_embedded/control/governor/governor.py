@@ -131,7 +131,7 @@ class Governor:
                 f"the battery is down to its reserve of {100 * self._reserve:g}% "
                 f"after {spell_seconds(self._now)}"
             )
-        left = seconds_until(estimate, watch.level_of(self._reserve), estimate.load)
+        left = seconds_until(estimate, watch.level_at_end(self._reserve), estimate.load)
         self._charge = round(charge, 4)
         self._seconds_left = None if left is None else round(left, 1)
         if self._runtime is None:
@@ -165,7 +165,8 @@ class Governor:
         )
         loads = Loads(*(seconds / frame_of_load for seconds in frames))
         done = self._now - self._started
-        goal = Goal(self._watch.level_of(self._reserve), runtime, max(runtime - done, 0))
+        end = self._watch.level_at_end(self._reserve)
+        goal = Goal(end, runtime, max(runtime - done, 0), self._watch.stepped)
 
         load = loads.plenty if self._watch.overflowing else allowed_load(estimate, goal, loads)
         if self._load is not None and self._watch.settled:
