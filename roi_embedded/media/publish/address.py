@@ -51,7 +51,7 @@ class Address(NamedTuple):
         except ValueError:
             host = port = None
         # Such an @ most likely ends a password, whose start would be taken for the host.
-        if re.search(r"[/?#][^=]*@", rest) or not url.isprintable() or (not host and "@" in rest):
+        if re.search(r"[/?#][^=]*@", rest) or not url.isprintable():
             raise SettingsError(
                 f"{shown} has a character that a URL must escape: write @ as %40, / as %2F, "
                 "? as %3F and # as %23 in a password"

@@ -1,0 +1,165 @@
+import signal
+import socket
+from fractions import Fraction
+from pathlib import Path
+
+import psutil
+import pytest
+
+from roi_embedded import Encoder
+from roi_embedded.media.outputs import open_sink
+from roi_embedded.media.publish import publisher
+from roi_embedded.media.publish.address import without_secrets
+from roi_embedded.media.sink import AccessUnit, OutputWarning
+from roi_embedded.media.source import VideoFormat
+from tests.support.cli import (
+    PATIENCE_SECONDS,
+    QUICK,
+    encode,
+    run,
+    saved,
+    started,
+    stats_of,
+    wait_until,
+    y4m,
+)
+from tests.support.pyav import pyav_environment
+from tests.support.servers import Rtmp, Rtsp, Srt, free_port
+from tests.support.video import decode, decode_file, real_frames
+
+
+@pytest.fixture
+def clip(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return saved(tmp_path / "in.y4m", y4m())
+
+
+def stopped(process):
+    process.send_signal(signal.SIGTERM)
+    messages = process.communicate(timeout=PATIENCE_SECONDS)[1].decode()
+    assert process.returncode == 0, messages
+    return messages
+
+
+def assert_is_a_run_of(pictures, right):
+    starts = [number for number, picture in enumerate(right) if picture == pictures[0]]
+    assert any(right[start : start + len(pictures)] == pictures for start in starts)
+
+
+@pytest.mark.parametrize("kind", [Rtsp, Rtmp, Srt])
+def test_a_server_takes_the_stream_and_again_after_a_restart(clip, kind):
+    server = kind()
+    flags = ("--loop", "--keyint", 20, "--stats", "run.jsonl", "--report", "run.html", *QUICK)
+    with started("encode", clip, "-o", server.url, "-o", "all.mp4", *flags) as process:
+        streams = [server.receive(30), server.receive(30)]
+        messages = stopped(process)
+    right = decode_file("all.mp4")
+    assert len(right) == len(stats_of("run.jsonl"))
+    for stream in streams:
+        assert len(decode(stream)) == 30
+        assert_is_a_run_of(decode(stream), right)
+    assert "cannot publish" in messages
+    assert "is there now" in messages
+    assert "s3cret" not in messages + Path("run.html").read_text() + Path("run.jsonl").read_text()
+
+
+def test_each_protocol_works_on_the_oldest_pyav_and_rtsp_falls_back_to_udp(clip):
+    servers = [Rtsp("udp"), Rtmp(), Srt()]
+    outputs = [word for server in servers for word in ("-o", server.url)]
+    flags = ("--loop", "--keyint", 10, "--recon", "recon.y4m", *QUICK)
+    with started("encode", clip, *outputs, *flags, env=pyav_environment("14.2.0")) as process:
+        streams = [server.receive(15) for server in servers]
+        stopped(process)
+    for stream in streams:
+        assert_is_a_run_of(decode(stream), decode_file("recon.y4m"))
+
+
+def test_a_wrong_password_is_named_and_not_shown(clip):
+    server = Rtsp()
+    with server.running():
+        url = server.url.replace("s3cret", "s3cret-typo")
+        status, messages = run("encode", clip, "-o", url, *QUICK)
+    assert status == 1
+    assert "401 Unauthorized" in messages
+    assert "no frame has reached rtsp://127.0.0.1:" in messages
+    assert "s3cret" not in messages
+
+
+@pytest.mark.parametrize("scheme", ["rtsp", "rtmp"])
+def test_a_silent_server_holds_up_nothing_and_its_backlog_is_bounded(monkeypatch, scheme):
+    monkeypatch.setattr(publisher, "CLOSE_SECONDS", 0.1)
+    keyframe = Encoder(176, 144).encode(real_frames()[0]).data
+    with socket.create_server(("127.0.0.1", 0)) as server, pytest.warns(OutputWarning) as caught:
+        server.settimeout(PATIENCE_SECONDS)
+        url = f"{scheme}://127.0.0.1:{server.getsockname()[1]}/live/door"
+        with open_sink(url, VideoFormat(176, 144)) as sink:
+            sink.write(AccessUnit(keyframe, Fraction(0), True))
+            connection = server.accept()[0]
+            for number in range(1, 3000):
+                sink.write(AccessUnit(keyframe, Fraction(number, 30), number % 60 == 0))
+            assert sink.dropped >= 3000 - 30 * (publisher.BACKLOG_SECONDS + 1)
+        connection.close()
+    assert sink.dropped == 3000
+    assert "does not answer" in str(caught[-1].message)
+
+
+def test_a_server_that_hangs_is_tried_anew_and_a_kill_leaves_no_process(clip):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.settimeout(PATIENCE_SECONDS)
+        url = f"rtsp://127.0.0.1:{server.getsockname()[1]}/door"
+        with started("encode", clip, "--loop", "-o", url, *QUICK) as process:
+            with server.accept()[0], server.accept()[0]:
+                (sender,) = psutil.Process(process.pid).children()
+                process.kill()
+            assert b"The server does not answer" in process.stderr.read()
+    wait_until(lambda: not sender.is_running() or sender.status() == psutil.STATUS_ZOMBIE)
+
+
+@pytest.mark.parametrize("watching", [(), ("--on-motion", "--events", "e.jsonl")])
+def test_a_still_scene_has_every_frame_and_a_key_frame_every_two_seconds(
+    clip, monkeypatch, watching
+):
+    monkeypatch.setattr("roi_embedded.cli.encode.paced", iter)
+    still = saved(clip, y4m(real_frames()[:1] * 200, "W176 H144 F30000:1001"))
+    url = f"rtsp://127.0.0.1:{free_port()}/door"
+    encode(still, url, "-o", "/dev/null", "--stats", "run.jsonl", *watching)
+    lines = stats_of("run.jsonl")
+    assert len(lines) == 200
+    assert [line["frame"] for line in lines if line["type"] == "I"] == [0, 59, 118, 177]
+
+
+@pytest.mark.parametrize(
+    ("url", "shown"),
+    [
+        ("rtsp://me:s3cret@hub:8554/door", "rtsp://hub:8554/door"),
+        ("rtsp://me:s3@cr/et@hub/door", "rtsp://hub/door"),
+        ("rtsp://me:s3cret?x@hub/door", "rtsp://..."),
+        ("rtsp://me:12#s3cret@hub/door", "rtsp://..."),
+        ("rtmp://hub/door?user=me@home&pass=s3cret", "rtmp://hub"),
+        ("rtmp://hub/live/s3cret", "rtmp://hub/live/..."),
+        ("srt://hub:8890?streamid=publish:door:me:s3cret", "srt://hub:8890"),
+    ],
+)
+def test_secrets_are_left_out_of_a_name(url, shown):
+    assert without_secrets(url) == shown
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("-o rtsp://me:s3cret@/door", "no address of a server"),
+        ("-o rtsp://me:s3cret@127.0.0.1:99999/door", "no address of a server"),
+        ("-o rtsp://localhost:1/s3cret@127.0.0.1/door", "%2F"),
+        ("-o srt://127.0.0.1?passphrase=s3cret-phrase", "srt://HOST:PORT"),
+        ("-o srt://127.0.0.1:1?passphrase=s3cret", "10 to 79"),
+        ("-o srt://127.0.0.1:1?mode=listener", "mode=caller"),
+        ("-o ftp://me:s3cret@127.0.0.1/a.mp4", "cannot tell what to write"),
+        ("-o a.mp4 rtsp://me:s3cret@127.0.0.1/door", "unrecognized"),
+        ("-o a.mp4 --stats rtsp://me:s3cret@127.0.0.1/door", "only -o"),
+    ],
+)
+def test_a_wrong_address_is_refused_without_its_secret(clip, words, cause):
+    status, messages = run("encode", clip, *words.split())
+    assert status == 2
+    assert cause in messages
+    assert "s3cret" not in messages
