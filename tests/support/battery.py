@@ -78,8 +78,10 @@ class StandInEncoder:
         self._scene = scene
         self._frames = count()
 
-    def encode(self, interval=None):
-        plan, frame = self.governor.plan(interval), next(self._frames)
+    def encode(self, interval=None, idle=False):
+        """While `idle`, it codes two frames a second, as under a motion trigger."""
+        plan, frame = self.governor.plan(interval, idle), next(self._frames)
+        plan = plan._replace(drop=plan.drop or (idle and frame % (FPS // 2) > 0))
         busy = self._scene(frame)
         wanted = MACROBLOCKS * (0.5 + busy) * _RUNGS.get(len(plan.tools), 1000)
         work = min(wanted, 0.97 * (plan.work or math.inf))

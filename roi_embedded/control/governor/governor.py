@@ -16,11 +16,12 @@ from ...power.gauge import Reading
 from ...result import FrameStats
 from ...settings import Settings
 from ..device_file import load_device
+from .activity import Activity
 from .allowance import Goal, Loads, allowed_load, longest_left, seconds_until
 from .battery_watch import BatteryWatch
 from .drain import DrainEstimate, Guess
 from .frame_costs import FrameCosts
-from .purse import Purse
+from .purse import MODEST, Purse
 from .tool_choice import ToolChoice
 
 # These are shares of the runtime, so that 30 seconds and three weeks are governed alike.
@@ -31,7 +32,6 @@ MAX_REVIEW_SECONDS = 2.0  # of the stream
 ASSUMED_RUNTIME = 3600.0  # sets those times where no runtime is asked for
 # Under this share of the cheapest tools' work, fewer whole frames look better than torn ones.
 CHEAPEST_SHARE = 0.8
-MODEST = 1.5  # times the cheapest frame: most of the picture, for little of the charge
 PLENTY = 3  # times what a frame may take: an allowance that leaves even a still scene its fill
 
 
@@ -52,6 +52,8 @@ class Governor:
         self._cpu_seconds = 0.0
         self._reviewed_at = self._review_at = 0.0  # the last and the next, in `_stream_seconds`
         self._purse = Purse()
+        self._activity = Activity()
+        self._idle = False
         self._charge: float | None = None
         self._seconds_left: float | None = None
         self._budget: float | None = None
@@ -64,7 +66,7 @@ class Governor:
             self._open(settings, new_battery=old is None or settings.battery != old.battery)
         if old is None or settings.runtime != old.runtime:
             self._started = self._now
-            self._load: float | None = None
+            self._load: float | None = None  # allowed during events
             self._warned = False
         self._costs.reconfigure(settings)
         self._tools.reconfigure(self._device, settings)
@@ -72,27 +74,39 @@ class Governor:
         self._runtime, self._reserve = settings.runtime, settings.reserve
         self._review_at = 0.0
 
-    def plan(self, interval: float | None = None) -> Plan:
-        """`interval` is the stream's seconds since the frame before. None is the nominal period."""
+    def plan(self, interval: float | None = None, idle: bool = False) -> Plan:
+        """`interval` is the stream's seconds since the frame before. None is the nominal period.
+
+        A frame is `idle` while a motion trigger waits for an event.
+        """
+        self._idle = idle
         if self._wall_start is not None:  # the first frame has none before it
             self._stream_seconds += self._costs.follow(interval) * self._watch.gauge.speed
         if self._stream_seconds >= self._review_at:
             self._review()
         if self._load is None:
             return Plan(self._tools.tools, *self._costs.limits(math.inf), False)
-        self._budget = budget = self._purse.budget()
+        self._budget = budget = self._purse.idle_budget() if idle else self._purse.budget()
         limits = self._costs.limits(budget or self._purse.cheapest)
         return Plan(self._tools.tools, *limits, budget is None)
 
     def observe(self, stats: FrameStats) -> None:
         seconds = self._costs.observe(stats)
+        if self._idle:
+            cheapest = self._costs.seconds_of(self._tools.cheapest_work)
+            self._activity.observe_idle(seconds, guess=self._costs.least(cheapest))
+        else:
+            self._activity.observe_event()
+            self._charge_purse(stats, seconds)
+        self._cpu_seconds += seconds
+        self._frames += 1
+        stats.charge, stats.seconds_left = self._charge, self._seconds_left
+
+    def _charge_purse(self, stats: FrameStats, seconds: float) -> None:
         ordinary = stats.type == "P" and not stats.dropped
         self._purse.spend(seconds, stats.changed_share if ordinary else None)
         if ordinary and self._budget:
             self._tools.observe(self._costs.work_of(self._budget), self._costs.work_of(seconds))
-        self._cpu_seconds += seconds
-        self._frames += 1
-        stats.charge, stats.seconds_left = self._charge, self._seconds_left
 
     def _open(self, settings: Settings, new_battery: bool) -> None:
         """All that can refuse the settings, before any of it is kept."""
@@ -137,6 +151,7 @@ class Governor:
         if self._runtime is None:
             self._tools.follow_charge(charge, self._reserve)
         else:
+            self._activity.review(seconds, self._runtime, self._started + self._runtime - self._now)
             self._set_allowance(estimate, self._runtime, seconds / smoothing, period)
 
     def _advance_clock(self) -> float:
@@ -163,12 +178,13 @@ class Governor:
             min(MODEST * purse.cheapest, costs.most),
             plenty,
         )
-        loads = Loads(*(seconds / frame_of_load for seconds in frames))
+        loads = Loads(*(self._activity.mean_cost(seconds) / frame_of_load for seconds in frames))
         done = self._now - self._started
         end = self._watch.level_at_end(self._reserve)
         goal = Goal(end, runtime, max(runtime - done, 0), self._watch.stepped)
 
         load = loads.plenty if self._watch.overflowing else allowed_load(estimate, goal, loads)
+        load = self._activity.event_cost(load * frame_of_load) / frame_of_load
         if self._load is not None and self._watch.settled:
             load = self._load + min(agility, 1) * (load - self._load)
         self._load = load

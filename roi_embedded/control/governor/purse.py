@@ -12,6 +12,7 @@ SCENE_FRAMES = 6  # over which a claim is averaged
 SETTLING_FRAMES = 30  # over which a debt or a credit is worked off
 MAX_CREDIT_FRAMES = 8  # more, spent at once on a last busy scene, can miss the runtime
 MAX_DEBT_FRAMES = 15
+MODEST = 1.5  # times the cheapest frame: most of the picture, for little of the charge
 
 
 class Purse:
@@ -40,6 +41,12 @@ class Purse:
         if self._allowance < self.cheapest and self._credit < 0:
             return None
         return min(max(self._share() + self._credit / SETTLING_FRAMES, self.cheapest), self.most)
+
+    def idle_budget(self) -> float | None:
+        """For a frame between events, which gets only what they can spare."""
+        if self._allowance >= self.most:
+            return self.most
+        return None if self._allowance < self.cheapest else min(MODEST * self.cheapest, self.most)
 
     def spend(self, seconds: float, changed_share: float | None) -> None:
         """`changed_share` is None for a frame that does not show how busy the scene is."""

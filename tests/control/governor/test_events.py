@@ -1,0 +1,69 @@
+"""Quiet hours save charge for events."""
+
+from statistics import fmean
+
+import pytest
+
+from tests.support.battery import (
+    DEVICE,
+    FRAMES,
+    MACROBLOCKS,
+    RESERVE,
+    RUNTIME,
+    StandInEncoder,
+    battery_for,
+    record,
+)
+
+DAYS = {
+    "5%, evenly": lambda done: done * 10 % 1 > 0.95,
+    "5%, at dawn": lambda done: 0.02 < done < 0.07,
+    "5%, at the very end": lambda done: done > 0.95,
+    "a third": lambda done: done * 7 % 1 > 0.67,
+    "the second half": lambda done: done > 0.5,
+    "all but the start": lambda done: done > 0.01,
+}
+
+
+def watch(battery, is_active, tell=True):
+    """Returns the recording and the frames of its events."""
+    encoder = StandInEncoder(battery=battery, runtime=RUNTIME, device=DEVICE)
+    if not tell:
+        plan = encoder.governor.plan
+        encoder.governor.plan = lambda interval, idle: plan(interval)
+    active = [is_active(frame / FRAMES) for frame in range(FRAMES + 1)]
+    states = iter(active)
+    recording = record(lambda: encoder.encode(idle=not next(states)), len(active))
+    return recording, [stats for stats in recording.frames if active[stats.frame]]
+
+
+def mean_work(frames):
+    return fmean(stats.work for stats in frames) / MACROBLOCKS
+
+
+@pytest.mark.parametrize("work", [300, 700, 2000])
+@pytest.mark.parametrize("day", DAYS)
+def test_the_runtime_is_met_whenever_events_come(day, work):
+    battery = battery_for(work)
+    recording, _ = watch(battery, DAYS[day])
+    assert not recording.stopped and battery.charge > RESERVE
+    assert not recording.notices
+
+
+@pytest.mark.parametrize("day", list(DAYS)[:3])
+def test_events_get_what_quiet_hours_leave(day):
+    """Recording all day, this battery pays for under half of the frames."""
+    _, events = watch(battery_for(450), DAYS[day])
+    assert mean_work(events) > 2 * 450
+    assert sum(stats.dropped for stats in events) <= 0.1 * len(events)
+
+
+def test_a_governor_that_is_not_told_of_idling_gives_events_less():
+    told, untold = (watch(battery_for(700), DAYS["5%, evenly"], tell)[1] for tell in (True, False))
+    assert mean_work(told) > 2 * mean_work(untold)
+
+
+def test_with_charge_to_spare_the_lead_in_is_not_stinted():
+    recording, _ = watch(battery_for(300_000), DAYS["5%, evenly"])
+    coded = [stats for stats in recording.frames[FRAMES // 5 :] if not stats.dropped]
+    assert mean_work(coded) == pytest.approx(10000, rel=0.01)
