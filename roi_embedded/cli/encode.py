@@ -93,7 +93,8 @@ class _Pipeline:
         if self.trigger:
             result, motion = self._watch(self.trigger, frame, keyframe)
         else:
-            result, motion = encoder.encode(frame.data, keyframe=keyframe), None
+            result = encoder.encode(frame.data, time=float(frame.time), keyframe=keyframe)
+            motion = None
         stats = self._stats(result, motion, is_last)
         recording.write(AccessUnit.of(result, frame.time), stats, frame.missed)
         if recording.keeps_pictures:

@@ -24,13 +24,14 @@ _BITS_A_SECOND = {
     for prefix, multiple in _MULTIPLES.items()
     for unit in ("", "b", "bps", "b/s", "bit", "bit/s", "bits/s")
 }
-_BYTES = {"b": 1} | {
+_BYTES = {"": 1, "b": 1} | {
     prefix + unit: base**power
     for power, prefix in enumerate("kmgt", 1)
     for unit, base in (("", 1000), ("b", 1000), ("ib", 1024))
 }
 # Nobody wants video below this, so a smaller bare number was meant as kbit/s or Mbit/s.
 _LEAST_BARE_BITRATE = 10_000
+_LEAST_BARE_BYTES = 10_000  # likewise
 SIZES = {
     "sqcif": (128, 96), "qcif": (176, 144), "cif": (352, 288), "4cif": (704, 576),
     "qqvga": (160, 120), "qvga": (320, 240), "vga": (640, 480), "svga": (800, 600),
@@ -72,8 +73,9 @@ def seconds_from_zero(text: str) -> float:
 
 
 def file_size(text: str) -> int:
-    """2GB, 500M or 1.5GiB, in bytes. A bare number is refused: too small a one deletes files."""
-    if not (value := _scaled(text, _BYTES)) or value < 1:
+    """2GB, 500M or 1.5GiB, or bytes in full."""
+    value = _scaled(text, _BYTES) or 0
+    if value < (_LEAST_BARE_BYTES if re.fullmatch(_NUMBER, text.strip()) else 1):
         raise _refuse(text, "a size above zero", "500MB or 2GB")
     return int(value)
 

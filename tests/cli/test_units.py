@@ -23,6 +23,9 @@ SPELLINGS = {
         "25": 25, "29.97": Fraction(30000, 1001), "30000/1001": Fraction(30000, 1001),
         "23.976": Fraction(24000, 1001), "7.5": 7.5, "1/60": Fraction(1, 60), "15fps": 15,
     },
+    units.seconds_from_zero: {"0": 0, "0s": 0, "3s": 3},
+    units.file_size: {"2GB": 2e9, "500 M": 5e8, "1.5KiB": 1536, "20000": 20_000},
+    units.rectangle: {"0,80,320,160": (0, 80, 320, 160), "1, 2, 3, 4": (1, 2, 3, 4)},
     units.size: {"640x480": (640, 480), "8X6": (8, 6), "CIF": (352, 288), "720p": (1280, 720)},
 }  # fmt: skip
 MISTAKES = {
@@ -31,6 +34,8 @@ MISTAKES = {
     units.share: ["30", "0.3", "-5%"],
     units.count: ["-1", "1.5", "1e400"],
     units.frame_rate: ["0", "30/0", "fast"],
+    units.file_size: ["2", "0GB", "-1GB", "2Gbit", "50%"],
+    units.rectangle: ["1,2,3", "0.1,0.1,0.5,0.5", "door"],
     units.size: ["640", "640x", "big"],
 }
 
@@ -50,6 +55,6 @@ def test_anything_unclear_is_refused_with_an_example(parse):
 @settings(max_examples=300, deadline=None, derandomize=True, database=None)
 @given(st.text("0123456789.:/%x kmhs\u0663\u00b2-e", max_size=8) | st.text())
 def test_any_text_gives_a_value_or_a_usage_error(text):
-    for parse in SPELLINGS.keys() - {units.size}:
+    for parse in SPELLINGS.keys() - {units.size, units.rectangle}:
         with contextlib.suppress(ArgumentTypeError):
             assert 0 <= parse(text) < 1e40

@@ -25,6 +25,7 @@ from tests.support.cli import (
     wait_until,
     y4m,
 )
+from tests.support.pyav import pyav_environment
 from tests.support.video import decode, decode_file, real_frames
 
 every_format = pytest.mark.parametrize("suffix", ["mp4", "mkv", "ts", "h264"])
@@ -136,6 +137,40 @@ def test_a_full_disk_leaves_a_file_that_plays(tmp_path, clip, right_pictures, su
     pictures = decode_file(output)
     assert len(pictures) > 20
     assert pictures == right_pictures[: len(pictures)]
+
+
+@every_format
+@pytest.mark.parametrize("room", [0, 1000], ids=["no room", "room for a header"])
+def test_a_disk_that_is_full_from_the_start_leaves_no_file(tmp_path, clip, suffix, room):
+    def fill_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    words = ("-o", tmp_path / f"out.{suffix}", "--stats", tmp_path / "run.jsonl", *QUICK)
+    status, _, messages = piped(b"", "encode", clip, *words, preexec_fn=fill_disk)
+    assert (status, messages.count("\n")) == (1, 1)
+    assert {path.name for path in tmp_path.iterdir()} <= ({"run.jsonl"} if room else set())
+
+
+def test_containers_work_on_debian_13s_pyav(tmp_path, clip, right_pictures):
+    files = [tmp_path / f"out.{suffix}" for suffix in ("mp4", "mkv", "ts")]
+    words = [word for file in files for word in ("-o", file)]
+    environment = pyav_environment("14.2.0")
+    status, _, messages = piped(
+        b"", "encode", clip, *words, "--fps", 29.97, *QUICK, env=environment
+    )
+    assert status == 0, messages
+    for file in files:
+        assert decode_file(file) == right_pictures
+        assert times_of(file)[-1] == pytest.approx((FRAMES - 1) * 1.001 / 30, abs=0.001)
+
+
+@pytest.mark.parametrize("output", ["out.mp4", "rtsp://127.0.0.1:1/door"])
+def test_debian_12s_pyav_is_refused_by_name(tmp_path, clip, monkeypatch, output):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(av, "__version__", "10.0.0")
+    status, messages = run("encode", clip, "-o", output)
+    assert (status, os.listdir()) == (1, [])
+    assert "needs PyAV 14.2 or newer, and this is PyAV 10.0.0" in messages
 
 
 def test_a_closed_pipe_ends_the_run_with_one_line(tmp_path, clip, right_pictures):
