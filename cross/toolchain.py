@@ -6,6 +6,9 @@ from .host import need_tool, output_of
 from .sysroot import PYTHON, sysroot
 from .targets import Target
 
+# For 32-bit ARM the linker aligns to 4K, which the Pi 5's kernel, with 16K pages, cannot load.
+ANY_PAGE_SIZE = "-Wl,-z,max-page-size=65536"
+
 
 def compiler(target: Target) -> list[str]:
     """The command that compiles and links against the sysroot, and nothing of the host's."""
@@ -40,7 +43,7 @@ def setuptools_environment(target: Target) -> dict[str, str]:
         "CC": shlex.join(command),
         "CFLAGS": "-O3 -DNDEBUG",
         "CPPFLAGS": shlex.quote(f"-I{sysroot(target)}/usr/include/python{PYTHON}"),
-        "LDSHARED": shlex.join([*command, "-shared", *target.link_flags]),
+        "LDSHARED": shlex.join([*command, "-shared", ANY_PAGE_SIZE, *target.link_flags]),
         "LDFLAGS": "",
         "_PYTHON_HOST_PLATFORM": f"linux-{target.machine}",
     }

@@ -47,6 +47,21 @@ def assert_encodes_and_reports(command, folder, environment):
     assert "Where work and bits went" in (folder / "run.html").read_text()
 
 
+def assert_installs_over_debians_libraries(wheel, folder, environment):
+    """As picamera2 needs. Debian 12's own PyAV is too old, so there Debian 13's release is used."""
+    need_packages("python3-venv", "python3-numpy")
+    python = folder / "venv/bin/python"
+    call(
+        "/usr/bin/python3", "-m", "venv", "--system-site-packages", "--without-pip", folder / "venv"
+    )
+    install = (sys.executable, "-m", "pip", "--python", python, "install", "--no-compile")
+    call(*install, "--only-binary=av", "av==14.2.0", env=environment)
+    call(*install, wheel, env=environment)
+    found = call(python, "-c", "import av, numpy; print(av.__version__, numpy.__file__)")
+    assert found.split() == ["14.2.0", "/usr/lib/python3/dist-packages/numpy/__init__.py"]
+    assert_encodes_and_reports(folder / "venv/bin/roi-embedded", folder / "run", environment)
+
+
 def test_a_wheel_from_the_sdist_and_a_git_url_both_install_and_work(tmp_path):
     need_packages("git", "gcc", "libc6-dev", "python3-dev")
     clone, environment = repository_of_the_checkout(tmp_path), quick_build_environment(tmp_path)
@@ -62,3 +77,4 @@ def test_a_wheel_from_the_sdist_and_a_git_url_both_install_and_work(tmp_path):
         assert_encodes_and_reports(command, tmp_path / name, environment)
         call(*pip, "uninstall", "--yes", "roi-embedded", cwd=tmp_path, env=environment)
         assert not command.exists()
+    assert_installs_over_debians_libraries(wheel, tmp_path / "system", environment)

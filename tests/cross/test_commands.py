@@ -52,6 +52,8 @@ def test_the_wheel_and_the_bundle_are_what_their_names_say(target, machine, trai
     for library in build.lib.rglob("*.so"):
         header = output_of([build.target.tool("readelf"), "-hA", library])
         assert [trait for trait in traits if trait not in header] == [], library
+        segments = output_of([build.target.tool("readelf"), "-lW", library])
+        assert set(re.findall(r"^ *LOAD .* (\w+)$", segments, re.M)) == {"0x10000"}, library
 
 
 def test_run_passes_on_arguments_streams_and_the_exit_status(tmp_path):
