@@ -2,14 +2,32 @@ from collections.abc import Sequence
 
 from _typeshed import ReadableBuffer
 
-from .budget.importance import Ranker
+from .control.importance import Ranker
+
+class FrameRequest:
+    keyframe: bool
+    may_cut: bool
+    drop: bool
+    tools: int
+    qp: int  # a key frame takes a higher one if it must, to fit `keyframe_bits`
+    aim_bits: int | None  # QP rises inside the frame to stay under this
+    limit_bits: int | None  # macroblocks are skipped past this
+    keyframe_bits: int | None
+    work: int | None
+    keyframe_work: int | None
+    nanoseconds: int  # that `work` should take, or 0 where it is not timed
+    started_ns: int  # the reading of the CPU clock that they count from
+    refresh_start: int  # the macroblocks to code as intra: the first,
+    refresh_end: int  # and one past the last
+    weights: ReadableBuffer | None
+    qp_offsets: ReadableBuffer | None
 
 class Engine:
     keyframe: bool
     under_floor: bool
     qp: int
     relief: int  # steps of QP added because work is short
-    steps: int
+    tools: int
     skipped: int
     changed: int
     qp_sum: int  # over the macroblocks that were not skipped
@@ -24,25 +42,11 @@ class Engine:
     def __init__(
         self, width: int, height: int, high_profile: bool, simd: str, threads: int
     ) -> None: ...
-    def set_limits(self, slice_bytes: int, max_vertical_vector: int, max_vectors: int) -> None: ...
+    def set_limits(self, slice_bytes: int, max_vertical_mv: int, max_mvs: int) -> None: ...
     def set_keyframe_depth(self, depth: int) -> None: ...
-    def share_equally(self) -> None: ...
-    def steer_bits_alone(self) -> None: ...
-    def set_costs(self, weights: Sequence[int], ladder: Sequence[tuple[int, int]]) -> None: ...
+    def set_costs(self, costs: Sequence[int], ladder: Sequence[tuple[int, int]]) -> None: ...
     def set_groups(self, groups: bytes, group_count: int) -> None: ...
-    def encode(
-        self,
-        pixels: ReadableBuffer,
-        keyframe: bool,
-        may_cut: bool,
-        drop: bool,
-        steps: int,
-        bits: tuple[int, int | None, int | None, int | None],  # a control.rate.BitPlan
-        work: tuple[int | None, int | None, int, int],  # a control.work_budget.WorkPlan
-        refresh: tuple[int, int],  # the macroblocks to code as intra: first, end
-        weights: ReadableBuffer | None,
-        qp_offsets: ReadableBuffer | None,
-    ) -> bytes: ...
+    def encode(self, pixels: ReadableBuffer, asked: FrameRequest) -> bytes: ...
     def operation_counts(self) -> list[int]: ...
     def reconstruction(self) -> bytes: ...
     def squared_error(self, pixels: ReadableBuffer) -> int: ...

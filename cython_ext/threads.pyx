@@ -1,9 +1,4 @@
-"""Runs a job on every band of rows, each on a thread of its own."""
-from libc.stdint cimport int64_t
-
-from .budget.clock cimport thread_nanoseconds
-from .coding.state cimport Frame
-
+"""Runs a job on each item of an array, each on a thread of its own."""
 
 cdef extern from "<pthread.h>" nogil:
     ctypedef unsigned long pthread_t
@@ -12,66 +7,35 @@ cdef extern from "<pthread.h>" nogil:
 
 
 cdef struct Task:
-    Coder *coder
-    BandJob job
+    Job job
+    void *item
     pthread_t thread
     bint started
+    int64_t cpu_ns
 
 
 cdef void *run_task(void *argument) noexcept nogil:
     cdef Task *task = <Task *>argument
-    task.job(task.coder)
-    task.coder.cpu_ns += thread_nanoseconds()
+    task.job(task.item)
+    task.cpu_ns = thread_nanoseconds()
     return NULL
 
 
-cdef void run_bands(Coder *coders, int count, BandJob job) noexcept nogil:
-    """The caller takes the first band, and any for which the system refuses a thread."""
+cdef int64_t run_in_parallel(Job job, void *items, size_t item_size, int count) noexcept nogil:
+    """Returns the other threads' CPU time. The caller takes the first item, and any for which
+    the system refuses a thread."""
     cdef Task[<int>MAX_THREADS] tasks
-    cdef int band
-    for band in range(1, count):
-        tasks[band].coder, tasks[band].job = &coders[band], job
-        tasks[band].started = pthread_create(&tasks[band].thread, NULL, run_task, &tasks[band]) == 0
-    job(&coders[0])
-    for band in range(1, count):
-        if tasks[band].started:
-            pthread_join(tasks[band].thread, NULL)
-        else:
-            job(&coders[band])
-
-
-cdef void balance_bands(Coder *coders, int count) noexcept nogil:
-    """Draws the borders so that the bands get equal work, going by the last frames.
-
-    Work is counted and not timed, so the borders, and with them the bytes, are reproducible.
-    """
-    cdef const Frame *frame = coders.frame
-    cdef int64_t total = 0, done = 0
-    cdef int row = 0
-    cdef int band, index
-    coders[count - 1].end = frame.count
-    if count == 1:
-        return
-    for index in range(frame.count):
-        total += expected_ticks(frame, index)
-    for band in range(count - 1):
-        while True:
-            done += row_ticks(frame, row)
-            row += 1
-            if frame.rows - row == count - 1 - band:
-                break
-            if (done + row_ticks(frame, row) // 2) * count >= total * (band + 1):
-                break
-        coders[band].end = coders[band + 1].first = row * frame.columns
-
-
-cdef inline int expected_ticks(const Frame *frame, int index) noexcept nogil:
-    return 1 if frame.keyframe else frame.sites[index].ticks + 1
-
-
-cdef int64_t row_ticks(const Frame *frame, int row) noexcept nogil:
-    cdef int64_t ticks = 0
+    cdef int64_t cpu_ns = 0
     cdef int index
-    for index in range(row * frame.columns, (row + 1) * frame.columns):
-        ticks += expected_ticks(frame, index)
-    return ticks
+    for index in range(1, count):
+        tasks[index].job, tasks[index].item = job, <char *>items + index * item_size
+        tasks[index].started = (
+            not pthread_create(&tasks[index].thread, NULL, run_task, &tasks[index]))
+    job(items)
+    for index in range(1, count):
+        if tasks[index].started:
+            pthread_join(tasks[index].thread, NULL)
+            cpu_ns += tasks[index].cpu_ns
+        else:
+            job(tasks[index].item)
+    return cpu_ns

@@ -6,27 +6,26 @@ from fractions import Fraction
 from time import perf_counter_ns, thread_time_ns
 from typing import TYPE_CHECKING, Any
 
-from ._core.engine import Engine
+from ._core.engine import Engine, FrameRequest
 from ._core.kernels.table import simd_names
 from .control.frame_clock import FrameClock
 from .control.keyframes import KeyframeSchedule
-from .control.ladder import ALL_EFFORTS, STEP_BITS, build_ladder
+from .control.ladder import ALL_EFFORTS, TOOL_BITS, build_ladder, mask_of, names_in
 from .control.priority import priority_bounds
 from .control.rate import rate_control
 from .control.work_budget import WorkBudget
-from .control.work_weights import REFERENCE_WEIGHTS, TICKS_PER_WORK, weights_for
+from .control.work_costs import OPERATIONS, TICKS_PER_WORK, costs_for
 from .errors import InputError, SettingsError
 from .frames import FrameReader, qp_offset_map
 from .result import EncodedFrame, FrameStats, Maps, Packet
 from .settings import Settings
 from .stream.framing import Framing
-from .tools import tool_mask, tool_names
 
 if TYPE_CHECKING:
     from .attention.director import Director
     from .control.governor import Governor
 
-_names_of = functools.cache(tool_names)
+_names_of = functools.cache(names_in)
 
 
 def _has_roi(settings: Settings) -> bool:
@@ -54,6 +53,7 @@ class Encoder:
         self._rank = self._engine.ranker.rank
         self._rate = rate_control(settings)
         self._budget = WorkBudget()
+        self._request = FrameRequest()
         self._clock = FrameClock(float(1 / settings.frame_rate))
         self.idle = False  # nothing happens in the scene: detectors rest, and cuts are not sought
         self._governor: Governor | None = None
@@ -93,65 +93,82 @@ class Encoder:
         (rectangles) and `weights` (a number for each macroblock) say where a viewer looks.
         """
         started = thread_time_ns()
-        engine, schedule, budget = self._engine, self._schedule, self._budget
         pixels = self._reader.i420(frame)
+        requested = keyframe or self._schedule.requested
+        self._plan_frame(time, requested, drop)
+        focus = self._plan_attention(pixels, regions, weights, qp_offsets)
+        # The CPU clock costs a system call, so it is read only where real work came before.
+        self._plan_effort(
+            focus, started, thread_time_ns() if focus or pixels is not frame else started
+        )
+        slices = self._engine.encode(pixels, self._request)
+        core_ended = perf_counter_ns()
+        result = self._finish(slices, self._rank(Packet, requested), focus)
+        self._pixels = frame
+        self._settle(result.stats, started, core_ended)
+        return result
+
+    def _plan_frame(self, time: float | None, requested: bool, drop: bool) -> None:
+        request, schedule = self._request, self._schedule
         interval = self._clock.advance(time)
         if time is not None:
             self._rate.follow(self._clock.period, interval)
             if self._settings.cpu is not None:
-                budget.seconds = self._settings.cpu * self._clock.period
+                self._budget.seconds = self._settings.cpu * self._clock.period
         if self._governor:
             plan = self._governor.plan(interval)
             self._set_effort(plan.tools, plan.frame_time, plan.work)
             drop = drop or plan.drop
         drop = drop or self._rate.overflowing
-        requested = keyframe or schedule.requested
-        keyframe = requested or (schedule.due and not drop)
-        drop = drop and not keyframe
+        request.keyframe = requested or (schedule.due and not drop)
+        request.drop = drop and not request.keyframe
+        request.may_cut = schedule.may_cut and not self.idle
+        request.refresh_start, request.refresh_end = schedule.refresh(request.drop)
 
-        work_budget = budget.nominal_work()
-        focus = (
-            None
-            if drop or self.idle
-            else self._look(pixels, self._for_looking(work_budget), regions, weights)
-        )
-        offsets = focus.qp_offsets if focus else None
+    def _plan_attention(self, pixels: Any, regions: Any, weights: Any, qp_offsets: Any) -> Any:
+        request, focus = self._request, None
+        if not (request.drop or self.idle):
+            work = self._for_looking(self._budget.nominal_work())
+            focus = self._look(pixels, work, regions, weights)
+        request.weights = focus.weights if focus else None
+        request.qp_offsets = focus.qp_offsets if focus else None
         if qp_offsets is not None:
-            offsets = qp_offset_map(qp_offsets, offsets, self._macroblocks)
-        looking = focus.work if focus else 0
-        refresh = schedule.refresh(drop)
+            request.qp_offsets = qp_offset_map(qp_offsets, request.qp_offsets, self._macroblocks)
+        return focus
 
-        # The CPU clock costs a system call, so it is read only where real work came before.
-        core_started = thread_time_ns() if focus or pixels is not frame else started
-        slices = engine.encode(
-            pixels, keyframe, schedule.may_cut and not self.idle, drop, self._steps,
-            self._rate.plan(),
-            budget.plan(looking, core_started - started, core_started), refresh,
-            focus.weights if focus else None, offsets,
-        )  # fmt: skip
-        core_ended = perf_counter_ns()
+    def _plan_effort(self, focus: Any, started: int, now: int) -> None:
+        request = self._request
+        request.qp, request.aim_bits, request.limit_bits, request.keyframe_bits = self._rate.plan()
+        work = self._budget.plan(focus.work if focus else 0, now - started, now)
+        request.work, request.keyframe_work, request.nanoseconds, _ = work
+        request.started_ns = now
 
-        keyframe = engine.keyframe
+    def _finish(self, slices: bytes, packets: list[Packet], focus: Any) -> EncodedFrame:
+        engine, request = self._engine, self._request
+        keyframe, refresh = engine.keyframe, (request.refresh_start, request.refresh_end)
         starts_refresh = refresh[0] == 0 < refresh[1] and not keyframe
         data = self._framing.before_frame(keyframe, starts_refresh) + slices
-        schedule.advance(keyframe, refresh)
-        coded = not (drop or engine.under_floor)
+        self._schedule.advance(keyframe, refresh)
+        coded = not (request.drop or engine.under_floor)
         self._rate.observe(8 * len(data), engine.qp, engine.relief, keyframe, coded)
-        stats = self._stats(len(data), self._rank(Packet, requested), work_budget, looking, drop)
+        looking = focus.work if focus else 0
+        stats = self._stats(len(data), packets, self._budget.nominal_work(), looking, request.drop)
         stats.regions = focus.regions if focus else None
-        self._pixels = frame
         self._frame_number += 1
+        return EncodedFrame(data, keyframe, stats, starts_refresh)
 
+    def _settle(self, stats: FrameStats, started: int, core_ended: int) -> None:
+        engine, budget = self._engine, self._budget
         ended = thread_time_ns() + engine.helper_ns
         cpu_ns = ended - started
         stats.cpu_ms = cpu_ns / 1e6
-        stats.work_borrowed = budget.settle(keyframe, stats.work, cpu_ns, engine.under_floor)
+        stats.work_borrowed = budget.settle(engine.keyframe, stats.work, cpu_ns, engine.under_floor)
         if budget.seconds is not None:
             stats.budget_ms = 1e3 * budget.seconds
-            budget.pace.observe(engine.work, ended - core_started, perf_counter_ns() - core_ended)
+            from_core = ended - self._request.started_ns
+            budget.pace.observe(engine.work, from_core, perf_counter_ns() - core_ended)
         if self._governor:
             self._governor.observe(stats)
-        return EncodedFrame(data, keyframe, stats, starts_refresh)
 
     def headers(self) -> bytes:
         """The parameter sets in Annex B, for a container or an SDP file."""
@@ -173,7 +190,7 @@ class Encoder:
 
     def operation_counts(self) -> dict[str, int]:
         """How often the last frame did each operation that the work meter counts."""
-        return dict(zip(REFERENCE_WEIGHTS, self._engine.operation_counts(), strict=True))
+        return dict(zip(OPERATIONS, self._engine.operation_counts(), strict=True))
 
     def _apply(self, settings: Settings) -> None:
         # These two can refuse the settings, so they go first.
@@ -221,16 +238,18 @@ class Encoder:
             return
         self._costs_for = (tools, timed)
         settings = self._settings
-        self._steps = tool_mask(settings.allowed_tools) | ALL_EFFORTS
+        self._request.tools = mask_of(settings.allowed_tools) | ALL_EFFORTS
         if tools is not None:
-            self._steps &= tool_mask(tools) | ALL_EFFORTS
+            self._request.tools &= mask_of(tools) | ALL_EFFORTS
         if settings.intra_refresh:  # an older picture has fewer clean pixels
-            self._steps &= ~STEP_BITS["multiref"]
+            self._request.tools &= ~TOOL_BITS["multiref"]
         if settings.keyframe_interval == 1:  # no later frame keeps anything
-            self._steps &= ~STEP_BITS["background"]
+            self._request.tools &= ~TOOL_BITS["background"]
         simd = simd_names()[-1] if settings.simd == "auto" else settings.simd
-        weights = weights_for(simd if timed else None)
-        self._engine.set_costs(list(weights.values()), build_ladder(self._steps, TICKS_PER_WORK))
+        costs = costs_for(simd if timed else None)
+        self._engine.set_costs(
+            list(costs.values()), build_ladder(self._request.tools, TICKS_PER_WORK)
+        )
 
     def _for_looking(self, work_budget: int | None) -> int | None:
         """Detectors take up to a quarter of this, which must leave the core its floor."""
@@ -268,7 +287,7 @@ class Encoder:
             work_entropy=engine.work_entropy,
             work_attention=looking,
             work_borrowed=0,
-            tools=_names_of(engine.steps),
+            tools=_names_of(engine.tools),
             packets=packets,
             skipped_share=10_000 * engine.skipped // macroblocks / 10_000,
             changed_share=10_000 * engine.changed // macroblocks / 10_000,

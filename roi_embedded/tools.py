@@ -14,7 +14,7 @@ class Tool(NamedTuple):
     needs: str | None = None
 
 
-# A tool's place in this table is its bit in the core's tool mask.
+# A tool's place in this table is its bit in the serial protocol's masks.
 TOOLS = {
     "cabac": Tool("arithmetic coding in place of CAVLC", profile="main"),
     "deblock": Tool("the in-loop deblocking filter"),

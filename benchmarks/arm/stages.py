@@ -12,13 +12,19 @@ from .counted import argument_parser, job_for
 KERNELS = "kernels/table"
 # By the first that matches the start of a module's name, or of a kernel's.
 STAGES = {
-    "motion": ("search/motion", "search/partitions", "sad", "satd", "filter_", "interpolate"),
-    "prediction": ("coding/inter", "average", "predict_chroma", "load", "store"),
-    "intra search": ("search/intra", "intra", "score"),
-    "mode decision": ("search/", "ssd"),
-    "residual": ("coding/levels", "coding/residual", "coding/separate", "quantize", "reconstruct"),
-    "deblocking": ("coding/deblock", "luma", "chroma"),
-    "entropy coding": ("syntax/",),
+    "motion": ("analyse/motion", "analyse/partitions", "sad", "satd", "filter_", "interpolate"),
+    "prediction": ("h264/inter", "average", "predict_chroma", "load", "store"),
+    "intra search": ("analyse/intra", "intra", "score"),
+    "mode decision": ("analyse/", "ssd"),
+    "residual": (
+        "analyse/levels",
+        "analyse/residual",
+        "analyse/separate",
+        "quantize",
+        "reconstruct",
+    ),
+    "deblocking": ("h264/deblock", "luma", "chroma"),
+    "entropy coding": ("h264/cabac", "h264/cavlc", "h264/slices"),
     "attention": ("attention/",),
 }
 

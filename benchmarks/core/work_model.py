@@ -1,4 +1,4 @@
-"""How well work predicts the time of a frame, and the weights that would predict it best."""
+"""How well work predicts the time of a frame, and the costs that would predict it best."""
 
 import random
 from typing import Any
@@ -7,13 +7,13 @@ import numpy as np
 from scipy.optimize import nnls
 
 from roi_embedded import Encoder
-from roi_embedded.control.work_weights import REFERENCE_WEIGHTS, TICKS_PER_WORK
+from roi_embedded.control.work_costs import REFERENCE_COSTS, TICKS_PER_WORK
 from roi_embedded.tools import TOOLS
 
 from .measure import Clip, argument_parser, clips_of
 
-# How firmly the fit holds to the present weights. Some counts rise and fall together, and
-# only this tells their weights apart.
+# How firmly the fit holds to the present costs. Some counts rise and fall together, and
+# only this tells their costs apart.
 PULL = 0.002
 
 
@@ -44,9 +44,9 @@ def r_squared(predicted: Any, measured: Any) -> float:
     return float(np.corrcoef(predicted, measured)[0, 1] ** 2)
 
 
-def fit_weights(counts: Any, work: Any, cost: Any) -> Any:
+def fit_costs(counts: Any, work: Any, cost: Any) -> Any:
     """Errors count in proportion to the frame's cost, so that cheap frames matter too."""
-    present = np.array(list(REFERENCE_WEIGHTS.values())) / TICKS_PER_WORK * cost.sum() / work.sum()
+    present = np.array(list(REFERENCE_COSTS.values())) / TICKS_PER_WORK * cost.sum() / work.sum()
     pull = np.sqrt(PULL * len(cost) / len(present))
     system = np.vstack([counts * present / cost[:, None], pull * np.eye(len(present))])
     return present * nnls(system, np.r_[np.ones(len(cost)), np.full(len(present), pull)])[0]
@@ -68,10 +68,10 @@ def main() -> None:
     counts, work, time = rows[:, :-2], rows[:, -2], rows[:, -1]
     print(f"{len(rows)} frames: R² of work against time is {r_squared(work, time):.3f}")
     print(f"a unit of work takes {time.sum() / work.sum():.2f} ns")
-    fitted = fit_weights(counts, work, time)
-    print(f"these weights would reach R² = {r_squared(counts @ fitted, time):.3f}:")
-    for name, weight in zip(REFERENCE_WEIGHTS, fitted, strict=True):
-        print(f'    "{name}": {max(round(weight * TICKS_PER_WORK), 1)},')
+    fitted = fit_costs(counts, work, time)
+    print(f"these costs would reach R² = {r_squared(counts @ fitted, time):.3f}:")
+    for name, cost in zip(REFERENCE_COSTS, fitted, strict=True):
+        print(f'    "{name}": {max(round(cost * TICKS_PER_WORK), 1)},')
 
 
 if __name__ == "__main__":

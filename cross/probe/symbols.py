@@ -11,7 +11,7 @@ from ..targets import Target
 
 
 class Place(NamedTuple):
-    module: str  # "coding/deblock" in the core, and otherwise the file's name
+    module: str  # "h264/deblock" in the core, and otherwise the file's name
     function: str
 
 

@@ -1,20 +1,19 @@
 """The order in which a growing share of work buys tools and efforts: by falling coding gain."""
 
+from collections.abc import Iterable
+
+from .._core.analyse.tools import Tool
 from ..tools import TOOLS
 
-# Steps that only change how hard the encoder looks. Their bits follow those of the tools.
-EFFORTS = (
-    "satd", "both_transforms", "doubt_skip", "wide_search", "refine_vector", "distrust_skip",
-    "exhaustive",
-)  # fmt: skip
-STEP_BITS = {name: 1 << bit for bit, name in enumerate((*TOOLS, *EFFORTS))}
-ALL_EFFORTS = sum(STEP_BITS[name] for name in EFFORTS)
+TOOL_BITS = {name.lower(): int(bit) for name, bit in Tool.__members__.items()}
+# Those that only change how hard the encoder looks have no name of the user's.
+ALL_EFFORTS = sum(bit for name, bit in TOOL_BITS.items() if name not in TOOLS)
 
-# The work of a macroblock that is looked at with no step at all, and what each step adds, as
-# measured by benchmarks/core/ladder.py. From "rdo" on the steps gain little, and are priced above
+# The work of a macroblock that is looked at with no tool at all, and what each tool adds, as
+# measured by benchmarks/core/ladder.py. From "rdo" on the tools gain little, and are priced above
 # their cost, so that no macroblock takes them while others lack better ones.
 BASE_WORK = 1100
-STEP_WORK = {
+TOOL_WORK = {
     "background": 0,
     "halfpel": 0,
     "quarterpel": 0,
@@ -33,19 +32,28 @@ STEP_WORK = {
     "distrust_skip": 600,
     "rdo": 3500,
     "sub8x8": 1500,
-    "refine_vector": 5000,
+    "refine_mv": 5000,
     "wide_search": 400,
     "exhaustive": 6000,
 }
 
 
 def build_ladder(allowed: int, ticks_per_work: float) -> list[tuple[int, int]]:
-    """For each rung, the steps up to it and their ticks. A step not allowed takes no room."""
-    steps, work = 0, BASE_WORK
-    rungs = [(steps, round(work * ticks_per_work))]
-    for name, added in STEP_WORK.items():
-        if allowed & STEP_BITS[name]:
-            steps |= STEP_BITS[name]
+    """For each rung, the tools up to it and their ticks. A tool not allowed takes no room."""
+    tools, work = 0, BASE_WORK
+    rungs = [(tools, round(work * ticks_per_work))]
+    for name, added in TOOL_WORK.items():
+        if allowed & TOOL_BITS[name]:
+            tools |= TOOL_BITS[name]
             work += added
-        rungs.append((steps, round(work * ticks_per_work)))
+        rungs.append((tools, round(work * ticks_per_work)))
     return rungs
+
+
+def mask_of(names: Iterable[str]) -> int:
+    return sum(TOOL_BITS[name] for name in names)
+
+
+def names_in(mask: int) -> tuple[str, ...]:
+    """Of the user's tools."""
+    return tuple(name for name in TOOLS if mask & TOOL_BITS[name])

@@ -88,5 +88,5 @@ class WorkBudget:
                 f"the budget of {budget} a frame is under the floor for this picture size, so "
                 "frames are coded as cheaply as possible or repeated: raise the budget",
                 BudgetWarning,
-                stacklevel=4,
+                stacklevel=5,
             )

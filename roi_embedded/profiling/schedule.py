@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from statistics import median
 
-from ..control.work_weights import REFERENCE_WEIGHTS
+from ..control.work_costs import REFERENCE_COSTS
 from ..errors import InputError
 from ..power.choose import open_gauge
 from ..power.wattmeter import Wattmeter
@@ -27,7 +27,7 @@ MIN_FRAMES, MAX_FRAMES = 6, 90
 MAX_TIMINGS = 5
 IDLE_SHARE = 0.15  # of the time, where a gauge can measure the idle power
 _TRIALS = len(RATES) * (3 * len(TOOLS) + 4 * len(BUDGET_SHARES)) + MIXED_SETS
-_WEIGHTS = list(REFERENCE_WEIGHTS.values())
+_WEIGHTS = list(REFERENCE_COSTS.values())
 
 Progress = Callable[[float, str], None]
 
@@ -64,7 +64,7 @@ def measure(
     return Measurements(
         name=os.uname().machine,
         scene=", ".join(f"{len(clip.frames)} frames of {clip.name}" for clip in clips),
-        weights=dict(REFERENCE_WEIGHTS),
+        weights=dict(REFERENCE_COSTS),
         order=order,
         trials=list(bench.trials.values()),
         repeat_work=repeat_work(clips[0]),

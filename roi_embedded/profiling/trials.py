@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypedDict
 
-from ..control.work_weights import REFERENCE_WEIGHTS
+from ..control.work_costs import REFERENCE_COSTS
 from ..encoder import Encoder
 from ..errors import BudgetWarning
 from ..settings import Settings
 
-OPERATIONS = list(REFERENCE_WEIGHTS)
+OPERATIONS = list(REFERENCE_COSTS)
 # A frame without error would have no PSNR. This is the error of rounding to whole levels.
 _LEAST_ERROR = 1 / 12
 

@@ -2,7 +2,7 @@
 
 from .._core.engine import Engine
 from ..settings import Settings
-from .headers import picture_sets, recovery_point, sequence_set
+from .headers import all_pps, recovery_point, sps
 from .levels import level_for
 
 
@@ -14,16 +14,16 @@ class Framing:
         self._groups = b""
         self._groups_changed = False
         self.reconfigure(settings)
-        self._sequence_set = self._next_sequence_set
+        self._sps = self._next_sps
 
     def reconfigure(self, settings: Settings) -> bool:
         """Tells whether the change needs a key frame: only a higher level does."""
         level = max(level_for(settings), self._level)
         raised, self._level = level != self._level, level
         self._settings = settings
-        self._next_sequence_set = sequence_set(settings, level, self._color_matrix)
-        self._picture_sets = picture_sets(settings, self._groups)
-        self._engine.set_limits(settings.slice_bytes, level.max_vertical_vector, level.max_vectors)
+        self._next_sps = sps(settings, level, self._color_matrix)
+        self._all_pps = all_pps(settings, self._groups)
+        self._engine.set_limits(settings.slice_bytes, level.max_vertical_mv, level.max_mvs)
         return raised
 
     def set_groups(self, groups: bytes) -> None:
@@ -32,17 +32,17 @@ class Framing:
         groups = groups.translate(bytes.maketrans(used, bytes(range(len(used)))))
         if groups != (self._groups or bytes(len(groups))):
             self._groups, self._groups_changed = groups, True
-            self._picture_sets = picture_sets(self._settings, groups)
+            self._all_pps = all_pps(self._settings, groups)
             self._engine.set_groups(groups, len(used))
 
     def headers(self) -> bytes:
-        return self._sequence_set + self._picture_sets
+        return self._sps + self._all_pps
 
     def before_frame(self, keyframe: bool, starts_refresh: bool) -> bytes:
         groups_changed, self._groups_changed = self._groups_changed, False
         if keyframe:
-            self._sequence_set = self._next_sequence_set  # it may change nowhere else
+            self._sps = self._next_sps  # it may change nowhere else
             return self.headers()
         if starts_refresh:
             return self.headers() + recovery_point(self._settings.intra_refresh - 1)
-        return self._picture_sets if groups_changed else b""
+        return self._all_pps if groups_changed else b""

@@ -6,7 +6,7 @@ from ..settings import Settings
 from .levels import REFERENCE_FRAMES, Level
 from .nal import NalWriter
 
-SEI, SEQUENCE_SET, PICTURE_SET = 0x06, 0x67, 0x68
+SEI, SPS, PPS = 0x06, 0x67, 0x68
 FRAME_NUM_BITS = 8  # as in the core's slice header
 PROFILE_IDC = {"baseline": 66, "main": 77, "high": 100}
 # colour_primaries, transfer_characteristics and matrix_coefficients (tables E-3 to E-5).
@@ -15,9 +15,9 @@ EXPLICIT_GROUP_MAP = 6
 EXTENDED_ASPECT = 255
 
 
-def sequence_set(settings: Settings, level: Level, color_matrix: str | None) -> bytes:
+def sps(settings: Settings, level: Level, color_matrix: str | None) -> bytes:
     profile = settings.stream_profile
-    nal = NalWriter(SEQUENCE_SET)
+    nal = NalWriter(SPS)
     nal.bits(PROFILE_IDC[profile], 8)
     nal.flag(profile == "baseline")
     nal.flag(profile != "high" and not settings.fmo)  # makes Baseline "Constrained"
@@ -44,11 +44,11 @@ def sequence_set(settings: Settings, level: Level, color_matrix: str | None) -> 
         for pixel_pairs in crop:
             nal.unsigned(pixel_pairs)
     nal.flag(True)
-    _write_usability(nal, settings, color_matrix)
+    _write_vui(nal, settings, color_matrix)
     return nal.finish()
 
 
-def _write_usability(nal: NalWriter, settings: Settings, color_matrix: str | None) -> None:
+def _write_vui(nal: NalWriter, settings: Settings, color_matrix: str | None) -> None:
     """The VUI (E.1.1)."""
     nal.flag(settings.aspect)
     if settings.aspect:
@@ -83,15 +83,15 @@ def _write_usability(nal: NalWriter, settings: Settings, color_matrix: str | Non
     nal.unsigned(REFERENCE_FRAMES)
 
 
-def picture_sets(settings: Settings, groups: bytes = b"") -> bytes:
+def all_pps(settings: Settings, groups: bytes = b"") -> bytes:
     """Set 0 is for CAVLC and set 1 for CABAC, so each frame can choose."""
     profile = settings.stream_profile
     coders = (False,) if profile == "baseline" else (False, True)
-    return b"".join(_picture_set(cabac, profile == "high", groups) for cabac in coders)
+    return b"".join(_pps(cabac, profile == "high", groups) for cabac in coders)
 
 
-def _picture_set(cabac: bool, high_profile: bool, groups: bytes) -> bytes:
-    nal = NalWriter(PICTURE_SET)
+def _pps(cabac: bool, high_profile: bool, groups: bytes) -> bytes:
+    nal = NalWriter(PPS)
     nal.unsigned(cabac)  # pic_parameter_set_id
     nal.unsigned(0)  # seq_parameter_set_id
     nal.flag(cabac)

@@ -16,12 +16,12 @@ class Level(NamedTuple):
     buffer_kilobits: int
 
     @property
-    def max_vertical_vector(self) -> int:
+    def max_vertical_mv(self) -> int:
         """In quarter pixels. The search goes no further than the second limit."""
         return 4 * (63 if self.number == 10 else 127)
 
     @property
-    def max_vectors(self) -> int:
+    def max_mvs(self) -> int:
         """In one macroblock: half of what the level allows two neighbours."""
         return 8 if self.number > 30 else 16
 

@@ -20,7 +20,7 @@ class NalWriter:
         self.bits(value + 1, 2 * (value + 1).bit_length() - 1)
 
     def finish(self) -> bytes:
-        """Annex B, with the trailing bits and the escapes of 7.4.1."""
+        """Annex B, with the trailing bits and the emulation prevention of 7.4.1."""
         digits = "".join(self._digits) + "1"
         digits += "0" * (-len(digits) % 8)
         payload = int(digits, 2).to_bytes(len(digits) // 8)

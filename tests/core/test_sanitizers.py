@@ -17,7 +17,7 @@ def runtime(name):
 def test_the_core_runs_clean(tmp_path):
     copy_checkout(tmp_path)
     build_in(tmp_path, CFLAGS=f"-O1 {SANITIZE}", LDFLAGS=SANITIZE)
-    assert b"__asan_report" in (tmp_path / "cython_ext/coding/loop.abi3.so").read_bytes()
+    assert b"__asan_report" in (tmp_path / "cython_ext/loop/macroblocks.abi3.so").read_bytes()
 
     preload = {
         "LD_PRELOAD": f"{runtime('libasan.so')} {runtime('libstdc++.so.6')}",

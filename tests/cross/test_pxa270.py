@@ -71,7 +71,7 @@ def test_the_macroblock_loop_calls_no_soft_float_routine(build, tmp_path):
 
     core = build.lib / "roi_embedded/_core"
     modules = [path for package in LOOP_PACKAGES for path in (core / package).glob("*.so")]
-    assert core / "coding/loop.abi3.so" in modules
+    assert core / "loop/macroblocks.abi3.so" in modules
     assert routines(*modules) == []
     assert routines(compiled(build, tmp_path, "int f(int x) { return x * 0.3; }", "-shared"))
 

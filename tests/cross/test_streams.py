@@ -7,7 +7,7 @@ import pytest
 
 from cross.emulator import product_command
 from cross.targets import TARGETS
-from roi_embedded.control.work_weights import REFERENCE_WEIGHTS, TARGET_WEIGHTS
+from roi_embedded.control.work_costs import REFERENCE_COSTS, TARGET_COSTS
 from tests.support.arm import built, every_target
 from tests.support.cli import encode, saved, y4m
 from tests.support.video import decode, real_frames
@@ -58,4 +58,4 @@ def test_a_cpu_without_the_best_kernels_falls_back(clip, target, cpu):
 
 @every_target
 def test_time_budgets_have_the_targets_own_weight_for_each_operation(target):
-    assert list(TARGET_WEIGHTS[TARGETS[target].simd]) == list(REFERENCE_WEIGHTS)
+    assert list(TARGET_COSTS[TARGETS[target].simd]) == list(REFERENCE_COSTS)

@@ -1,0 +1,1 @@
+"""Choice: motion, modes and levels, within each macroblock's plan."""

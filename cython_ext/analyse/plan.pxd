@@ -1,0 +1,29 @@
+# All that the analysis is told about a macroblock.
+from libc.stdint cimport int64_t
+
+from ..h264.quantizers cimport QSTEP
+
+
+cdef enum:
+    # The usual lambda, 0.85 * 2 ** ((QP - 12) / 3), is this many 256ths of the squared step.
+    SSD_LAMBDA = 34
+    SAD_LAMBDA = 94  # its root, in 256ths of the step
+
+
+cdef struct Plan:
+    int qp
+    int sad_lambda  # in sixteenths
+    int ssd_lambda  # in 256ths
+    int tools
+    int scarcity  # enlarges what P_Skip may get wrong, in sixteenths
+    int clean_end  # macroblocks before this one may not predict from those after it
+    # Readings of the meter at which the search stops, then other candidates, and then levels.
+    int64_t search_end
+    int64_t precoding_end
+    int64_t hard_end
+
+
+cdef inline void set_qp(Plan *plan, int qp) noexcept nogil:
+    plan.qp = qp
+    plan.sad_lambda = QSTEP[qp] * SAD_LAMBDA >> 8
+    plan.ssd_lambda = QSTEP[qp] * QSTEP[qp] * SSD_LAMBDA >> 8

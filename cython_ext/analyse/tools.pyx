@@ -1,0 +1,1 @@
+"""Gives Python the tools of tools.pxd."""

@@ -1,1 +1,0 @@
-"""The work meter, and how work and bits are shared among macroblocks."""

@@ -1,1 +1,0 @@
-"""Prediction, residual, deblocking and the macroblock loop."""

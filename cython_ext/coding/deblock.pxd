@@ -1,4 +1,0 @@
-from .state cimport Frame
-
-
-cdef void deblock_row(Frame *frame, int row) noexcept nogil

@@ -1,0 +1,1 @@
+"""Policy: the survey, shares of work and bits, QP, and packet importance."""

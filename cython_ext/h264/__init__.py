@@ -1,0 +1,1 @@
+"""The standard and nothing else. It knows no budget."""

@@ -1,0 +1,35 @@
+from ..meter cimport OP_CABAC_FLAG, charge
+from .arithmetic cimport Arithmetic, put_bin, put_not_terminated
+from .frame cimport CODED, Frame
+from .macroblock cimport SKIP, Coded
+from .writer cimport Writer
+
+
+cdef enum:
+    SKIP_CONTEXT = 11
+
+
+cdef void write_cabac_macroblock(Writer *writer, const Coded *coded) noexcept nogil
+
+
+cdef inline void write_cabac_skip_flag(Writer *writer, bint skipped) noexcept nogil:
+    """Also says that the slice goes on, which only now is certain."""
+    cdef int context = (
+        <int>(writer.at.near.left.kind > SKIP) + <int>(writer.at.near.top.kind > SKIP))
+    if writer.progress.macroblocks:
+        put_not_terminated(&writer.progress.arithmetic)
+    if not writer.at.frame.keyframe:
+        put_bin(&writer.progress.arithmetic, writer.contexts + SKIP_CONTEXT + context, skipped)
+
+
+cdef inline void write_cabac_skip_run(Writer *writer, int first, int end) noexcept nogil:
+    cdef Arithmetic arithmetic = writer.progress.arithmetic  # a copy can live in registers
+    cdef const Frame *frame = writer.at.frame
+    cdef bint has_top = first - frame.columns >= writer.at.slice.first
+    cdef int index, context
+    for index in range(first, end):
+        context = has_top and frame.cells[index - frame.columns].outcome == CODED
+        put_not_terminated(&arithmetic)
+        put_bin(&arithmetic, writer.contexts + SKIP_CONTEXT + context, True)
+    writer.progress.arithmetic = arithmetic
+    charge(&writer.at.meter, OP_CABAC_FLAG, end - first)

@@ -1,0 +1,4 @@
+from .frame cimport Frame
+
+
+cdef void deblock_row(Frame *frame, int row) noexcept nogil

@@ -1,0 +1,1 @@
+"""Gives Python the operations of meter.pxd."""

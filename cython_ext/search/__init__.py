@@ -1,1 +1,0 @@
-"""Motion search, intra search and mode decision."""

@@ -1,4 +1,0 @@
-from ..coding.state cimport Coder
-
-
-cdef void try_intra(Coder *coder, int rival) noexcept nogil

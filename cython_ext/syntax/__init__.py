@@ -1,1 +1,0 @@
-"""The H.264 bitstream: headers, CAVLC and CABAC."""

@@ -1,0 +1,85 @@
+"""What each operation of the core costs.
+
+`--work` uses the reference costs on every CPU, so that it is reproducible. A time budget
+uses those of the machine's own kind, which predict its time better.
+"""
+
+from .._core.meter import Operation
+
+TICKS_PER_WORK = 16
+OPERATIONS = [each.name[3:].lower() for each in Operation if each.name.startswith("OP_")]
+
+# The costs are in ticks, fitted by benchmarks/core/work_model.py so that
+# one unit of work is about a nanosecond of an x86 core with AVX2.
+REFERENCE_COSTS = {
+    "frame": 200000,  # once a frame
+    "survey": 820,  # a macroblock compared with the last picture, and planned
+    "macroblock": 80,  # a turn of the loop
+    "copy": 1300,  # a still macroblock carried over
+    "visit": 1900,  # a macroblock looked at
+    "search": 300,  # a partition's search begun
+    "sad": 132,  # a fifth of a 16x16 comparison, at a whole pixel
+    "fine_sad": 93,  # the same at a fraction
+    "satd": 126,
+    "interpolate": 2200,  # the half-pel samples of a tile
+    "predict": 440,  # a partition's inter prediction
+    "intra_mode": 360,  # a 16x16 or chroma mode tried; twice with SATD
+    "intra_4x4": 1350,  # a block searched and precoded
+    "intra_8x8": 2500,
+    "trial": 1000,  # a candidate's distortion measured
+    "transform": 410,  # an 8x8 part transformed and quantised
+    "price_level": 210,  # a level weighed against its bits
+    "reconstruct": 470,  # an 8x8 part
+    "deblock_moved": 950,  # a skipped macroblock that moves
+    "deblock_coded": 4800,
+    "slice": 4800,
+    "cabac_flag": 200,  # a skip flag
+    "cavlc_macroblock": 4000,
+    "cabac_macroblock": 3250,
+    "cavlc_element": 320,  # a level, a vector component or an intra mode
+    "cabac_element": 790,
+}
+
+# Fitted to instructions under QEMU by benchmarks/arm/costs.py, and scaled so that a typical
+# frame has as much work as by the reference.
+_ARM_SETS = ("armv6", "iwmmxt", "neon")
+_ARM_COSTS = {
+    "frame": (64000, 83000, 160000),
+    "survey": (570, 650, 840),
+    "macroblock": (27, 36, 57),
+    "copy": (710, 890, 860),
+    "visit": (1400, 2000, 1900),
+    "search": (51, 180, 400),
+    "sad": (57, 80, 110),
+    "fine_sad": (99, 94, 92),
+    "satd": (200, 190, 160),
+    "interpolate": (6500, 4500, 1900),
+    "predict": (370, 370, 500),
+    "intra_mode": (660, 640, 390),
+    "intra_4x4": (1400, 1700, 1300),
+    "intra_8x8": (5100, 4800, 3000),
+    "trial": (1500, 1300, 1200),
+    "transform": (1100, 850, 650),
+    "price_level": (130, 140, 200),
+    "reconstruct": (770, 730, 600),
+    "deblock_moved": (1100, 990, 980),
+    "deblock_coded": (5800, 7600, 4300),
+    "slice": (4800, 4800, 4800),
+    "cabac_flag": (82, 70, 140),
+    "cavlc_macroblock": (5300, 5500, 4300),
+    "cabac_macroblock": (4700, 5000, 3400),
+    "cavlc_element": (67, 67, 230),
+    "cabac_element": (220, 250, 590),
+}
+
+# By the name of the SIMD set in use.
+TARGET_COSTS = {
+    simd: {name: costs[column] for name, costs in _ARM_COSTS.items()}
+    for column, simd in enumerate(_ARM_SETS)
+}
+
+
+def costs_for(target: str | None) -> dict[str, int]:
+    """In the core's order."""
+    costs = TARGET_COSTS.get(target or "", REFERENCE_COSTS)
+    return {name: costs[name] for name in OPERATIONS}
