@@ -18,7 +18,7 @@ from tests.support.system import ROOT, need_packages
 from tests.support.video import clip_path, decode_file, real_frames
 
 # Examples with these need a device or a peer. The tests of each part run their like on fakes.
-NEEDS_HARDWARE = re.compile(r"/dev/|://|--port|--battery (auto|/)|--device \S+\.json")
+NEEDS_HARDWARE = re.compile(r"/dev/|://|rpicam:|--port|--battery (auto|/)|--device \S+\.json")
 
 
 @pytest.fixture
