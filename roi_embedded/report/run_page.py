@@ -37,7 +37,7 @@ def _headlines(run: Run) -> Iterator[Headline]:
     size = whole.sums["bytes"]
     yield Headline("Bitrate", f"{size * 8e-3 / run.seconds:,.0f} kbit/s", f"{size / 1e3:,.0f} kB")
     if run.has("recording"):
-        remark = f"recording for {whole.mean('recording'):.1%} of the frames"
+        remark = f"{whole.mean('recording'):.1%} of the frames"
         yield Headline("Events", f"{run.activity.count}", remark)
     if run.has("psnr"):
         yield Headline("Quality", f"{whole.mean('psnr'):.2f} dB", "mean luma PSNR")

@@ -1,6 +1,8 @@
 import json
 import os
 import signal
+import subprocess
+import sys
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -24,6 +26,7 @@ from tests.support.cli import (
     y4m,
 )
 from tests.support.motion import FPS, visit
+from tests.support.system import ROOT
 from tests.support.video import decode, decode_file
 
 STAYS = ((4, 5), (9, 10))
@@ -161,3 +164,11 @@ def test_the_overlay_and_the_report_show_the_events(clip):
     for page in ("run.html", "again.html"):
         assert "<dt>Events</dt><dd>2<" in Path(page).read_text()
         assert "Where things moved" in Path(page).read_text()
+
+
+def test_the_demo_records_a_passer_by(tmp_path):
+    demo = [sys.executable, "-m", "demos.camera", tmp_path, "2", "0"]
+    subprocess.run(demo, cwd=ROOT, capture_output=True, check=True)
+    start, _ = stats_of(tmp_path / "events.jsonl")
+    assert 2 <= start["time"] <= 2.5
+    assert decode_file(start["file"])
