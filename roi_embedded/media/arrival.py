@@ -19,10 +19,10 @@ _MOST_PACKETS = 250  # more within that time are a download
 class Arrivals(Generic[Packet]):
     """Gives each packet with the `time.monotonic()` at which it came."""
 
-    def __init__(self, packets: Iterator[Packet], first_came: float) -> None:
-        """`first_came` is the caller's estimate, which `measure_period` improves on."""
+    def __init__(self, packets: Iterator[Packet], asked: float, analysis: float) -> None:
+        """The stream was asked for at `asked`, and has since been studied for about `analysis`."""
         self._packets = packets
-        self._first_came = first_came
+        self._first_came = max(asked, time.monotonic() - analysis)
         self._held: deque[tuple[Packet, float]] = deque()
         self._failure: InputError | None = None
 
@@ -41,8 +41,8 @@ class Arrivals(Generic[Packet]):
                     break
         except InputError as failure:
             self._failure = failure
-        paced = now - start > _PACE_SECONDS and len(fresh) > 1
-        period = (fresh[-1] - fresh[0]) / (len(fresh) - 1) if paced else 0.0
+        span = fresh[-1] - fresh[0] if fresh else 0.0
+        period = span / (len(fresh) - 1) if span > _PACE_SECONDS / 2 else 0.0
         piled_up = range(len(packets) - len(fresh), 0, -1)
         early = [(fresh[0] if fresh else now) - count * period for count in piled_up]
         self._held.extend(zip(packets, early + fresh, strict=True))

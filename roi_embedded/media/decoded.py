@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from fractions import Fraction
@@ -22,7 +23,12 @@ from .timeline import FILE_PATIENCE, LIVE_PATIENCE, STREAM_PATIENCE, Capture
 # A decoder refuses a larger picture before it allocates one. It is 8K, which --size can shrink.
 _MAX_DECODED_PIXELS = 4 * 256 * MAX_MACROBLOCKS
 NETWORK_TIMEOUT_SECONDS = 10.0
-ANALYSIS_SECONDS = 0.5  # of a network stream, before its first frame is handed over
+# FFmpeg studies a stream before it hands over the first frame, and meanwhile frames pile up.
+_ANALYSIS_SECONDS, _ANALYSIS_FRAMES = 0.5, 5
+SHORT_ANALYSIS = {
+    "analyzeduration": str(round(_ANALYSIS_SECONDS * 1e6)),
+    "fpsprobesize": str(_ANALYSIS_FRAMES),
+}
 _Packet: TypeAlias = "av.Packet[Any]"
 _MULTIPART_JPEG = "mpjpeg"  # what cameras serve over HTTP
 _MEAN_RATE_LIMIT = 10  # a mean this far under the nominal rate comes from a pause or a step
@@ -113,10 +119,13 @@ class DecodedSource(Feed):
         stream.codec_context.options = {"max_pixels": str(_MAX_DECODED_PIXELS)}
         if stream.codec_context.name == "mjpeg":  # which would conceal damage and not tell
             stream.codec_context.options["err_detect"] = "explode"
+        if stream.codec_context.name == "h264":  # with threads, it neither conceals nor tells
+            stream.codec_context.thread_count = 1
         # A camera's packets point into its buffers, so they must be let go before it is closed.
         self._cleanup.callback(stream.codec_context.flush_buffers)
         packets = self._cleanup.enter_context(closing(self._demux(stream)))
-        arrivals = Arrivals(packets, max(self._asked, time.monotonic() - ANALYSIS_SECONDS))
+        analysis = min(_ANALYSIS_FRAMES / float(_frame_rate(stream, False)), _ANALYSIS_SECONDS)
+        arrivals = Arrivals(packets, self._asked, analysis)
         fps = self._settle_timing(stream, arrivals, live)
         pictures = self._cleanup.enter_context(closing(self._decode(stream, arrivals)))
         first = next(pictures, None)
@@ -136,13 +145,14 @@ class DecodedSource(Feed):
         self, stream: av.VideoStream, arrivals: Arrivals[_Packet], live: bool | None
     ) -> Fraction:
         """Finds out whether the stream is live and has timestamps, and gives its frame rate."""
-        container, fps = self._container, _frame_rate(stream)
+        container = self._container
         flags = av.format.Flags(container.format.flags)
         multipart = container.format.name == _MULTIPART_JPEG
         # FFmpeg makes up timestamps for these, mostly at 25 frames a second.
         bare = (
             multipart or av.format.Flags.no_timestamps in flags or "_pipe" in container.format.name
         )
+        fps = _frame_rate(stream, bare)
         if live is None and not multipart and ((container.size or 0) > 0 or container.duration):
             live = False
         period = arrivals.measure_period() if live is None or (live and bare) else None
@@ -174,6 +184,9 @@ class DecodedSource(Feed):
         self, stream: av.VideoStream, arrivals: Arrivals[_Packet]
     ) -> Generator[av.VideoFrame, None, None]:
         count, damaged = 0, False
+        # AVI stamps packets in the order of decoding, which B-frames do not keep.
+        reordered = self._container.format.name == "avi" and stream.codec_context.has_b_frames
+        stamps: deque[int | None] = deque(maxlen=self.lookahead)
         for packet, self._arrival in arrivals:
             try:
                 pictures = stream.decode(packet)
@@ -186,6 +199,10 @@ class DecodedSource(Feed):
                     f"{self.name} is damaged or cut off, first near frame {count}: "
                     "kept the frames that decode, which may show flaws"
                 )
+            if reordered:
+                stamps.append(packet.dts)
+                for picture in pictures:
+                    picture.pts = stamps.popleft() if stamps else None
             count += len(pictures)
             yield from pictures
 
@@ -203,11 +220,13 @@ class DecodedSource(Feed):
         self._cleanup.close()
 
 
-def _frame_rate(stream: av.VideoStream) -> Fraction:
+def _frame_rate(stream: av.VideoStream, bare: bool) -> Fraction:
     """The nominal rate, unless frames really come at another: Annex B must play at their mean."""
+    # Without a container, only the codec's own headers know.
+    coded = stream.codec_context.framerate if bare else None
     rates = [
         rate
-        for rate in map(fraction, (stream.guessed_rate, stream.average_rate))
+        for rate in map(fraction, (coded,) if coded else (stream.guessed_rate, stream.average_rate))
         if rate and MIN_FPS <= rate <= MAX_FPS
     ] or [DEFAULT_FPS]
     nominal, mean = rates[0], rates[-1]

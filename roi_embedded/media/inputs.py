@@ -17,8 +17,6 @@ from .source import InputOptions, NeedsConversion, Source, VideoFormat
 from .y4m import SIGNATURE, Y4mSource
 
 _LIVE_SCHEMES = ("rtsp", "rtsps", "rtmp", "udp", "tcp", "srt")
-_BARE_SCHEMES = ("udp", "tcp", "http", "https")  # these may carry frames with no timestamps
-_RATELESS_SUFFIXES = (".mkv", ".webm")  # whose header need not give the frame rate
 _RPICAM = "rpicam:"
 _V4L2_DEVICE_MAJOR = 81
 _RAW_SUFFIXES = {
@@ -122,12 +120,10 @@ def _open_url(url: str, options: InputOptions, like: VideoFormat | None) -> Feed
         )
     _refuse_raw_flags(name, options)
     _need_pyav(name, "pipe Y4M in from ffmpeg")
-    from .decoded import ANALYSIS_SECONDS, NETWORK_TIMEOUT_SECONDS, DecodedSource
+    from .decoded import NETWORK_TIMEOUT_SECONDS, SHORT_ANALYSIS, DecodedSource
 
-    # Over UDP a busy receiver loses packets. A short analysis leaves few frames waiting.
-    how = {"rtsp_flags": "prefer_tcp", "analyzeduration": str(round(ANALYSIS_SECONDS * 1e6))}
-    if scheme in _BARE_SCHEMES and PurePath(url).suffix.lower() not in _RATELESS_SUFFIXES:
-        how["fpsprobesize"] = "0"  # FFmpeg would wait for 13 frames, however slowly they come
+    # Over UDP a busy receiver loses packets.
+    how = {"rtsp_flags": "prefer_tcp", **SHORT_ANALYSIS}
     live = True if like or scheme in _LIVE_SCHEMES else None  # HTTP serves files and cameras
     source = DecodedSource(
         name, url, options, live, like, container_options=how, timeout=NETWORK_TIMEOUT_SECONDS

@@ -26,7 +26,8 @@ SCHEME = "rpicam:"
 PROGRAM = "rpicam-vid"
 
 _DEFAULT_SIZE = (640, 480)  # the program's own
-_MOST_PADDING = 256  # bytes a row; boards pad to 64 or 128
+_LEAST_SIDE = 64  # libcamera would enlarge a smaller picture
+_ROW_ALIGNMENTS = (2, 16, 32, 64, 128, 256)  # boards so far have 64 or 128
 _SILENCE_SECONDS = 10  # beyond a frame's time
 _EXIT_SECONDS = 0.3
 _PIPE_BYTES = 1 << 20  # the most that Linux allows by default; fewer reads wake us less often
@@ -50,13 +51,15 @@ def installed() -> bool:
 def _arguments(name: str) -> list[str]:
     """What `rpicam:1?rotation=180&hflip` asks of the program."""
     if not (match := re.fullmatch(rf"{SCHEME}(\d{{0,3}})(?:\?(.*))?", name)):
-        raise SettingsError(f"cannot read {name}: write rpicam:, rpicam:1 or rpicam:?rotation=180")
+        raise SettingsError(
+            f"{name!r} is no camera: write rpicam:, rpicam:1 or rpicam:?rotation=180"
+        )
     arguments = ["--camera", match[1]] if match[1] else []
     for pair in filter(None, (match[2] or "").split("&")):
         option, equals, value = pair.partition("=")
         if option in _OUR_OPTIONS or not re.fullmatch(r"[a-z][a-z0-9-]+", option):
             raise SettingsError(
-                f"{name}: {option!r} cannot be passed to {PROGRAM}. Give its long options without "
+                f"{option!r} cannot be passed to {PROGRAM}. Give its long options without "
                 "dashes, and the size and the rate as --size and --fps"
             )
         arguments.append(f"--{option}{equals}{unquote(value)}")
@@ -79,6 +82,8 @@ class RpicamSource(Feed):
                 "`sudo apt install rpicam-apps-lite`"
             )
         size = VideoFormat(*options.size or _DEFAULT_SIZE).even_size
+        if min(size) < _LEAST_SIDE:
+            raise SettingsError(f"{name} needs a --size of {_LEAST_SIDE}x{_LEAST_SIDE} or more")
         # With `--codec yuv420` the program asks for sYCC at every size.
         video = VideoFormat(*size, full_range=True, color_matrix="bt601")
         self.format = options.applied_to(video).checked(name)
@@ -100,7 +105,7 @@ class RpicamSource(Feed):
 
         video = self.format
         patience = float(_SILENCE_SECONDS + 1 / video.fps)
-        program = self._program = _Program(self.name, self._command(), patience)
+        program = self._program = _Program(self._command(), patience)
         program.skip(_STAMPS_HEADER)
         stride = self._find_stride(program)
         unpadder = Converter(video.width, video.height, "yuv420p", stride, "auto", None, False)
@@ -132,7 +137,7 @@ class RpicamSource(Feed):
 
     def _find_stride(self, program: "_Program") -> int:
         width, height = self.format.width, self.format.height
-        for stride in range(width, width + _MOST_PADDING + 1, 2):
+        for stride in (width + -width % alignment for alignment in _ROW_ALIGNMENTS):
             after = program.peek(stride * height * 3 // 2, len(_FIRST_STAMP))
             if after == _FIRST_STAMP or _STAMPS_HEADER.startswith(after):
                 return stride
@@ -140,17 +145,14 @@ class RpicamSource(Feed):
 
     def _misfit(self) -> InputError:
         size = f"{self.format.width}x{self.format.height}"
-        return InputError(
-            f"cannot read {self.name}: {PROGRAM} gives no frames of {size}. "
-            "Try a --size from 64x64 up to the sensor's"
-        )
+        return InputError(f"{self.name} gives no frames of {size}: try a smaller --size")
 
 
 class _Program:
     """The running program. A read waits for all that it asks for, or raises the cause."""
 
-    def __init__(self, name: str, command: list[str], patience: float) -> None:
-        self._name, self._patience = name, patience
+    def __init__(self, command: list[str], patience: float) -> None:
+        self._patience = patience
         self._ahead = bytearray()
         self._log = b""
         try:
@@ -228,4 +230,4 @@ class _Program:
     def _failure(self, what: str) -> InputError:
         errors = re.findall(r"^ERROR: [* ]*(.*?)[* ]*$", self._log.decode(errors="replace"), re.M)
         said = f" ({errors[-1]})" if errors else ""
-        return InputError(f"cannot read {self._name}: {PROGRAM} {what}{said}")
+        return InputError(f"{PROGRAM} {what}{said}")

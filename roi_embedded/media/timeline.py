@@ -21,6 +21,7 @@ _PATIENCE_PERIODS = 4  # for time lapse
 _LEAST_INTERVAL = 0.0005  # half a frame at the highest rate; closer timestamps are repeats
 _USUAL_PERIODS = 1.5  # a longer interval is checked against the timestamps that follow
 _STEADY = 0.25  # of a period: how far the intervals of a sound clock differ
+_JITTER_PERIODS = 6  # an uneven clock that is no further behind is left to catch up
 _LOOKAHEAD_SECONDS = 1.0  # the longest that a doubtful frame is held back
 _PERIOD_FRAMES = 5  # their median outlasts the two odd intervals that one fault makes
 _TICKS = 360_000  # made-up times are whole ticks, which divide the period of every common rate
@@ -167,8 +168,10 @@ class Timeline:
             seen.append(leap if later is None else later)
             if not steady:
                 break
-        # A clock that goes on evenly from its new place has been set.
-        return None if steady else self._share_of_next(itertools.chain(seen[1:], ahead))
+        if steady:  # a clock that goes on evenly from its new place has been set
+            return None
+        share = self._share_of_next(itertools.chain(seen[1:], ahead))
+        return share or (period / 2 if leap > -_JITTER_PERIODS * period else None)
 
     def _when_late(
         self, last: Fraction, leap: float, arrival: float | None, ahead: Iterator[float | None]

@@ -1,7 +1,10 @@
 /* A 176x144 V4L2 camera at 10 frames a second, built on the kernel's own header.
  *
  * It sends the file CAMERA_FRAME again and again, as CAMERA_FORMAT with CAMERA_STRIDE, and spoils
- * its third frame. With CAMERA_ERRNO it refuses to be set up. */
+ * its third frame. With CAMERA_ERRNO it refuses to be set up. With CAMERA_FAULT, its fifth frame
+ * fails with that errno until streaming stops, as videobuf2's queue does, and CAMERA_AWAY calls to
+ * set it up fail too. With CAMERA_STEP its clock then jumps. With CAMERA_DRIVER it is a CSI receiver,
+ * whose pipeline fails to start. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -12,15 +15,20 @@
 #include <sys/types.h>
 #include <unistd.h>
 
-enum { BUFFERS = 3, BUFFER_BYTES = 1 << 17, SPOILT_FRAME = 2, FPS = 10 };
+enum { BUFFERS = 3, BUFFER_BYTES = 1 << 17, SPOILT_FRAME = 2, FAULTY_FRAME = 4, FPS = 10 };
 
 static int camera = -1;
 static unsigned sequence;
+static int fault, faulted, away;
 static char *buffers[BUFFERS], queued[BUFFERS];
 
 static int fail(int number) {
     errno = number;
     return -1;
+}
+
+static int setting(const char *name) {
+    return getenv(name) ? atoi(getenv(name)) : 0;
 }
 
 static __u32 code(void) {
@@ -34,11 +42,15 @@ static int describe(struct v4l2_format *format) {
         .bytesperline = atoi(getenv("CAMERA_STRIDE")), .sizeimage = BUFFER_BYTES,
         .colorspace = V4L2_COLORSPACE_SRGB, .ycbcr_enc = V4L2_YCBCR_ENC_709,
     };
-    return getenv("CAMERA_ERRNO") ? fail(atoi(getenv("CAMERA_ERRNO"))) : 0;
+    if (away && away--) return fail(ENODEV);
+    return setting("CAMERA_ERRNO") ? fail(setting("CAMERA_ERRNO")) : 0;
 }
 
 static int capture(struct v4l2_buffer *buffer) {
     unsigned index = sequence % BUFFERS;
+    if (sequence == FAULTY_FRAME && !faulted++)
+        fault = setting("CAMERA_FAULT"), away = setting("CAMERA_AWAY");
+    if (fault) return fail(fault);
     if (!queued[index]) return fail(EINVAL);
     queued[index] = 0;
     usleep(20000);
@@ -47,8 +59,14 @@ static int capture(struct v4l2_buffer *buffer) {
     buffer->bytesused = fread(buffers[index], 1, BUFFER_BYTES, frame);
     buffer->flags = sequence == SPOILT_FRAME ? V4L2_BUF_FLAG_ERROR : 0;
     buffer->timestamp = (struct timeval){500 + sequence / FPS, sequence % FPS * 1000000 / FPS};
+    if (faulted) buffer->timestamp.tv_sec += setting("CAMERA_STEP");
     buffer->sequence = sequence++;
     return fclose(frame);
+}
+
+static int stop(void) {
+    memset(queued, 0, sizeof queued);
+    return fault = 0;
 }
 
 int ioctl(int descriptor, unsigned long request, void *argument) {
@@ -57,10 +75,14 @@ int ioctl(int descriptor, unsigned long request, void *argument) {
     camera = descriptor;
     struct v4l2_buffer *buffer = argument;
     struct v4l2_fmtdesc *offer = argument;
+    struct v4l2_capability *about = argument;
     switch ((unsigned)request) {
     case VIDIOC_QUERYCAP:
-        ((struct v4l2_capability *)argument)->capabilities =
-            V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING;
+        *about = (struct v4l2_capability){.capabilities = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING};
+        if (getenv("CAMERA_DRIVER")) {
+            strcpy((char *)about->driver, getenv("CAMERA_DRIVER"));
+            about->device_caps = V4L2_CAP_IO_MC;
+        }
         return 0;
     case VIDIOC_ENUM_FMT:
         offer->pixelformat = code();
@@ -75,23 +97,24 @@ int ioctl(int descriptor, unsigned long request, void *argument) {
         return 0;
     case VIDIOC_REQBUFS:
         ((struct v4l2_requestbuffers *)argument)->count = BUFFERS;
-        return 0;
+        return stop();
     case VIDIOC_QUERYBUF:
         buffer->length = BUFFER_BYTES;
         buffer->m.offset = buffer->index * BUFFER_BYTES;
         return 0;
     case VIDIOC_QBUF:
-        queued[buffer->index] = 1;
-        return 0;
+        return queued[buffer->index]++ ? fail(EINVAL) : 0;
     case VIDIOC_DQBUF:
         return capture(buffer);
     case VIDIOC_G_INPUT:
         *(int *)argument = 0;
         return 0;
     case VIDIOC_ENUMINPUT:
-    case VIDIOC_STREAMON:
-    case VIDIOC_STREAMOFF:
         return 0;
+    case VIDIOC_STREAMON:
+        return getenv("CAMERA_DRIVER") ? fail(EINVAL) : 0;
+    case VIDIOC_STREAMOFF:
+        return stop();
     default:
         return fail(ENOTTY);
     }

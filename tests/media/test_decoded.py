@@ -1,3 +1,4 @@
+import random
 import signal
 import struct
 from fractions import Fraction
@@ -167,3 +168,38 @@ def test_what_is_no_video_is_refused(tmp_path):
     )
     assert status == 1
     assert "no video" in messages
+
+
+@pytest.mark.parametrize("codec", ["libx264", "mpeg4", "mjpeg"])
+def test_damage_that_the_decoder_conceals_is_warned_of(tmp_path, codec):
+    frames = colourful_frames(6, pixel_format="yuvj420p" if codec == "mjpeg" else "yuv420p")
+    whole, source = write_video(tmp_path / "whole.mkv", frames, codec), tmp_path / "in.mkv"
+    with av.open(str(whole)) as original, av.open(str(source), "w") as copy:
+        stream = copy.add_stream_from_template(original.streams.video[0])
+        for number, packet in enumerate(list(original.demux())[:-1]):
+            if number == 0:  # the container stays sound, and the end of the picture is noise
+                noise = random.Random(1).randbytes(packet.size // 4)
+                packet.update(bytes(packet)[: -len(noise)] + noise)
+            packet.stream = stream
+            copy.mux(packet)
+    assert "damaged" not in encode(whole, tmp_path / "out.mp4", *QUICK)
+    assert "is damaged or cut off, first near frame 0" in encode(
+        source, tmp_path / "out.mp4", *QUICK
+    )
+
+
+def test_an_avi_with_b_frames_keeps_its_even_timing(tmp_path):
+    with av.open(str(tmp_path / "in.avi"), "w") as container:
+        stream = container.add_stream("libx264", rate=25, width=176, height=144)
+        for number, frame in enumerate(colourful_frames(20)):
+            frame.pts, frame.time_base, frame.pict_type = number, Fraction(1, 25), 0
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode(None))
+    assert "warning" not in encode(tmp_path / "in.avi", tmp_path / "out.mp4", *QUICK)
+    assert times_of(tmp_path / "out.mp4") == pytest.approx([n / 25 for n in range(20)])
+
+
+def test_annex_b_plays_at_the_rate_in_its_headers(tmp_path):
+    encode(saved(tmp_path / "in.y4m", y4m()), tmp_path / "in.h264", "--fps", 10, *QUICK)
+    assert "warning" not in encode(tmp_path / "in.h264", tmp_path / "out.mp4", *QUICK)
+    assert times_of(tmp_path / "out.mp4") == pytest.approx([n / 10 for n in range(30)])

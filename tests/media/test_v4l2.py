@@ -68,3 +68,34 @@ def test_each_obstacle_has_its_own_message(record):
     assert "another program is using" in record("YUYV", ERRNO=errno.EBUSY)[1]
     assert "rpicam-vid" in record("BA81")[1]
     assert "has no nv12: choose from yuyv422" in record("YUYV", b"", "--pixel-format", "nv12")[1]
+
+
+@pytest.mark.parametrize(
+    ("driver_name", "cause"),
+    [("rp1-cfe", "Pi's raw"), ("unicam", "Pi's raw"), ("imx", "media-ctl")],
+)
+def test_a_csi_receiver_is_named_with_the_way_to_its_camera(record, driver_name, cause):
+    status, messages = record("YUYV", DRIVER=driver_name)
+    assert status == 1
+    assert cause in messages
+    assert "give rpicam: as the input" in messages
+
+
+@pytest.mark.parametrize(
+    ("fault", "warning"),
+    [({"FAULT": errno.EIO}, "input/output error: restarting"), ({"STEP": -400}, "400.00 s back")],
+)
+def test_a_passing_error_or_a_clock_step_costs_no_frame(record, tmp_path, fault, warning):
+    status, messages = record("GREY", bytes(176 * 144), "--frames", 6, **fault)
+    assert status == 0, messages
+    assert warning in messages
+    assert times_of(tmp_path / "out.mp4") == pytest.approx([0, 0.1, 0.3, 0.4, 0.5, 0.6])
+
+
+def test_a_camera_that_is_plugged_in_again_goes_on_after_a_gap(record, tmp_path):
+    status, messages = record("GREY", bytes(176 * 144), "--frames", 6, FAULT=errno.ENODEV, AWAY=2)
+    assert status == 0, messages
+    assert "unplugged: reconnecting" in messages
+    times = times_of(tmp_path / "out.mp4")
+    assert times[3] - times[2] > 0.4  # the third try comes after 0.7 s
+    assert times[5] - times[3] == pytest.approx(0.2)
