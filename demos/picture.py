@@ -69,7 +69,7 @@ def draw(free: Run, limited: Run, path: Path) -> None:
     for panel, caption in zip(panels, captions, strict=True):
         panel.set_title(caption, fontsize=15)
         panel.set_axis_off()
-    figure.savefig(path, dpi=100, pil_kwargs={"quality": 90})
+    figure.savefig(path, dpi=100, bbox_inches="tight", pil_kwargs={"quality": 90})
 
 
 def main(path: Path) -> None:
