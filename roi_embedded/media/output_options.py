@@ -10,8 +10,8 @@ from .numbering import Numbering
 from .outputs import check_sink, is_file, is_rtp
 from .source import VideoFormat
 
-# Assumed where no bitrate is given. It is low, since only a hopeless size may be refused: the
-# stillest test clip takes twice this at the default QP.
+# Assumed where no bitrate is given. It is low, since only a hopeless size may be refused: a trail
+# camera's nearly still picture takes six times this at the default QP.
 _LEAST_BITS_A_PIXEL = 0.004
 
 
