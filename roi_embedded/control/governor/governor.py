@@ -5,7 +5,6 @@ allowance and the tools anew.
 """
 
 import math
-import time
 import warnings
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from ...settings import Settings
 from ..device_file import load_device
 from .activity import Activity
 from .allowance import Goal, Loads, allowed_load, longest_left, seconds_until
+from .battery_clock import BatteryClock
 from .battery_watch import BatteryWatch
 from .drain import DrainEstimate, Guess
 from .frame_costs import FrameCosts
@@ -45,12 +45,8 @@ class Plan(NamedTuple):
 class Governor:
     def __init__(self, settings: Settings) -> None:
         self._settings: Settings | None = None
-        self._now = 0.0  # on the battery's clock, at the last review
-        self._stream_seconds = 0.0  # at the battery's speed
-        self._wall_start: float | None = None
-        self._frames = 0  # since the last review, like the next
-        self._cpu_seconds = 0.0
-        self._reviewed_at = self._review_at = 0.0  # the last and the next, in `_stream_seconds`
+        self._clock = BatteryClock()
+        self._cpu_seconds = 0.0  # since the last review
         self._purse = Purse()
         self._activity = Activity()
         self._idle = False
@@ -65,14 +61,14 @@ class Governor:
         if old is None or (settings.battery, settings.device) != (old.battery, old.device):
             self._open(settings, new_battery=old is None or settings.battery != old.battery)
         if old is None or settings.runtime != old.runtime:
-            self._started = self._now
+            self._started = self._clock.now
             self._load: float | None = None  # allowed during events
             self._warned = False
         self._costs.reconfigure(settings)
         self._tools.reconfigure(self._device, settings)
         self._settings = settings
         self._runtime, self._reserve = settings.runtime, settings.reserve
-        self._review_at = 0.0
+        self._clock.review_in(0)
 
     def plan(self, interval: float | None = None, idle: bool = False) -> Plan:
         """`interval` is the stream's seconds since the frame before. None is the nominal period.
@@ -80,9 +76,9 @@ class Governor:
         A frame is `idle` while a motion trigger waits for an event.
         """
         self._idle = idle
-        if self._wall_start is not None:  # the first frame has none before it
-            self._stream_seconds += self._costs.follow(interval) * self._watch.gauge.speed
-        if self._stream_seconds >= self._review_at:
+        if self._clock.started:  # the first frame has none before it
+            self._clock.stream(self._costs.follow(interval) * self._watch.gauge.speed)
+        if self._clock.review_is_due:
             self._review()
         if self._load is None:
             return Plan(self._tools.tools, *self._costs.limits(math.inf), False)
@@ -99,7 +95,6 @@ class Governor:
             self._activity.observe_event()
             self._charge_purse(stats, seconds)
         self._cpu_seconds += seconds
-        self._frames += 1
         stats.charge, stats.seconds_left = self._charge, self._seconds_left
 
     def _charge_purse(self, stats: FrameStats, seconds: float) -> None:
@@ -124,18 +119,14 @@ class Governor:
         return self._costs.period * self._watch.gauge.speed
 
     def _review(self) -> None:
-        watch, span = self._watch, self._runtime or ASSUMED_RUNTIME
-        frames, seconds = self._frames, self._advance_clock()
-        streamed = self._stream_seconds - self._reviewed_at
+        clock, watch, span = self._clock, self._watch, self._runtime or ASSUMED_RUNTIME
+        seconds = clock.begin_review(watch.gauge.emulated)
         smoothing = max(SMOOTHING_SHARE * span, 4 * self._frame_seconds)
         watch.update(seconds, self._cpu_seconds * watch.gauge.speed, smoothing)
-        self._frames, self._cpu_seconds = 0, 0.0
-        # By the wall's clock, frames can be further apart than their times say.
-        lateness = seconds / streamed if frames and streamed > 0 and seconds > streamed else 1.0
-        period = lateness * self._frame_seconds
-        pause = min(REVIEW_SHARE * span, MAX_REVIEW_SECONDS * watch.gauge.speed, self._now / 20)
-        self._reviewed_at = self._stream_seconds
-        self._review_at = self._stream_seconds + watch.settled * (pause - period) / lateness
+        self._cpu_seconds = 0.0
+        period = clock.lateness * self._frame_seconds
+        pause = min(REVIEW_SHARE * span, MAX_REVIEW_SECONDS * watch.gauge.speed, clock.now / 20)
+        clock.review_in(pause - period if watch.settled else 0)
 
         estimate, charge = watch.estimate, watch.charge
         if estimate is None or charge is None:
@@ -143,7 +134,7 @@ class Governor:
         if watch.is_down_to(self._reserve):
             raise BatteryEmpty(
                 f"the battery is down to its reserve of {100 * self._reserve:g}% "
-                f"after {spell_seconds(self._now)}"
+                f"after {spell_seconds(self._clock.now)}"
             )
         left = seconds_until(estimate, watch.level_at_end(self._reserve), estimate.load)
         self._charge = round(charge, 4)
@@ -151,17 +142,10 @@ class Governor:
         if self._runtime is None:
             self._tools.follow_charge(charge, self._reserve)
         else:
-            self._activity.review(seconds, self._runtime, self._started + self._runtime - self._now)
+            self._activity.review(
+                seconds, self._runtime, self._started + self._runtime - self._clock.now
+            )
             self._set_allowance(estimate, self._runtime, seconds / smoothing, period)
-
-    def _advance_clock(self) -> float:
-        """A real battery drains by the wall's clock too, when frames come late or are lost."""
-        before, self._now = self._now, max(self._now, self._stream_seconds)
-        if self._frames and not self._watch.gauge.emulated:
-            self._now = max(self._now, time.monotonic() - (self._wall_start or 0))
-        elif self._wall_start is None:
-            self._wall_start = time.monotonic()
-        return self._now - before
 
     def _set_allowance(
         self, estimate: DrainEstimate, runtime: float, agility: float, period: float
@@ -179,7 +163,7 @@ class Governor:
             plenty,
         )
         loads = Loads(*(self._activity.mean_cost(seconds) / frame_of_load for seconds in frames))
-        done = self._now - self._started
+        done = self._clock.now - self._started
         end = self._watch.level_at_end(self._reserve)
         goal = Goal(end, runtime, max(runtime - done, 0), self._watch.stepped)
 
@@ -191,7 +175,9 @@ class Governor:
         purse.allow(load * frame_of_load, done / runtime, goal.seconds_left / runtime)
 
         work = costs.work_of(load * frame_of_load)
-        tools.follow_work(work, self._now, DWELL_SHARE * runtime if self._watch.settled else 0)
+        tools.follow_work(
+            work, self._clock.now, DWELL_SHARE * runtime if self._watch.settled else 0
+        )
         if self._watch.settled and not (self._warned or self._watch.overflowing):
             self._warn_if_out_of_reach(estimate, goal, loads)
 
