@@ -3,36 +3,42 @@
 import enum
 import importlib
 import os
+import re
 import subprocess
 import sys
 import threading
 from types import SimpleNamespace as Namespace
 from unittest.mock import MagicMock
 
+import av
+import numpy as np
 import pytest
 
 from roi_embedded import SettingsError
-from tests.support.cli import decoded_frames, saved, times_of
+from tests.support.cli import decoded_frames, saved, stats_of, times_of
 from tests.support.manual import blocks
+from tests.support.motion import visit
 from tests.support.pictures import colourful_frames, padded_rows, psnr, shown
 from tests.support.video import decode_file
 
 # picamera2's other requirements serve stills and previews, and libcamera is not on PyPI.
-PACKAGES = ("picamera2==0.3.38", "videodev2")
+VERSIONS = ("0.3.31", "0.3.38")  # Bookworm's, and the newest
 ABSENT = "libcamera kms pidng pidng.camdefs pidng.core piexif prctl simplejpeg"
 Encoding = enum.Enum("Encoding", "Rec601 Rec709")
 Range = enum.Enum("Range", "Full Limited")
 LAYOUTS = {
     "XBGR8888": ("rgb0", 4), "XRGB8888": ("bgr0", 4), "RGB888": ("bgr24", 3),
     "BGR888": ("rgb24", 3), "YUV420": ("yuv420p", 1), "YUYV": ("yuyv422", 2),
+    "NV12": ("nv12", 1),
 }  # fmt: skip
 
 
-@pytest.fixture(scope="module")
-def picamera2(tmp_path_factory):
+@pytest.fixture(scope="module", params=VERSIONS)
+def picamera2(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("picamera2")
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile", "--target", folder]
-    installed = subprocess.run([*pip, *PACKAGES], capture_output=True, text=True)
+    packages = (f"picamera2=={request.param}", "videodev2")
+    installed = subprocess.run([*pip, *packages], capture_output=True, text=True)
     if installed.returncode:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(installed.stderr)
     with pytest.MonkeyPatch.context() as patch:
@@ -43,6 +49,8 @@ def picamera2(tmp_path_factory):
         sys.modules["libcamera"].ColorSpace = type("ColorSpace", (MagicMock,), spaces)
         sys.modules["libcamera"].Transform = type("Transform", (MagicMock,), {})
         yield importlib.import_module("picamera2")
+    for name in [name for name in sys.modules if re.match(r"(roi_embedded\.)?picamera", name)]:
+        del sys.modules[name]
 
 
 @pytest.fixture
@@ -50,14 +58,22 @@ def ours(picamera2):
     return importlib.import_module("roi_embedded.picamera").H264Encoder
 
 
+@pytest.fixture
+def recorder(picamera2):
+    return importlib.import_module("roi_embedded.picamera").RecorderOutput
+
+
 class Camera:
     """What `Picamera2.start_encoder` and `CompletedRequest` read of a camera."""
 
-    def __init__(self, picamera2, folder, layout="XBGR8888", **colours):
+    def __init__(self, picamera2, folder, layout="XBGR8888", i420=None, **colours):
         self._picamera2, self._folder = picamera2, folder
         pixel_format, pixel_bytes = LAYOUTS[layout]
         stride = 192 * pixel_bytes
         frames = colourful_frames(10, pixel_format=pixel_format, **colours)
+        if i420:
+            planes = (np.frombuffer(frame, np.uint8).reshape(-1, 176) for frame in i420)
+            frames = [av.VideoFrame.from_ndarray(each, "yuv420p") for each in planes]
         self._buffers = [padded_rows(f, 176 * pixel_bytes, stride) + bytes(100) for f in frames]
         space = Namespace(
             ycbcrEncoding=Encoding.Rec709 if colours else Encoding.Rec601,
@@ -76,15 +92,16 @@ class Camera:
     def start(self, encoder, output, **options):
         self._picamera2.Picamera2.start_encoder(self, encoder, output, **options)
 
-    def capture(self, count=10, period_ns=33_333_000):
+    def capture(self, count=10, period_ns=33_333_000, error_ns=0):
         for _ in range(count):
-            data = self._buffers[self._count % 10]
+            data = self._buffers[self._count % len(self._buffers)]
             with saved(self._folder / "buffer", data).open("r+b") as file:
                 buffer = Namespace(
                     planes=[Namespace(fd=file.fileno())],
                     metadata=Namespace(planes=[Namespace(bytes_used=len(data))]),
                 )
-                stamp = {sys.modules["libcamera"].controls.SensorTimestamp: self._count * period_ns}
+                key = sys.modules["libcamera"].controls.SensorTimestamp
+                stamp = {} if error_ns is None else {key: self._count * period_ns + error_ns}
                 request = Namespace(buffers={"stream": buffer}, metadata=stamp)
                 for encoder in self._encoders:
                     encoder.encode("main", self._picamera2.CompletedRequest(request, self))
@@ -108,10 +125,12 @@ def test_each_format_with_padded_rows_gives_the_right_picture(picamera2, ours, t
         assert psnr(shown(picture), shown(right)) > 36
 
 
-def test_an_mp4_has_the_cameras_timing_and_colour_space(picamera2, ours, tmp_path):
+@pytest.mark.parametrize("theirs", [False, True])
+def test_an_mp4_has_the_cameras_timing_and_colours(picamera2, ours, recorder, tmp_path, theirs):
     colours = {"dst_colorspace": "ITU709", "dst_color_range": "JPEG"}
     camera, path = Camera(picamera2, tmp_path, "YUV420", **colours), tmp_path / "out.mp4"
-    record(camera, ours(qp=6, cpu=None), picamera2.outputs.PyavOutput(str(path)), 10, 50_000_000)
+    output = picamera2.outputs.PyavOutput(str(path)) if theirs else recorder(path)
+    record(camera, ours(qp=6, cpu=None), output, 10, 50_000_000)
     assert times_of(path) == pytest.approx([n / 20 for n in range(10)], abs=0.001)
     picture = decoded_frames(path)[-1]
     assert (picture.colorspace, picture.color_range) == (1, 2)
@@ -174,15 +193,107 @@ def test_a_wrong_keyword_fails_at_the_start_and_spoils_nothing(picamera2, ours, 
     assert (encoder.running, path.read_bytes()) == (False, b"precious")
 
 
-def test_the_manuals_script_records(picamera2, tmp_path, monkeypatch):
-    camera = Camera(picamera2, tmp_path, "YUV420")
+def test_an_mp4_decodes_from_its_header_alone(picamera2, ours, recorder, tmp_path):
+    """As in Safari and QuickTime, which take the parameter sets from avcC."""
+    record(Camera(picamera2, tmp_path), ours(qp=6, cpu=None), recorder(tmp_path / "out.mp4"))
+    with av.open(str(tmp_path / "out.mp4")) as container:
+        decoder = av.CodecContext.create("h264", "r")
+        decoder.extradata = container.streams.video[0].codec_context.extradata
+        samples = [slices_only(bytes(packet)) for packet in container.demux() if packet.size]
+    packets = [*map(av.Packet, samples), None]
+    pictures = [picture for packet in packets for picture in decoder.decode(packet)]
+    for picture, right in zip(pictures, colourful_frames(10), strict=True):
+        assert psnr(shown(picture), shown(right)) > 36
+
+
+def slices_only(sample):
+    kept = b""
+    while sample:
+        end = 4 + int.from_bytes(sample[:4])
+        kept += sample[:end] if sample[4] & 31 in (1, 5) else b""
+        sample = sample[end:]
+    return kept
+
+
+def test_a_clock_step_and_a_missing_timestamp_keep_the_length(picamera2, ours, recorder, tmp_path):
+    camera = Camera(picamera2, tmp_path)
+    camera.start(ours(tools="none"), recorder(tmp_path / "out.mp4"))
+    with pytest.warns(UserWarning, match="the camera"):
+        for count, error_ns in [(5, 0), (5, 3600 * 10**9), (1, None), (5, 3600 * 10**9), (5, 0)]:
+            camera.capture(count, 200_000_000, error_ns)
+    camera.stop()
+    times = times_of(tmp_path / "out.mp4")
+    assert (len(times), times[-1]) == (21, pytest.approx(4))
+
+
+def test_segments_start_on_time_whatever_the_iperiod(picamera2, ours, recorder, tmp_path):
+    output = recorder(tmp_path / "out.mp4", segment=0.5)
+    record(Camera(picamera2, tmp_path), ours(tools="none"), output, 12, 100_000_000)
+    assert [len(decode_file(path)) for path in sorted(tmp_path.glob("out-*.mp4"))] == [5, 5, 2]
+
+
+def test_our_output_serves_picamera2s_circular_buffer(picamera2, ours, recorder, tmp_path):
+    camera, circular = Camera(picamera2, tmp_path), picamera2.outputs.CircularOutput2(None, 250)
+    camera.start(ours(iperiod=5, tools="none"), circular)
+    camera.capture(20)
+    circular.open_output(recorder(tmp_path / "event.mp4"))
+    camera.capture(5)
+    camera.stop()
+    assert len(decode_file(tmp_path / "event.mp4")) == 10
+
+
+def test_a_full_card_ends_one_output_and_not_the_camera(picamera2, ours, recorder, tmp_path):
+    (tmp_path / "full.h264").symlink_to("/dev/full")
+    outputs, errors = [recorder(tmp_path / name) for name in ("full.h264", "out.mp4")], []
+    outputs[0].error_callback = errors.append
+    record(Camera(picamera2, tmp_path), ours(tools="none"), outputs)
+    assert errors == [outputs[0].error]
+    assert "No space left" in str(errors[0])
+    assert len(decode_file(tmp_path / "out.mp4")) == 10
+
+
+def test_on_motion_each_visit_gets_a_file_with_its_lead_in(picamera2, ours, recorder, tmp_path):
+    camera = Camera(picamera2, tmp_path, "YUV420", visit(9, (4, 5), (8, 9), fps=10))
+    encoder, heard = ours(200_000, framerate=10, on_motion=True, before=1, after=0.5), []
+    encoder.event_callback = heard.append
+    clips = recorder(tmp_path / "out.mp4", events=tmp_path / "events.jsonl")
+    every_frame = picamera2.outputs.FileOutput(str(tmp_path / "live.h264"))
+    record(camera, encoder, [clips, every_frame], 90, 100_000_000)
+
+    lines = stats_of(tmp_path / "events.jsonl")
+    assert [(line["event"], line["time"]) for line in lines] == [(e.kind, e.time) for e in heard]
+    assert [event.kind for event in heard] == ["start", "end"] * 2
+    assert [event.time for event in heard[::2]] == pytest.approx([4, 8], abs=0.5)
+    files = sorted(tmp_path.glob("out*.mp4"))
+    for path, start, end in zip(files, heard[::2], heard[1::2], strict=True):
+        assert 1 - 0.01 < times_of(path)[-1] - (end.time - start.time) < 3.01
+    assert len(decode_file(tmp_path / "live.h264")) == 90
+
+
+@pytest.mark.parametrize(
+    ("motion", "output", "cause"),
+    [
+        ({"on_motion": True, "zones": [(500, 0, 9, 9)]}, {}, "outside the picture"),
+        ({"on_motion": True}, {"keep": 10}, "smaller than one file"),
+        ({"before": 2}, {}, "give on_motion"),
+        ({}, {"events": "events.jsonl"}, "for events"),
+    ],
+)
+def test_bad_settings_fail_at_the_start(picamera2, ours, recorder, tmp_path, motion, output, cause):
+    with pytest.raises(SettingsError, match=cause):
+        Camera(picamera2, tmp_path).start(ours(**motion), recorder(tmp_path / "a.mp4", **output))
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_manuals_scripts_record(picamera2, tmp_path, monkeypatch):
+    camera = Camera(picamera2, tmp_path, "YUV420", visit(4, (3, 4)))
     camera.create_video_configuration = camera.configure = lambda configuration: None
     camera.start_recording, camera.stop_recording = camera.start, camera.stop
     monkeypatch.setattr(
         picamera2, "Picamera2", MagicMock(wraps=picamera2.Picamera2, return_value=camera)
     )
-    monkeypatch.setattr("time.sleep", lambda seconds: camera.capture())
+    monkeypatch.setattr("time.sleep", lambda seconds: camera.capture(120))
     monkeypatch.chdir(tmp_path)
-    (script,) = blocks("docs/cameras.md", "python")
-    exec(script, {})
-    assert len(decode_file("garden.mp4")) == 10
+    exec("".join(blocks("docs/cameras.md", "python")), {})
+    assert len(decode_file("garden.mp4")) == 120
+    assert len(decode_file("visitor-0001.mp4")) == 120

@@ -58,12 +58,12 @@ class Reconnecting(Source):
         frame = next(frames, None)
         while frame:
             yield frame
-            last, seen = frame.time, time.monotonic()
+            last = frame.time
             try:
                 frame, cause = next(frames, None), f"{self.name} has closed its stream"
             except InputError as failure:
                 frame, cause = None, str(failure)
-            if frame is None and (again := self._wait_out(cause, timeline, last, seen)):
+            if frame is None and (again := self._wait_out(cause, timeline, last)):
                 frame, frames = again
 
     def interrupt(self) -> None:
@@ -74,17 +74,16 @@ class Reconnecting(Source):
         self._feed.close()
 
     def _wait_out(
-        self, cause: str, timeline: Timeline, last: Fraction, seen: float
+        self, cause: str, timeline: Timeline, last: Fraction
     ) -> tuple[Frame, Iterator[Frame]] | None:
         """The first frame after the outage and those to come, or None if none is wanted."""
         self._feed.close()
-        remaining = self._duration - last
-        if self._interrupted.is_set() or remaining < 2 * timeline.period:
+        if self._interrupted.is_set() or self._duration - last < 2 * timeline.period:
             return None
         warn(f"{cause}: reconnecting (at {float(last):.2f} s)")
         timeline.interrupt()
-        delay, deadline = _FIRST_RETRY_SECONDS, seen + remaining
-        while not self._interrupted.wait(min(delay, deadline - time.monotonic())):
+        delay, deadline = _FIRST_RETRY_SECONDS, timeline.due(self._duration)
+        while not self._interrupted.wait(max(min(delay, deadline - time.monotonic()), 0)):
             if time.monotonic() >= deadline:
                 raise InputError(f"{cause}, and it was not back before --duration was over")
             try:

@@ -12,6 +12,7 @@ from . import pyav
 from .feed import Feed, Reconnecting
 from .files import STANDARD, InputFile
 from .playback import Limited, Live, Looped
+from .publish.address import without_secrets
 from .raw import RawSource
 from .source import InputOptions, NeedsConversion, Source, VideoFormat
 from .y4m import SIGNATURE, Y4mSource
@@ -113,7 +114,7 @@ def _open_rpicam(name: str, options: InputOptions, _: VideoFormat | None) -> Fee
 
 def _open_url(url: str, options: InputOptions, like: VideoFormat | None) -> Feed:
     scheme = url.partition(":")[0]
-    name = re.sub(r"(?<=://)[^/]*@", "", url)  # messages must not show a password
+    name = without_secrets(url)
     if scheme not in (*_LIVE_SCHEMES, "http", "https"):
         raise SettingsError(
             f"cannot read {name}: a URL must be {', '.join(_LIVE_SCHEMES)}, http or https"

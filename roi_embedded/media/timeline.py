@@ -62,6 +62,10 @@ class Timeline:
         """The seconds from one frame to the next, of late."""
         return median_high(self._intervals)
 
+    def due(self, time: float) -> float:
+        """When a live frame of that time would arrive."""
+        return self._epoch + time
+
     def frames(self, captures: Iterable[Capture], lookahead: int) -> Iterator[Frame]:
         """A doubtful frame, and no other, waits for up to `lookahead` more."""
         queue = _Lookahead(captures, lookahead)
@@ -102,11 +106,11 @@ class Timeline:
         if last is None:
             time, self._first_epoch = Fraction(0), now
         else:
-            outage = now - self._arrival
+            epoch = self._epoch
             # Counting from the very first frame keeps the errors of many outages from adding up.
-            if abs((since_last := now - self._first_epoch - last) - outage) < LIVE_PATIENCE:
-                outage = since_last
-            time = _after(last, max(outage, self.period))
+            if abs(epoch - self._first_epoch) < LIVE_PATIENCE:
+                epoch = self._first_epoch
+            time = _after(last, max(now - epoch - last, self.period))
         self._epoch = now - time
         self._stamp = self._offset = self._offset_before_step = None
         self._unstamped, self._interrupted = stamp is None, False

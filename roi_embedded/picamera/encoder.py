@@ -1,0 +1,207 @@
+"""An encoder for picamera2 that takes the place of its `H264Encoder`."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import fields
+from fractions import Fraction
+from typing import Any
+
+from picamera2.encoders import Encoder as PicameraEncoder
+from picamera2.request import MappedArray
+
+from ..encoder import Encoder
+from ..errors import BatteryEmpty, SettingsError
+from ..media.raw import frame_bytes
+from ..media.source import VideoFormat
+from ..media.timeline import STREAM_PATIENCE, Timeline
+from ..motion.settings import MotionSettings
+from ..motion.trigger import MotionEvent, MotionStep, MotionTrigger
+from ..result import EncodedFrame, FrameStats
+from .output import RecorderOutput
+
+# libcamera names RGB formats as little-endian words, and FFmpeg in the order of their bytes.
+_RGB_FORMATS = {"XBGR8888": "rgb0", "XRGB8888": "bgr0", "BGR888": "rgb24", "RGB888": "bgr24"}
+_YUV_FORMATS = {
+    "YUV420": "yuv420p", "NV12": "nv12", "NV21": "nv21", "YUYV": "yuyv422", "UYVY": "uyvy422",
+}  # fmt: skip
+_MATRICES = {"Rec601": "bt601", "Rec709": "bt709", "Rec2020": "bt2020"}
+# Close to what picamera2 gives the Pi's hardware encoder for each `Quality`.
+_BITS_A_PIXEL = {"VERY_LOW": 0.03, "LOW": 0.06, "MEDIUM": 0.1, "HIGH": 0.15, "VERY_HIGH": 0.24}
+_BUDGETS = ("frame_time", "cpu", "work")
+# Encoding runs in the camera's thread, which must be left time to take the next frame.
+_DEFAULT_CPU = 0.7
+_DEFAULT_IPERIOD = 30  # a circular buffer can start only at a key frame
+_MOTION_KEYWORDS = [field.name for field in fields(MotionSettings)]
+_MICROSECONDS = 1_000_000
+
+
+class H264Encoder(PicameraEncoder):  # type: ignore[misc]
+    """Takes the arguments of picamera2's class, and any keyword of `roi_embedded.Encoder`.
+
+    With `on_motion` it also takes the keywords of `MotionTrigger`, and a `RecorderOutput` writes
+    only the events.
+
+    Headers come with every key frame and always carry the frame rate, so `repeat` and
+    `enable_sps_framerate` change nothing.
+    """
+
+    def __init__(
+        self,
+        bitrate: float | None = None,
+        repeat: bool = True,
+        iperiod: int | None = None,
+        framerate: float | None = None,
+        *,
+        enable_sps_framerate: bool = False,
+        qp: int | None = None,
+        profile: str | None = None,
+        on_motion: bool = False,
+        **keywords: Any,
+    ) -> None:
+        super().__init__()
+        self.bitrate, self.repeat, self.iperiod = bitrate, repeat, iperiod
+        self.framerate, self.qp, self.profile = framerate, qp, profile
+        self.stats: FrameStats | None = None  # of the last frame
+        self.battery_empty = threading.Event()  # set at the reserve, where encoding ends
+        self.event_callback: Callable[[MotionEvent], object] | None = None
+        motion = {name: keywords.pop(name) for name in _MOTION_KEYWORDS if name in keywords}
+        if motion and not on_motion:
+            raise SettingsError(f"{min(motion)} is for events: give on_motion=True too")
+        self._motion = MotionSettings(**motion) if on_motion else None
+        self._trigger: MotionTrigger | None = None
+        self._keywords = keywords
+        self._encoder: Encoder | None = None
+        self._keyframe_wanted = False
+        # An output may call `reconfigure` while the base class holds its own lock.
+        self._encoder_lock = threading.Lock()
+
+    def force_key_frame(self) -> None:
+        self._keyframe_wanted = True
+
+    def reconfigure(self, **changes: Any) -> None:
+        """Changes the running encoder from the next frame on, from any thread."""
+        with self._encoder_lock:
+            if self._encoder is None:
+                raise SettingsError("the encoder is not running: start recording first")
+            self._encoder.reconfigure(**changes)
+
+    def _setup(self, quality: Any) -> None:
+        """Runs in the user's thread before any output opens, so a wrong setting spoils nothing."""
+        pixel_format = (_RGB_FORMATS | _YUV_FORMATS).get(self.format)
+        if pixel_format is None:
+            known = ", ".join(_RGB_FORMATS | _YUV_FORMATS)
+            raise SettingsError(f"cannot encode {self.format}: configure one of {known}")
+        fps = self.framerate or 30
+        stride = self.stride or None
+        keywords: dict[str, Any] = {"fps": fps, "pixel_format": pixel_format, "stride": stride}
+        if self.qp is not None:
+            keywords["qp"] = self.qp
+        elif self.bitrate and quality is None:
+            keywords["bitrate"] = self.bitrate
+        else:
+            bits_a_pixel = _BITS_A_PIXEL[quality.name if quality else "MEDIUM"]
+            keywords["bitrate"] = bits_a_pixel * self.width * self.height * fps
+        if self.iperiod is not None or not self._keywords.get("intra_refresh"):
+            keywords["keyint"] = _DEFAULT_IPERIOD if self.iperiod is None else self.iperiod
+        if self.profile:
+            keywords["profile"] = self.profile.lower().removeprefix("constrained ")
+        if not self._keywords.keys() & _BUDGETS:
+            keywords["cpu"] = _DEFAULT_CPU
+        encoder = Encoder(self.width, self.height, **keywords | self._keywords)
+        self._use(encoder)
+        self._video = VideoFormat(self.width, self.height, encoder.settings.frame_rate)
+        self._prepared: list[RecorderOutput] = []
+        self._recorders()
+        self._frame_bytes = frame_bytes(self.width, self.height, pixel_format, stride)
+        self._timeline = Timeline("the camera", self._video.fps, STREAM_PATIENCE)
+        self._has_colours = False
+        self.battery_empty.clear()
+
+    def _use(self, encoder: Encoder) -> None:
+        self._trigger = MotionTrigger(encoder, **vars(self._motion)) if self._motion else None
+        self._encoder = encoder
+
+    def _recorders(self) -> list[RecorderOutput]:
+        """The outputs of our own kind, which may be changed while recording."""
+        recorders = [output for output in self._output if isinstance(output, RecorderOutput)]
+        for recorder in recorders:
+            if recorder not in self._prepared and self._encoder:
+                recorder.prepare(self._video, self._encoder.settings.bitrate, self._motion)
+        self._prepared = recorders
+        return recorders
+
+    def _start(self) -> None:
+        """Before 0.3.34, the base class has no such hook and announces raw video."""
+        for output in self._output:
+            self._send_streams(output)
+
+    def _send_streams(self, output: Any) -> None:
+        video = self._video
+        output._add_stream("video", "h264", width=video.width, height=video.height, rate=video.fps)
+
+    def _stop(self) -> None:
+        self._end_event()
+        self._encoder = self._trigger = None
+
+    def _encode(self, stream: Any, request: Any) -> None:
+        if self.battery_empty.is_set() or self._encoder is None:
+            return
+        now, recorders = self._time_of(request), self._recorders()
+        keyframe, self._keyframe_wanted = self._keyframe_wanted, False
+        keyframe |= any(recorder.wants_keyframe(now) for recorder in recorders)
+        try:
+            result, step = self._code(stream, request, float(now), keyframe)
+        except BatteryEmpty:  # an exception would end the camera's thread
+            self._end_event()
+            self.battery_empty.set()
+            return
+        self.stats = result.stats
+        if step:
+            for recorder in recorders:
+                recorder.write_step(step)
+        self.outputframe(result.data, result.keyframe, round(now * _MICROSECONDS))
+        if step and step.event and self.event_callback:
+            self.event_callback(step.event)
+
+    def _time_of(self, request: Any) -> Fraction:
+        try:
+            stamp = Fraction(self._timestamp(request), _MICROSECONDS)
+        except KeyError:  # the request has no SensorTimestamp
+            stamp = None
+        return self._timeline.place(stamp, time.monotonic())
+
+    def _code(
+        self, stream: Any, request: Any, now: float, keyframe: bool
+    ) -> tuple[EncodedFrame, MotionStep | None]:
+        # Releasing the view lets picamera2 unmap the buffer, whoever still refers to it.
+        with (
+            self._encoder_lock,
+            MappedArray(request, stream, reshape=False, write=False) as mapped,
+            memoryview(mapped.array[: self._frame_bytes]) as pixels,
+        ):
+            if not self._has_colours:
+                self._set_colours(request.config["colour_space"])
+            if self._trigger:
+                step = self._trigger.encode(pixels, time=now, keyframe=keyframe)
+                return step.frame, step
+            assert self._encoder
+            return self._encoder.encode(pixels, time=now, keyframe=keyframe), None
+
+    def _set_colours(self, colour_space: Any) -> None:
+        """picamera2 tells an encoder the colour space only with the first frame."""
+        assert self._encoder
+        colours: dict[str, Any] = {
+            "color_matrix": _MATRICES.get(colour_space.ycbcrEncoding.name, "bt601"),
+            "full_range": self.format in _YUV_FORMATS and colour_space.range.name == "Full",
+        }
+        unset = {name: value for name, value in colours.items() if name not in self._keywords}
+        self._use(Encoder(**vars(self._encoder.settings) | unset))
+        self._has_colours = True
+
+    def _end_event(self) -> None:
+        if self._trigger and (event := self._trigger.finish()):
+            for recorder in self._prepared:
+                recorder.mark(event)
+            if self.event_callback:
+                self.event_callback(event)
