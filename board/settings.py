@@ -13,8 +13,9 @@ DEFAULTS = HERE / "service/settings"
 _FLAGS = {
     "port": "the board's serial port (at first /dev/serial0)",
     "baud": "its speed (at first 115200)",
-    "source": "the camera or video file on the board (at first /dev/video0)",
+    "source": "the camera or video file on the board (at first rpicam:, or /dev/video0)",
     "source-command": "a command whose output is the source instead",
+    "battery": "the gauge of its battery, if the kernel does not know it as one",
     "options": "more flags of the agent, as in --options='--size qcif'",
 }
 
