@@ -4,23 +4,28 @@ import contextlib
 import signal
 import warnings
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..media.files import STANDARD
 from . import console, flags
 from .port_flags import add_port_flags
 
 if TYPE_CHECKING:
+    from ..link.agent.supply import Supply
     from ..power.gauge import Gauge
 
 EXAMPLES = """
-roi-embedded agent --port /dev/serial0 --source /dev/video0 --size qcif --fps 15
+roi-embedded agent --port /dev/serial0 --source rpicam: --size qcif --fps 15
 roi-embedded agent --port /dev/ttyS0 --baud 57600 --packet-size 255 --source clip.y4m --realtime
 """
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--source", metavar="IN", help="rpicam:, /dev/videoN, a video file, or - for a pipe")
+    add("--source-command", metavar="COMMAND", help="a shell command that writes the video")
     add = parser.add_argument
-    add("--source", required=True, metavar="IN", help="a video file, /dev/videoN, or - for a pipe")
     add("--battery", metavar="GAUGE", help="the board's power_supply folder (default: its first)")
     add("-q", "--quiet", action="store_true", help="log only warnings and errors")
     add_port_flags(parser, host=False)
@@ -29,16 +34,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from ..link.agent.server import Agent
-    from ..link.agent.supply import Supply
     from ..link.transport.connection import Connection
     from ..link.transport.handshake import BoardEnd
 
     log = (lambda _: None) if arguments.quiet else console.say
     end = BoardEnd(arguments.baud, arguments.packet_size)
     gauge = _own_gauge(arguments.battery)
-    supply = Supply(arguments.source, flags.input_options(arguments))
-    with contextlib.closing(Connection(arguments.port, arguments.baud, end)) as connection:
-        agent = Agent(connection, supply, gauge, log)
+    supply = _supply(arguments)
+    with (
+        contextlib.closing(Connection(arguments.port, arguments.baud, end)) as connection,
+        contextlib.closing(Agent(connection, supply, gauge, log)) as agent,
+    ):
 
         def show_warning(message: Warning | str, *_: object, **__: object) -> None:
             console.show_warning(message)
@@ -50,6 +56,22 @@ def run(arguments: Namespace) -> None:
             log(f"Serving {supply.description['name']} on {arguments.port}, {arguments.baud} baud.")
             agent.serve()
     log("Stopped.")
+
+
+def _supply(arguments: Namespace) -> "Supply":
+    """Only the kind in use is imported, since a board has little memory."""
+    name, options = arguments.source, flags.input_options(arguments)
+    if name is None:
+        from ..link.agent.command_supply import CommandSupply
+
+        return CommandSupply(arguments.source_command, options)
+    if name == STANDARD or Path(name).is_fifo():
+        from ..link.agent.pipe_supply import PipeSupply
+
+        return PipeSupply(name, options)
+    from ..link.agent.supply import ReopenedSupply
+
+    return ReopenedSupply(name, options)
 
 
 def _own_gauge(name: str | None) -> "Gauge | None":

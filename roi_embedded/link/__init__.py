@@ -6,8 +6,9 @@ from .transport.errors import LinkError, LinkWarning
 
 if TYPE_CHECKING:
     from .client.board import Board
+    from .protocol.events import RecordedEvent
 
-__all__ = ["Board", "LinkError", "LinkWarning"]
+__all__ = ["Board", "LinkError", "LinkWarning", "RecordedEvent"]
 
 
 def __getattr__(name: str) -> Any:
@@ -16,4 +17,8 @@ def __getattr__(name: str) -> Any:
         from .client.board import Board
 
         return Board
+    if name == "RecordedEvent":
+        from .protocol.events import RecordedEvent
+
+        return RecordedEvent
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,8 +12,8 @@ PATIENT = ("--timeout", "2m")
 
 @contextlib.contextmanager
 def serving(line, source, *flags, command=COMMAND, **options):
-    """Yields the agent's process once it listens."""
-    words = ("agent", "--port", line.board, "--source", source, *flags)
+    """Yields the agent's process once it listens. With no `source`, the flags name a command."""
+    words = ("agent", "--port", line.board, *(("--source", source) if source else ()), *flags)
     with started(*words, command=command, stdout=subprocess.DEVNULL, **options) as agent:
         first_line = agent.stderr.readline()
         assert first_line.startswith(b"Serving"), first_line + agent.stderr.read()

@@ -25,6 +25,16 @@ _QP_STEPS_TO_HALVE = 8  # a key frame's size
 _QP_MARGIN = 3  # rate control must do this much better before a fixed QP is tried again
 
 
+def rate_of(wanted: Settings) -> dict[str, Any]:
+    """The changes that bring back the rate that the host has asked for."""
+    return {"qp": wanted.qp, "bitrate": wanted.bitrate}
+
+
+def within_limits(bitrate: float, wanted: Settings) -> dict[str, Any]:
+    """The changes that hold this bitrate, or the host's if that is lower."""
+    return {"bitrate": min(max(bitrate, 100), wanted.bitrate or 240e6)}
+
+
 class LineFollower:
     """`wanted` are the user's settings, whose rate is the most that is used."""
 
@@ -61,17 +71,16 @@ class LineFollower:
         lag, self._lag = self._lag if self._lag < math.inf else 0, math.inf
         wanted, rate = self._wanted, self._session.sender.meter.rate
         for_video = rate * (_AIM - lag / _DRAIN_SECONDS) - self._overhead * float(wanted.fps)
-        limit = min(max(8 * for_video, 8 * rate * _LEAST_SHARE, 100), 240e6)
-        if wanted.bitrate:
-            limit = min(limit, wanted.bitrate)
-        elif self._carries_qp(rate, lag):
+        if not wanted.bitrate and self._carries_qp(rate, lag):
             limited, self._limit = self._limit, None
-            return {"qp": wanted.qp, "bitrate": None} if limited or first else {}
+            return rate_of(wanted) if limited or first else {}
+        changes = within_limits(8 * max(for_video, rate * _LEAST_SHARE), wanted)
+        limit = changes["bitrate"]
         if self._limit and abs(limit / self._limit - 1) < _WORTH_A_CHANGE:
             return {}
         self._limit = limit
         # A short buffer is for a full line. One with room to spare carries a burst as quickly.
-        return {"bitrate": limit, "buffer": min(wanted.buffer, BUFFER_SECONDS * 8 * rate / limit)}
+        return changes | {"buffer": min(wanted.buffer, BUFFER_SECONDS * 8 * rate / limit)}
 
     def parcels(self, result: EncodedFrame, units: list[bytes], closing: bytes) -> list[Parcel]:
         """Headers and key frames are never given up, since nothing after them would decode."""

@@ -15,10 +15,12 @@ from ..transport.connection import Connection
 from ..transport.errors import Malformed
 from ..transport.session import Session
 from . import health
-from .jobs import Job, RecordingJob
+from .jobs import Job
+from .recording_job import RecordingJob
 from .supply import Supply
 
 STATUS_SECONDS = 2.0
+_CLOSE_SECONDS = 3.0
 _MOST_CLIP_BYTES = 64 << 20
 _MOST_CHANGES = 16  # that wait for a stalled source's next frame
 
@@ -44,6 +46,8 @@ class Agent:
         """Runs until an exception, such as a signal's, ends it."""
         next_status = 0.0
         while True:
+            if self._job and self._job.session.ended:
+                self._job.stop()
             job = self._running()
             if not job:
                 next_status = time.monotonic() + STATUS_SECONDS
@@ -54,6 +58,13 @@ class Agent:
             if arrival := self._connection.receive(patience):
                 with contextlib.suppress(Malformed):
                     self._answer(*arrival)
+
+    def close(self) -> None:
+        """Ends the job, so that no camera's program is left running."""
+        if self._job:
+            self._job.session.end()
+            self._job.stop()
+            self._turn.acquire(timeout=_CLOSE_SECONDS)
 
     def warn(self, text: str) -> None:
         if job := self._running():
@@ -94,7 +105,7 @@ class Agent:
             "python": sys.version.split()[0],
             "simd": simd_names()[-1],
             "source": self._supply.description,
-            "jobs": ["record", "profile"],
+            "jobs": ["record", "profile", "watch"],
             "settings": [*accepted.SETTINGS, *accepted.INPUT_OPTIONS],
             "tools": list(TOOLS),
             "clip_bytes": self._clip_room,

@@ -1,14 +1,18 @@
 """The public client: a board at the other end of a serial line."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Self
+from typing import Any, Literal, Self, overload
 
+from ...errors import SettingsError
 from ...profiling import Clip, Measurements
+from ..protocol.accepted import MOTION_SETTINGS
+from ..protocol.events import RecordedEvent
 from ..protocol.messages import Kind, message
+from ..protocol.video import RecordedFrame
 from ..transport.handshake import DEFAULT_BAUD
 from .remote_agent import RemoteAgent
 from .remote_profile import run_profile
-from .request import RecordingRequest
+from .request import RecordingRequest, motion_request
 from .stream import Stream
 
 FIND_SECONDS = 3.0
@@ -32,7 +36,7 @@ class Board:
         wait: float = WAIT_SECONDS,
     ) -> None:
         self._agent = RemoteAgent(str(port), baud, packet_size, wait)
-        self._stream: Stream | None = None
+        self._stream: Stream[Any] | None = None
         try:
             self._agent.find_agent(timeout)
         except BaseException:
@@ -54,20 +58,36 @@ class Board:
             kind, _ = stream.receive() if stream and not stream.ended else self._agent.receive()
         return self._agent.status
 
+    @overload
+    def record(
+        self, *, on_motion: Literal[False] = False, **keywords: Any
+    ) -> Stream[RecordedFrame]: ...
+
+    @overload
+    def record(
+        self, *, on_motion: bool, **keywords: Any
+    ) -> Stream[RecordedFrame | RecordedEvent]: ...
+
     def record(
         self,
         *,
         stats: bool = False,
         maps: bool = False,
         segment: float | None = None,
+        on_motion: bool = False,
+        continuous: bool = False,
         **keywords: Any,
-    ) -> Stream:
+    ) -> Stream[Any]:
         """Starts a recording, in place of any other. The keywords mirror the flags of `record`."""
+        records: dict[str, Any] = {"stats": stats, "maps": maps, "segment": segment}
+        watching = {name: keywords.pop(name, None) for name in MOTION_SETTINGS}
+        if (motion := motion_request(on_motion, watching)) is not None:
+            if "watch" not in self.about["jobs"]:
+                raise SettingsError("the board's agent is too old to watch for motion: upgrade it")
+            records |= {"motion": motion, "continuous": continuous}
         request = RecordingRequest(keywords)
         self._end_recording()
-        self._stream = Stream(
-            self._agent, request, {"stats": stats, "maps": maps, "segment": segment}
-        )
+        self._stream = Stream(self._agent, request, records)
         return self._stream
 
     def profile(

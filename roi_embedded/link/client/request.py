@@ -66,6 +66,19 @@ class RecordingRequest:
         return self.battery.seconds if self.battery else time.monotonic()
 
 
+def motion_request(on_motion: bool, keywords: dict[str, Any]) -> dict[str, Any] | None:
+    """The trigger's settings, checked as far as they can be without the picture's size."""
+    given = {name: value for name, value in keywords.items() if value is not None}
+    if not on_motion:
+        for name in given:
+            raise SettingsError(f"{name} is for recording on motion: give on_motion=True too")
+        return None
+    from ...motion.settings import MotionSettings
+
+    settings = MotionSettings(**given)
+    return {name: _plain(getattr(settings, name)) for name in keywords}
+
+
 def as_json(settings: dict[str, Any], battery: HostBattery | None) -> dict[str, Any]:
     settings = dict(settings)
     if battery and "battery" in settings:

@@ -4,11 +4,12 @@ import time
 import warnings
 from collections import deque
 from fractions import Fraction
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar, cast
 
 from ...errors import SettingsError
 from ...media.source import VideoFormat
 from ..protocol import messages
+from ..protocol.events import RecordedEvent, unpack_event
 from ..protocol.messages import Kind, message
 from ..protocol.video import FrameUnpacker, RecordedFrame, format_from
 from ..transport.errors import LinkError, LinkWarning
@@ -18,8 +19,11 @@ from .request import RecordingRequest, as_json
 STOP_SECONDS = 3.0  # without a message, after which a stopped recording counts as ended
 
 
-class Stream:
-    """Iterate over it for the frames. `Board.record` makes one."""
+Item = TypeVar("Item", bound=RecordedFrame | RecordedEvent)
+
+
+class Stream(Generic[Item]):
+    """Iterate over it for the frames, and on motion the events too. `Board.record` makes one."""
 
     format: VideoFormat
     live: bool
@@ -30,13 +34,15 @@ class Stream:
     ) -> None:
         self.end_reason: str | None = None  # why the board ended it early, such as its battery
         self._agent, self._request, self._records = agent, request, records
-        self._frames: deque[RecordedFrame] = deque()
+        self._arrived: deque[RecordedFrame | RecordedEvent] = deque()
+        self._only_events = "motion" in records and not records["continuous"]
+        self._open_event: RecordedEvent | None = None
         self._unpacker: FrameUnpacker | None = None
         self._started = self._wants_stop = self._stopping = self.ended = False
         self._failure: Exception | None = None
         self._count = self._position = 0  # frames delivered, and those with the missed ones
-        self._next_time = Fraction(0)
-        self._last_frame = self._last_message = time.monotonic()
+        self._next_time = self._start_time = Fraction(0)  # the latter, of the board's present job
+        self._last_frame = self._last_message = self._began = time.monotonic()
         self._start()
         while not self._started:
             self.receive()
@@ -46,11 +52,13 @@ class Stream:
     def __iter__(self) -> Self:
         return self
 
-    def __next__(self) -> RecordedFrame:
-        while not self._frames and not self.ended:
+    def __next__(self) -> Item:
+        while not self._arrived and not self.ended:
             self.receive()
-        if self._frames:
-            return self._frames.popleft()
+        if self.ended:
+            self._end_event()
+        if self._arrived:
+            return cast(Item, self._arrived.popleft())
         error, self._failure = self._failure, None
         raise error or StopIteration
 
@@ -112,6 +120,11 @@ class Stream:
 
     def _start(self) -> None:
         self._unpacker = None
+        self._end_event()
+        if self._only_events and self._started:  # the frames between events have not been seen
+            if self.live:
+                self._catch_up(self._began, self._start_time)
+            self._position = round(self._next_time * self.format.fps)
         options = dict(_known(self._agent, self._request.input))
         for name, done in (("frames", self._position), ("duration", float(self._next_time))):
             if name in options and self._started:
@@ -134,10 +147,26 @@ class Stream:
         else:
             text = f"reconnected: going on from a key frame at {float(self._next_time):.1f} s"
             warnings.warn(text, LinkWarning, stacklevel=2)
-        if self.live and self._count:
-            self._next_time += int((time.monotonic() - self._last_frame) * video.fps) / video.fps
+        if self.live and self._only_events and self._started:
+            self._catch_up(self._began, self._start_time)
+        elif self.live and self._count:
+            self._catch_up(self._last_frame, self._next_time)
         self._started = True
+        self._began, self._start_time = time.monotonic(), self._next_time
         self._unpacker = FrameUnpacker(video.fps, self._agent.about["tools"], self._next_time)
+
+    def _catch_up(self, since: float, time_then: Fraction) -> None:
+        """A live source's time has gone on with the clock."""
+        passed = int((time.monotonic() - since) * self.format.fps) / self.format.fps
+        self._next_time = max(self._next_time, time_then + passed)
+
+    def _end_event(self) -> None:
+        """For a board that has restarted or failed in the middle of one."""
+        if event := self._open_event:
+            last = max(float(self._next_time - 1 / self.format.fps), event.time)
+            age = time.monotonic() - self._last_frame if self.live else 0.0
+            self._arrived.append(RecordedEvent("end", last, event.regions, age))
+            self._open_event = None
 
     def _take(self, unpacker: FrameUnpacker, kind: int, body: bytes) -> None:
         if kind == Kind.UNIT:
@@ -147,7 +176,10 @@ class Stream:
             self._count += 1
             self._position += 1 + frame.missed
             self._next_time, self._last_frame = frame.time + 1 / self.format.fps, time.monotonic()
-            self._frames.append(frame)
+            self._arrived.append(frame)
+        elif kind == Kind.EVENT and (event := unpack_event(body, float(self._start_time))):
+            self._open_event = event if event.kind == "start" else None
+            self._arrived.append(event)
         elif kind == Kind.LOAD:
             battery = self._request.battery
             self._agent.post(battery.answer(body) if battery else message(Kind.READING))

@@ -13,6 +13,7 @@ PLAIN_SETTINGS = (
     "roi", "roi_strength", "perceptual", "fmo",
 )  # fmt: skip
 SETTINGS = (*PLAIN_SETTINGS, "battery", "device")
+MOTION_SETTINGS = ("before", "after", "zones", "ignore", "sensitivity")
 
 
 def _size(pair: list[int]) -> tuple[int, int]:
@@ -51,6 +52,10 @@ def encoder_keywords(given: dict[str, Any], gauge: Callable[[Any], object]) -> d
     if "device" in given:
         keywords["device"] = _device(given["device"])
     return keywords
+
+
+def motion_keywords(given: dict[str, Any]) -> dict[str, Any]:
+    return {name: given[name] for name in MOTION_SETTINGS if name in given}
 
 
 def _device(given: Any) -> object:

@@ -38,6 +38,7 @@ class Kind(IntEnum):
     MEASURED = 41
     WARNING = 42
     FAILED = 43
+    EVENT = 44
 
 
 def raw(kind: Kind, body: bytes) -> bytes:

@@ -45,9 +45,9 @@ class Session:
         """Whether too little waits to keep the line busy."""
         return self.sender.outbox.bytes < 2 * self.sender.window_bytes
 
-    def wait_for_room(self, seconds: float) -> None:
+    def wait_for_room(self, seconds: float) -> bool:
         with self._changed:
-            self._changed.wait_for(lambda: self.ended or self.has_room, seconds)
+            return self._changed.wait_for(lambda: self.ended or self.has_room, seconds)
 
     def lag(self) -> float:
         """How much longer than on an empty line the oldest message has been on its way."""

@@ -1,0 +1,115 @@
+"""A shell command's output as the agent's source. The command runs only during a recording."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ...errors import InputError, SettingsError
+from ...media.feed import Feed, Reconnecting
+from ...media.inputs import open_source
+from ...media.playback import Limited, Live, paced
+from ...media.source import Frame, InputOptions, Source
+from ...media.timeline import Capture
+from .stop_signal import StopSignal
+from .supply import Supply, describe
+
+# Not the command's text, which may hold a camera's password, and would go down the line.
+NAME = "the source's command"
+_EXIT_SECONDS = 1.0
+_LAST_FRAME_SECONDS = 0.3  # for the frame that is being read, which would otherwise be cut off
+
+
+class CommandSupply(Supply):
+    """With `realtime` the command counts as a camera, and is started again whenever it ends."""
+
+    def __init__(self, command: str, options: InputOptions) -> None:
+        if not command.strip():
+            raise SettingsError("--source-command is empty")
+        if options.loop:
+            raise SettingsError("--loop needs a file, not --source-command")
+        super().__init__(NAME, options)
+        self._command = command
+
+    @contextlib.contextmanager
+    def opened(self, overrides: dict[str, Any], skip: int, stop: StopSignal) -> Iterator[Source]:
+        if others := overrides.keys() - {"frames", "duration"}:
+            raise SettingsError(f"its source is a command, so only the agent can set {min(others)}")
+        options = self.options_with(overrides)
+
+        def start(*_: object) -> Feed:
+            return _CommandFeed(self._command, options, stop)
+
+        feed = start()
+        source: Source = Reconnecting(feed, start, options.duration) if feed.live else feed
+        source = Limited(source, options.frames, options.duration)
+        with Live(source) if feed.live else source as source:
+            self.description = describe(source)
+            with stop.calling(source.close if feed.live else source.interrupt):
+                yield source
+
+
+class _CommandFeed(Feed):
+    """One run of the command."""
+
+    def __init__(self, command: str, options: InputOptions, stop: StopSignal) -> None:
+        self.name, self.live = NAME, options.realtime
+        self._closed = threading.Event()
+        # A group of its own, so that all programs of a pipeline can be ended together.
+        self._process = subprocess.Popen(
+            command, shell=True, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, process_group=0
+        )
+        assert self._process.stdout
+        self._path = f"/proc/self/fd/{self._process.stdout.fileno()}"
+        unpaced = replace(options, realtime=False, frames=None, duration=None)
+        with self._process.stdout, stop.calling(self._end):
+            try:
+                self._source = open_source(self._path, unpaced)
+            except InputError as error:
+                failure = self._failure() or InputError(str(error).replace(self._path, NAME))
+                self._end()
+                raise failure from None
+            except BaseException:
+                self._end()
+                raise
+        self._source.name, self.format = NAME, self._source.format
+
+    def __iter__(self) -> Iterator[Frame]:
+        yield from self._source
+        if failure := self._failure():
+            raise failure
+
+    def captures(self) -> Iterator[Capture]:
+        for frame in paced(self):
+            yield Capture(frame.data, frame.time, time.monotonic())
+
+    def interrupt(self) -> None:
+        if not self._closed.wait(_LAST_FRAME_SECONDS):
+            self._end()
+
+    def close(self) -> None:
+        if not self._closed.is_set():
+            self._source.close()
+            self._end()
+            self._closed.set()
+
+    def _exit_status(self) -> int | None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(_EXIT_SECONDS)
+        return self._process.returncode
+
+    def _failure(self) -> InputError | None:
+        if status := self._exit_status():
+            return InputError(f"{NAME} has failed with status {status} (see the agent's log)")
+        return None
+
+    def _end(self) -> None:
+        for number in (signal.SIGTERM, signal.SIGKILL):
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, number)
+            self._exit_status()

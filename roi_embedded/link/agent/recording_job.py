@@ -1,0 +1,92 @@
+"""A recording on the board: frames from the supply to a sender, under the host's steering."""
+
+from collections import deque
+from contextlib import ExitStack, closing
+from typing import Any
+
+from ...errors import BatteryEmpty, InputError, RoiEmbeddedError, SettingsError
+from ...media.source import Source
+from ...power.gauge import Gauge
+from ..protocol import accepted
+from ..protocol.messages import Kind, message
+from ..transport.session import Session
+from .frame_sender import FrameSender
+from .host_gauge import HostGauge
+from .jobs import GLANCE_SECONDS, Job, failure_fields, own_gauge
+from .sender import Records, Sender
+from .supply import Supply, describe
+
+
+class RecordingJob(Job):
+    state = "recording"
+
+    def __init__(
+        self, session: Session, request: dict[str, Any], gauge: Gauge | None, supply: Supply
+    ) -> None:
+        super().__init__(session, request, gauge)
+        self.changes: deque[dict[str, Any] | None] = deque()  # settings, or None for a key frame
+        self.host_gauge: HostGauge | None = None
+        self._supply = supply
+        self._live = False
+
+    def _work(self) -> bytes:
+        options = accepted.input_options(self._request.get("input", {}))
+        skip, reason = int(self._request.get("skip", 0)), {}
+        # The camera is closed first, while the sender may still have a backlog for the line.
+        with ExitStack() as sending:
+            try:
+                with self._supply.opened(options, skip, self._stop) as source:
+                    self._live = source.live
+                    sender = sending.enter_context(closing(self._sender_for(source)))
+                    self.session.post(message(Kind.STARTED, **describe(source)))
+                    self._stream(source, sender)
+            except BatteryEmpty as empty:
+                reason["reason"] = str(empty)
+            except InputError:
+                if not self.stopped():  # otherwise it is the stop that has broken the source off
+                    raise
+        return message(Kind.ENDED, **reason)
+
+    def _sender_for(self, source: Source) -> Sender:
+        request = self._request
+        keywords = accepted.encoder_keywords(request.get("settings", {}), self._gauge_for)
+        segment = request.get("segment") and accepted.positive(request["segment"])
+        records = Records(bool(request.get("stats")), bool(request.get("maps")), segment)
+        if (motion := request.get("motion")) is None:
+            return FrameSender(self.session, source.format, keywords, records, source.live)
+
+        from .motion_senders import EventSender, WatchingSender
+
+        kind = WatchingSender if request.get("continuous") else EventSender
+        watching = accepted.motion_keywords(motion)
+        return kind(self.session, source.format, keywords, records, source.live, watching)
+
+    def _stream(self, source: Source, sender: Sender) -> None:
+        for count, frame in enumerate(source, 1):
+            self._obey(sender)
+            sender.send(frame, last=count == source.frame_count)
+            while not (source.live or self.stopped() or sender.wait_for_room(GLANCE_SECONDS)):
+                pass
+            if self.stopped():
+                return
+
+    def _obey(self, sender: Sender) -> None:
+        while self.changes:
+            if (settings := self.changes.popleft()) is None:
+                sender.wants_keyframe = True
+                continue
+            gauge, refusal = self.host_gauge, {}
+            try:
+                sender.reconfigure(accepted.encoder_keywords(settings, self._gauge_for))
+            except (RoiEmbeddedError, TypeError, ValueError) as error:
+                self.host_gauge, refusal = gauge, failure_fields(error)
+            self.session.post(message(Kind.APPLIED, **refusal))
+
+    def _gauge_for(self, battery: Any) -> Gauge:
+        if isinstance(battery, dict):
+            speed = accepted.positive(battery.get("speed", 1))
+            self.host_gauge = HostGauge(self.session, speed, not self._live, self.stopped)
+            return self.host_gauge
+        if battery != "auto":
+            raise SettingsError("a host can choose only auto or an emulated battery")
+        return own_gauge(self._gauge)

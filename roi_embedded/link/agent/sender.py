@@ -1,0 +1,65 @@
+"""What every way of sending a recording has: the encoder, its key frames and its records."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ...encoder import Encoder
+from ...media.source import Frame, VideoFormat
+from ...report.stats import MapMeans, luma_psnr
+from ..protocol.video import FramePacker
+from ..transport.session import Session
+
+
+class Records(NamedTuple):
+    """What the host writes, as far as the board must know."""
+
+    stats: bool = False
+    maps: bool = False
+    segment: float | None = None  # a key frame starts each stretch of this many seconds
+
+
+class Sender(ABC):
+    def __init__(
+        self, session: Session, video: VideoFormat, keywords: dict[str, Any], records: Records
+    ) -> None:
+        self.encoder = Encoder(**video.keywords(), **keywords)
+        self.wants_keyframe = False
+        self._session = session
+        self._wanted = self.encoder.settings  # by the host; the line may allow less
+        self._all_stats = records.stats or records.maps
+        self._packer = FramePacker(video.fps, self._all_stats)
+        self._maps = MapMeans() if records.maps else None
+        self._segment = Fraction(records.segment or 0).limit_denominator(10**9)
+        self._segment_end = Fraction(0)
+        self._missed = 0
+
+    @abstractmethod
+    def send(self, frame: Frame, last: bool = False) -> None: ...
+
+    def reconfigure(self, changes: dict[str, Any]) -> None:
+        wanted = self._wanted.changed(**changes)
+        self.encoder.reconfigure(**changes)
+        self._wanted = wanted
+
+    def wait_for_room(self, seconds: float) -> bool:
+        """For a source that can wait for the line. False if there is still none."""
+        return self._session.wait_for_room(seconds)
+
+    def close(self) -> None:  # noqa: B027
+        """Returns when all that is to be sent has been posted."""
+
+    def _takes_keyframe(self, time: Fraction) -> bool:
+        wanted, self.wants_keyframe = self.wants_keyframe, False
+        if self._segment and time >= self._segment_end:
+            self._segment_end = (time // self._segment + 1) * self._segment
+            return True
+        return wanted
+
+    def _psnr(self) -> float | None:
+        if not self._all_stats:
+            return None
+        return luma_psnr(self.encoder.squared_error(), self.encoder.settings.even_size)
+
+    def _map_means(self, last: bool) -> dict[str, Any] | None:
+        return self._maps.add(self.encoder.maps(), last) if self._maps else None
