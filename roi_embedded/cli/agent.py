@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from ..media.files import STANDARD
 from . import console, flags
+from .battery_flags import REAL_GAUGES
 from .port_flags import add_port_flags
 
 if TYPE_CHECKING:
     from ..link.agent.supply import Supply
-    from ..power.gauge import Gauge
 
 EXAMPLES = """
 roi-embedded agent --port /dev/serial0 --source rpicam: --size qcif --fps 15
@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--source", metavar="IN", help="rpicam:, /dev/videoN, a video file, or - for a pipe")
     add("--source-command", metavar="COMMAND", help="a shell command that writes the video")
     add = parser.add_argument
-    add("--battery", metavar="GAUGE", help="the board's power_supply folder (default: its first)")
+    add("--battery", metavar="GAUGE", help=f"{REAL_GAUGES} (default: the kernel's)")
     add("-q", "--quiet", action="store_true", help="log only warnings and errors")
     add_port_flags(parser, host=False)
     flags.add_input_flags(parser)
@@ -36,10 +36,11 @@ def run(arguments: Namespace) -> None:
     from ..link.agent.server import Agent
     from ..link.transport.connection import Connection
     from ..link.transport.handshake import BoardEnd
+    from ..power.choose import kernel_gauge, open_gauge
 
     log = (lambda _: None) if arguments.quiet else console.say
     end = BoardEnd(arguments.baud, arguments.packet_size)
-    gauge = _own_gauge(arguments.battery)
+    gauge = open_gauge(arguments.battery) if arguments.battery else kernel_gauge()
     supply = _supply(arguments)
     with (
         contextlib.closing(Connection(arguments.port, arguments.baud, end)) as connection,
@@ -72,11 +73,3 @@ def _supply(arguments: Namespace) -> "Supply":
     from ..link.agent.supply import ReopenedSupply
 
     return ReopenedSupply(name, options)
-
-
-def _own_gauge(name: str | None) -> "Gauge | None":
-    """Unless asked, it does not fall back on psutil, which takes much memory."""
-    from ..power import choose, power_supply
-
-    battery = name or power_supply.find_battery(power_supply.SYSTEM_FOLDER)
-    return choose.open_gauge(battery) if battery else None

@@ -1,16 +1,24 @@
 """The board watches, and only events and their video cross the line."""
 
 import itertools
+import threading
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
 from roi_embedded import Encoder, MotionTrigger, SettingsError
-from roi_embedded.link import Board, RecordedEvent
-from tests.support.agent import serving
-from tests.support.cli import PATIENCE_SECONDS, saved, y4m
+from roi_embedded.link import Board, LinkWarning, RecordedEvent
+from roi_embedded.link.agent.motion_senders import LATE_SECONDS, EventSender
+from roi_embedded.link.agent.sender import Records
+from roi_embedded.link.protocol.messages import Kind
+from roi_embedded.link.protocol.video import FrameUnpacker
+from roi_embedded.media.source import Frame, VideoFormat
+from roi_embedded.tools import TOOLS
+from tests.support.agent import PATIENT, serving
+from tests.support.cli import PATIENCE_SECONDS, piped, run, saved, stats_of, y4m
 from tests.support.motion import visit
-from tests.support.video import decode
+from tests.support.video import decode, decode_file
 
 FPS = 10
 WATCH = {"before": 1, "after": 0.5}
@@ -86,3 +94,107 @@ def test_a_stop_ends_the_event(line, street):
     assert events[1][1] == pytest.approx(float(clip[-1][1]))
     assert len(decode(b"".join(data for data, _ in clip))) == len(clip)
     assert all(frame.stats["psnr"] > 25 for frame in items[1:-1])
+
+
+@pytest.mark.parametrize("live_output", [(), ("-o", "-")], ids=["events only", "beside a stream"])
+def test_record_writes_the_files_and_events_of_a_local_encode(tmp_path, line, street, live_output):
+    def outputs(command, *words):
+        (folder := tmp_path / command).mkdir()
+        flags = "-o a.mp4 --on-motion --before 1s --after 0.5s --events e.jsonl --stats s.jsonl"
+        more = ("--run", 'echo "$ROI_EVENT $ROI_FILE" >> ran', "--overlay", "o.y4m", *live_output)
+        status, stream, said = piped(b"", command, *words, *flags.split(), *more, cwd=folder)
+        assert status == 0, said
+        events = [{**event, "clock": None} for event in stats_of(folder / "e.jsonl")]
+        clips = {path.name: path.read_bytes() for path in folder.glob("*.mp4")}
+        return events, clips, sorted((folder / "ran").read_text().splitlines()), stream
+
+    with serving(line, street):
+        remote = outputs("record", "--port", line.host, *PATIENT)
+    assert remote == outputs("encode", street) and len(remote[1]) == 3
+    lines = stats_of(tmp_path / "record/s.jsonl")
+    assert [each["frame"] for each in lines] == list(range(len(lines)))
+    assert all(a["time"] < b["time"] for a, b in itertools.pairwise(lines))
+    assert [each["event"] for each in lines if "event" in each][:5] == [
+        *["start", "end"] * 2,
+        "start",
+    ]
+    assert (len(lines) == len(SCENE)) == bool(live_output)
+    assert len(decode_file(tmp_path / "record/o.y4m")) == len(lines)
+
+
+def test_a_quiet_scene_writes_no_file_and_is_no_failure(tmp_path, line, street):
+    flags = ("--on-motion", "--frames", 50, "--events", tmp_path / "e.jsonl", *PATIENT)
+    with serving(line, street):
+        status, said = run("record", "--port", line.host, "-o", tmp_path / "a.mp4", *flags)
+    assert status == 0 and "no motion" in said
+    assert not list(tmp_path.glob("*.mp4")) and (tmp_path / "e.jsonl").read_text() == ""
+
+
+def test_a_restart_of_the_board_ends_the_event_and_the_watch_goes_on(line, street):
+    items = []
+    with serving(line, street, "--loop") as agent, connected(line) as board:
+        stream = board.record(on_motion=True, before=1, after=3600)
+        items += itertools.islice(stream, 30)
+        agent.kill()
+        agent.wait()
+        with serving(line, street, "--loop"), pytest.warns(LinkWarning):
+            while sum(isinstance(item, RecordedEvent) for item in items) < 3:
+                items.append(next(stream))
+            items.append(next(stream))
+    events, clips = taken_apart(items)
+    assert [kind for kind, *_ in events] == ["start", "end", "start"]
+    assert events[0][1] < events[1][1] < events[2][1] and items[-1].keyframe
+    assert clips[0][-1][1] < clips[1][0][1] <= events[2][1]
+
+
+class Trickle:
+    """A session whose line carries only what `carry` lets through, at a rate that it reports."""
+
+    ended = False
+
+    def __init__(self, rate):
+        self.sender = SimpleNamespace(meter=SimpleNamespace(rate=rate))
+        self.messages, self._credit, self._lock = [], 0, threading.Condition()
+
+    def post(self, *messages):
+        self.messages += messages
+        self._credit -= sum(map(len, messages))
+
+    def wait_for_room(self, seconds):
+        with self._lock:
+            return self._lock.wait_for(lambda: self._credit > 0, seconds)
+
+    def carry(self, seconds, sender):
+        rate = self.sender.meter.rate
+        with self._lock:
+            self._credit = min(self._credit, 0) + seconds * rate
+            self._lock.notify_all()
+        while self._credit > 0 and not sender.wait_for_room(0.001):
+            pass
+
+
+@pytest.mark.parametrize(("rate", "loses_frames"), [(2500, False), (100, True)])
+def test_a_live_event_on_a_slow_line_is_late_and_its_lead_in_whole(rate, loses_frames):
+    line, frames = Trickle(rate), 90 * FPS
+    video, watch = VideoFormat(176, 144, Fraction(FPS)), {"before": 3, "after": 3600}
+    sender = EventSender(line, video, {"qp": 18, "tools": "none"}, Records(), True, watch)
+    for number, picture in zip(range(frames), itertools.cycle(SCENE)):
+        sender.send(Frame(picture, Fraction(number, FPS)))
+        line.carry(1 / FPS, sender)
+    carried = sum(map(len, line.messages))
+    line.carry(10**6, sender)
+    sender.close()
+
+    unpacker, clip = FrameUnpacker(video.fps, list(TOOLS), Fraction(0)), []
+    for data in line.messages:
+        if data[0] == Kind.UNIT:
+            unpacker.add_unit(data[1:])
+        elif data[0] == Kind.FRAME:
+            clip.append(unpacker.finish(data[1:]))
+    lead_in = [frame for frame in clip if frame.time <= 6]
+    assert lead_in[0].keyframe and lead_in[0].time <= 3
+    assert len(lead_in) == 1 + (6 - lead_in[0].time) * FPS
+    assert (len(clip) < frames - lead_in[0].time * FPS) == loses_frames
+    assert len(decode(b"".join(frame.data for frame in clip))) == len(clip)
+    late = (sum(map(len, line.messages)) - carried - sum(len(f.data) for f in lead_in)) / rate
+    assert late < (LATE_SECONDS if not loses_frames else 3 * LATE_SECONDS)

@@ -117,6 +117,19 @@ def test_profiling_an_old_agent(line):
     assert load_device("remote.json").ladder
 
 
+@pytest.mark.parametrize("flags", ["--on-motion"])
+def test_what_an_old_agent_cannot_do_is_refused_by_name(line, folder, flags):
+    (_, _, _, about), *_ = recorded_messages("status")
+    words = ["record", "--port", line.host, "--timeout", "2m", "-o", "out.h264", *flags.split()]
+    with contextlib.closing(Connection(line.board, 115_200, BoardEnd())) as connection:
+        with started(*words) as host:
+            connection.receive(PATIENCE_SECONDS).session.post(about)
+            _, said = host.communicate(timeout=PATIENCE_SECONDS)
+        assert connection.receive(0) is None
+    assert host.returncode == 2 and b"agent is too old" in said, said
+    assert not list(folder.glob("out*"))
+
+
 def play_the_host(line, session):
     """Says what the old host said, each time that the agent has said the like of its part.
 

@@ -49,4 +49,4 @@ class FrameSender(Sender):
             self._session.post(*units, closing)
 
     def _encode(self, frame: Frame, keyframe: bool) -> EncodedFrame:
-        return self.encoder.encode(frame.data, keyframe=keyframe)
+        return self.encoder.encode(frame.data, time=float(frame.time), keyframe=keyframe)

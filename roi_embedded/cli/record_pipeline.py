@@ -1,0 +1,165 @@
+"""What `record` does with each frame and each event that comes from the board."""
+
+from argparse import Namespace
+from collections import deque
+from fractions import Fraction
+from typing import Any
+
+from ..link.client.stream import Stream
+from ..link.protocol.events import RecordedEvent
+from ..link.protocol.video import RecordedFrame
+from ..media.sink import AccessUnit
+from ..motion.settings import MotionSettings
+from ..result import Region
+from .overlay import Motion, Overlay
+from .recording import Recording
+
+_NOTICE_SECONDS = 5.0  # more than an event's start can lie before the frame that tells of it
+
+
+class Pipeline:
+    """For a plain recording: every frame goes to every output."""
+
+    def __init__(self, arguments: Namespace, stream: Stream[Any], recording: Recording) -> None:
+        self._stream, self._recording = stream, recording
+        self._overlay = Overlay(arguments.overlay, stream.format) if arguments.overlay else None
+        self._weights: list[int] = []
+        self._awaits_keyframe = False
+        self._decoder = None
+        if arguments.recon or arguments.overlay:  # the line has no room for pictures
+            from ..media.playout import Decoder
+
+            self._decoder = Decoder()
+
+    def take(self, frame: Any) -> None:
+        self._write(frame, self._picture(frame))
+        # The board cuts segments by itself. This is for a server that is back, or a file too large.
+        self._awaits_keyframe &= not frame.keyframe
+        if not self._awaits_keyframe and self._recording.wants_keyframe(frame.time):
+            self._awaits_keyframe = True
+            self._stream.request_keyframe()
+
+    def close(self) -> None:
+        if self._overlay:
+            self._overlay.close()
+
+    def _picture(self, frame: RecordedFrame) -> bytes | None:
+        return self._decoder.picture(frame.data) if self._decoder else None
+
+    def _write(
+        self, frame: RecordedFrame, picture: bytes | None, motion: Motion | None = None
+    ) -> None:
+        recording = self._recording
+        if frame.lost_slices:
+            frame.stats["lost_slices"] = frame.lost_slices
+        recording.progress.board = self._stream.board_status
+        recording.write(_unit_of(frame), frame.stats | {"frame": recording.frames}, frame.missed)
+        if picture:
+            recording.write_picture(picture)
+        if picture and self._overlay:
+            self._weights = frame.stats.get("maps", {}).get("weights", self._weights)
+            regions = [Region(**region) for region in frame.stats.get("regions", ())]
+            self._overlay.write(picture, self._weights, regions, frame.time, motion)
+
+
+class _MotionPipeline(Pipeline):
+    def __init__(
+        self,
+        arguments: Namespace,
+        stream: Stream[Any],
+        recording: Recording,
+        watched: MotionSettings,
+    ) -> None:
+        super().__init__(arguments, stream, recording)
+        self._watched = watched
+
+    def _motion(self, recording: bool) -> Motion:
+        return Motion(recording, (), self._watched.zones, self._watched.ignore)
+
+
+class EventPipeline(_MotionPipeline):
+    """Only events come: a start, the lead-in and the rest of the clip, and an end."""
+
+    _start: RecordedEvent | None = None  # until its file is open
+    _held: tuple[RecordedFrame, bytes | None] | None = None  # its stats may have to tell of an end
+    _latest = Fraction(-1)
+
+    def take(self, item: RecordedFrame | RecordedEvent) -> None:
+        if isinstance(item, RecordedFrame):
+            self._take_frame(item)
+        elif item.kind == "start":
+            self._start = item
+        else:
+            self._mark_start()
+            self._recording.mark(item, item.age)
+            self._release()
+
+    def close(self) -> None:
+        try:
+            self._release()
+        finally:
+            super().close()
+
+    def _take_frame(self, frame: RecordedFrame) -> None:
+        self._release()
+        self._recording.write_clip(_unit_of(frame))
+        self._mark_start()
+        picture = self._picture(frame)
+        if frame.time > self._latest:  # a lead-in may repeat the end of the clip before
+            self._held, self._latest = (frame, picture), frame.time
+
+    def _mark_start(self) -> None:
+        if start := self._start:
+            self._start = None
+            self._recording.mark(start, start.age)
+
+    def _release(self) -> None:
+        if held := self._held:
+            self._held = None
+            self._write(*held, self._motion(recording=True))
+
+
+class StreamAndEventPipeline(_MotionPipeline):
+    """Every frame comes, for the live outputs. So the lead-in of the files is kept here."""
+
+    def __init__(
+        self,
+        arguments: Namespace,
+        stream: Stream[Any],
+        recording: Recording,
+        watched: MotionSettings,
+    ) -> None:
+        super().__init__(arguments, stream, recording, watched)
+        self._groups: deque[list[AccessUnit]] = deque()  # each starts with a key frame
+        self._in_event = False
+
+    def take(self, item: RecordedFrame | RecordedEvent) -> None:
+        if isinstance(item, RecordedFrame):
+            self._take_frame(item)
+            return
+        self._in_event = item.kind == "start"
+        if self._in_event:
+            self._forget_before(item.time - self._watched.before)
+            for group in self._groups:
+                for unit in group:
+                    self._recording.write_clip(unit)
+        self._recording.mark(item, item.age)
+
+    def _take_frame(self, frame: RecordedFrame) -> None:
+        if frame.keyframe or not self._groups:
+            self._groups.append([])
+        self._groups[-1].append(unit := _unit_of(frame))
+        self._forget_before(frame.time - self._watched.before - _NOTICE_SECONDS)
+        if self._in_event:
+            self._recording.write_clip(unit)
+        self._write(frame, self._picture(frame), self._motion(self._in_event))
+
+    def _forget_before(self, time: float) -> None:
+        while len(self._groups) > 1 and float(self._groups[1][0].time) <= time:
+            self._groups.popleft()
+
+
+def _unit_of(frame: RecordedFrame) -> AccessUnit:
+    """With a slice missing, the priorities no longer match the others."""
+    packets = () if frame.lost_slices else frame.stats.get("packets", ())
+    return AccessUnit(frame.data, frame.time, frame.keyframe, [p["priority"] for p in packets])
