@@ -15,11 +15,10 @@ class Run:
     stats: list
 
 
-def encode(clip, bits_alone=False, **settings):
+def encode(clip, weights=(), **settings):
     encoder = Encoder(clip.width, clip.height, fps=clip.fps, **settings)
-    if bits_alone:
-        encoder._engine.steer_bits_alone()
-    results = [encoder.encode(frame) for frame in clip.frames]
+    maps = iter(weights)
+    results = [encoder.encode(frame, weights=next(maps, None)) for frame in clip.frames]
     decoder = av.CodecContext.create("h264", "r")
     packets = [*(av.Packet(result.data) for result in results), None]
     pictures = [picture for packet in packets for picture in decoder.decode(packet)]

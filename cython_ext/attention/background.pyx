@@ -5,15 +5,18 @@ from libc.stdint cimport int16_t, uint8_t, uint16_t
 from libc.string cimport memchr, memset
 
 from .blobs cimport GHOST, SCENERY, THING, UNCLEAR, Blob, Criteria, Kind, gather, kind_of
-from .cells cimport DIFFERS, FRACTION, MAX_WIDTH, SUBJECT, Cells, average_cells
+from .cells cimport (
+    AT_REST, DIFFERS, FRACTION, GROUPED, MAX_WIDTH, NOBODY, PRESENT, SUBJECT, Cells, average_cells,
+)
 from .light cimport Edges, compare_edges, fit_tone_curve, typical_difference
 from .picture cimport bytes_of, clamp, square_root
+from .silhouette cimport Cover, Rectangle, fill_holes, paint_cells
 
 
 cdef enum:
     MIN_CELLS = 3000  # fewer, and a far walker is one cell wide
     MAX_CELLS = 33000  # 1080p in cells of 8 pixels
-    BYTES_A_CELL = 21
+    BYTES_A_CELL = 22
 
     # At ordinary sensitivity. For Gaussian noise both multiples come to about 3.5 sigma.
     MIN_CONTRAST = 7  # levels
@@ -109,7 +112,8 @@ cdef class Background:
         cells.expected = cells.level + count
         cells.limit = cells.expected + count
         cells.flags = cells.limit + count
-        cells.watched = cells.flags + count
+        cells.occupied = cells.flags + count
+        cells.watched = cells.occupied + count
         memset(cells.watched, 1, count)
         self.subjects = []
         self.set_caution(16)
@@ -180,6 +184,7 @@ cdef class Background:
             cells.mean[at] = cells.level[at] << FRACTION
         memset(cells.spread, 0, <uint8_t *>cells.level - <uint8_t *>cells.spread)
         memset(cells.flags, 0, cells.count)
+        memset(cells.occupied, NOBODY, cells.count)
         self.age_ms = 0
 
     cdef void expect(self) noexcept:
@@ -238,11 +243,23 @@ cdef class Background:
             if cells.still_ms[at] >= patience:
                 cells.mean[at] = cells.level[at] << FRACTION
                 cells.expected[at], cells.seen_ms[at] = cells.level[at], cells.still_ms[at]
+                cells.flags[at], cells.occupied[at] = GROUPED, AT_REST * (kind != GHOST)
                 absorbed += 1
             else:
                 cells.flags[at] |= SUBJECT
+                cells.occupied[at] = PRESENT * (kind != GHOST)
                 cells.still_ms[at] = min(cells.still_ms[at] + self.elapsed_ms, <int>PATIENCE_MS)
         return absorbed
+
+    def paint(self, bytearray shares, box, int across, int down):
+        """Adds to each macroblock's share what stands in a box, now and when it has moved on."""
+        cdef Cover cover = Cover(NULL, self.width + 15 >> 4, self.height + 15 >> 4)
+        cover.shares = bytes_of(shares, cover.columns * cover.rows)
+        x, y, width, height = box
+        cdef Rectangle area = Rectangle(max(x, 0), max(y, 0), x + width, y + height)
+        paint_cells(&self.cells, area, 0, 0, cover)
+        paint_cells(&self.cells, area, across, down, cover)
+        fill_holes(area, cover)
 
     def learn(self):
         if not self.age_ms:
@@ -260,11 +277,16 @@ cdef class Background:
         )
         cdef Py_ssize_t at
         cdef int16_t target, level, expected
+        cdef uint8_t flags, occupant, stays
         cdef uint16_t keep, seen, elapsed = elapsed_ms
         for at in range(cells.count):
             level, expected = cells.level[at], cells.expected[at]
             target = (expected if cells.flags[at] & SUBJECT else level) << FRACTION
             cells.mean[at] += scaled(target - cells.mean[at], follow)
+        for at in range(cells.count):
+            flags, occupant = cells.flags[at], cells.occupied[at]
+            stays = (flags >= SUBJECT) | ((occupant == AT_REST) & (flags & DIFFERS == 0))
+            cells.occupied[at] = occupant if stays else NOBODY
         for at in range(cells.count):
             keep = 0xFFFF if cells.flags[at] & SUBJECT else 0
             cells.held[at] &= keep

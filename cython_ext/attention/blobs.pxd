@@ -39,7 +39,7 @@ ctypedef struct Span:
 cdef inline Blob gather(Cells *cells, int start, int *members, Criteria criteria) noexcept nogil:
     """Lists the blob that holds `start` in `members`, and measures it."""
     cdef Blob blob = Blob(1, 0, cells.columns, cells.rows, 0, 0, 0, 0, 0, 0, 0, 0, 0)
-    cdef int done = 0, at, column, row, x, y, columns = cells.columns
+    cdef int done = 0, at, column, row, left, right, x, y, columns = cells.columns
     members[0] = start
     cells.flags[start] |= GROUPED
     while done < blob.size:
@@ -47,8 +47,9 @@ cdef inline Blob gather(Cells *cells, int start, int *members, Criteria criteria
         done += 1
         row = at // columns
         column = at - row * columns
+        left, right = max(column - 1, 0), min(column + 2, columns)
         for y in range(max(row - 1, 0), min(row + 2, cells.rows)):
-            for x in range(y * columns + max(column - 1, 0), y * columns + min(column + 2, columns)):
+            for x in range(y * columns + left, y * columns + right):
                 if cells.flags[x] == DIFFERS:
                     cells.flags[x] |= GROUPED
                     members[blob.size] = x
@@ -114,7 +115,8 @@ cdef inline void measure_rim(const Cells *cells, Blob *blob, int at, int way) no
     if is_relit(inside, outside, cells.expected[inner], cells.expected[outer], limit):
         return
     # A cloud's shadow can mislead the tone curve, so the background as it was has a say too.
-    if is_relit(inside, outside, cells.mean[inner] >> FRACTION, cells.mean[outer] >> FRACTION, limit):
+    cdef int was_inside = cells.mean[inner] >> FRACTION, was_outside = cells.mean[outer] >> FRACTION
+    if is_relit(inside, outside, was_inside, was_outside, limit):
         return
     blob.outline += 1
     blob.edge_now += magnitude(inside - outside)
@@ -126,7 +128,8 @@ cdef inline bint is_relit(
 ) noexcept nogil:
     """Light scales the levels on both sides of a rim nearly alike. A thing changes one side."""
     cdef int scale = was_outside + DARK
-    return magnitude((inside + DARK) * scale - (was_inside + DARK) * (outside + DARK)) <= limit * scale
+    cdef int error = (inside + DARK) * scale - (was_inside + DARK) * (outside + DARK)
+    return magnitude(error) <= limit * scale
 
 
 cdef inline Kind kind_of(const Blob *blob, int fewest) noexcept nogil:

@@ -12,6 +12,11 @@ cdef enum Flag:
     GROUPED = 2  # already part of a blob
     SUBJECT = 4
 
+cdef enum Occupant:
+    NOBODY
+    PRESENT
+    AT_REST  # taken into the background, and unchanged since
+
 ctypedef struct Cells:
     int columns, rows, count
     int side  # in pixels
@@ -19,6 +24,7 @@ ctypedef struct Cells:
     uint8_t *expected  # the background in this look's light
     uint8_t *limit  # the greatest difference between those two that means nothing
     uint8_t *flags
+    uint8_t *occupied
     uint8_t *watched  # 1 where motion counts
     int16_t *mean  # the background
     int16_t *spread  # how far the cell strays from it by itself

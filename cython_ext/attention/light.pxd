@@ -111,7 +111,8 @@ cdef inline Edges compare_edges(const Cells *cells, int noise) noexcept nogil:
         if magnitude(before) >= EDGE:
             change = magnitude(cells.level[other] - cells.level[at] - before) - noise
             before = magnitude(before)
-            change, tile = clamp(change, 0, before), 4 * (row * down >> 16) + (column * across >> 16)
+            change = clamp(change, 0, before)
+            tile = 4 * (row * down >> 16) + (column * across >> 16)
             heights[tile] += before
             changes[tile] += change
             watched_height += before * cells.watched[at]
@@ -124,6 +125,5 @@ cdef inline Edges compare_edges(const Cells *cells, int noise) noexcept nogil:
             votes[100 * changes[tile] // heights[tile]] += 1
             voters += 1
     votes[0] += max(FEWEST_VOTERS - voters, 0)
-    return Edges(
-        median(votes, max(voters, <int>FEWEST_VOTERS)), 100 * watched_change // max(watched_height, 1)
-    )
+    voters = max(voters, <int>FEWEST_VOTERS)
+    return Edges(median(votes, voters), 100 * watched_change // max(watched_height, 1))

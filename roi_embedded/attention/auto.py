@@ -1,15 +1,16 @@
-"""`auto`: the five-class scoreboard over one spatial map and one temporal map."""
+"""`auto`: faces and heads first, then the bodies of whoever moves, and else nothing."""
 
-from .._core.attention.scoreboard import Zone, least, sums
+from collections.abc import Sequence
+
+from .._core.attention.scoreboard import Zone, greatest
 from .boxes import Tagged, shared_area
 from .choice import Choice
 from .detector import Detector
 from .face import FaceDetector
 from .objects import ObjectDetector
-from .rhythm import RhythmDetector
-from .saliency import SaliencyDetector
 from .scene import Scene, Task
-from .weights import INTEREST_OF_CLASS
+from .subjects import SubjectDetector
+from .weights import INTEREST_OF_SCORE
 
 # The rings cover what moves between looks, so `auto` looks five times a second, and twice as
 # often while a face is lively. More would cost over a tenth of x264 veryfast's time at QCIF.
@@ -26,56 +27,67 @@ MAX_MOVING_SHARE = 3  # motion in more than a third of the picture singles nothi
 MIN_SUBJECT_SHARE = 100  # a subject fills at least a hundredth of the picture,
 RIM = 10  # and keeps a tenth of the width from its sides
 
-_FULL_IF_INSIDE = b"\xff".ljust(256, b"\0")
+# Interest inside a zone and in the ring around it. Beside a face in close-up, a body is scenery.
+BODY = bytes((238, 34)).ljust(256, b"\0")
+BODY_IN_CLOSE_UP = bytes((68, 0)).ljust(256, b"\0")
+CLOSE_UP = 6  # a face higher than a sixth of the picture
+HEAD_SHARE = 5  # of an upright subject's height
 
 
 class AutoDetector(Detector):
-    """Faces are the spatial evidence, or without them the salient part of what moves.
-
-    Saliency and skin by themselves are no evidence: every picture has some of both.
-    """
+    """Saliency and skin are no evidence of a subject: every picture has some of both."""
 
     def __init__(self, scene: Scene, choice: Choice) -> None:
         super().__init__(scene, choice)
         self._face = FaceDetector(scene, choice)
         self._face.check_interval = 3 * PACE
         self._face.search_interval, self._face.search_interval_with_faces = 10 * PACE, 25 * PACE
+        self._subjects = SubjectDetector(scene, choice)
         self._objects = ObjectDetector(scene, choice)
         self._objects.subjects_only = True
-        self._rhythm = RhythmDetector(scene, choice)
-        self._saliency = SaliencyDetector(scene, choice)
-        self._saliency.interval = 15 * PACE
-        self._spatial = Zone(self.picture.columns, self.picture.rows)
-        self._temporal = self.zone
+        self._bodies = Zone(self.picture.columns, self.picture.rows)
         self._travels: dict[int, int] = {}  # each face's way across, over the last LEAVING frames
 
     def run(self) -> Task:
-        scene, looked = self.scene, 0
+        scene, subjects = self.scene, self._subjects
+        looked = faces_due = 0
+        cover = subjects.cover
+        faces: list[Tagged] = []
+        objects: list[Tagged] = []
         while True:
-            faces, is_lively = self._faces(scene.clock - looked)
-            moving = self._moving(faces)
-            if len(faces) < len(self._face.regions):  # in a pan, old vectors mislead
-                moving = []
-            if faces or moving or self.regions:
-                self._score(faces, moving)
-            looked, self.regions = scene.clock, faces + moving
-            scene.thrift = 1 if self.regions else IDLE_THRIFT
-            if not scene.is_waiting:
-                self.due = scene.clock + (PACE // 2 if is_lively else PACE)
+            if subjects.due <= scene.clock:
+                subjects.look()
+            if faces_due <= scene.clock and not scene.is_waiting:
+                faces, is_lively = self._faces(scene.clock - looked)
+                objects = [] if subjects.is_steady else self._moving_in_scene(faces)
+                looked = scene.clock
+                if not scene.is_waiting:
+                    faces_due = scene.clock + (PACE // 2 if is_lively else PACE)
+            bodies = subjects.regions if subjects.is_steady else objects
+            if faces + bodies != self.regions or cover is not subjects.cover:
+                self._score(faces, bodies)
+                self.regions, cover = faces + bodies, subjects.cover
+            scene.thrift = 1 if self.regions or subjects.is_steady else IDLE_THRIFT
+            self.due = min(subjects.due, faces_due)
             yield
 
-    def _score(self, faces: list[Tagged], moving: list[Tagged]) -> None:
-        # A face that is being tracked is temporal evidence too, even while it is still.
-        self._temporal.take_boxes(faces + moving)
-        if faces:
-            self._spatial.take_boxes(faces)
+    def _score(self, faces: list[Tagged], bodies: list[Tagged]) -> None:
+        is_close_up = any(CLOSE_UP * face[3] > self.picture.height for face in faces)
+        heads: list[Sequence[int]] = [*faces]
+        for x, y, width, height, _ in () if is_close_up else bodies:
+            if 2 * height > 3 * width and not any(
+                shared_area(f, (x, y, width, height)) for f in faces
+            ):
+                heads.append((x, y, width, height // HEAD_SHARE))
+        self.zone.take_boxes(heads)
+        if self._subjects.is_steady:
+            self._bodies.take_cover(self._subjects.cover)
         else:
-            if moving:
-                self._saliency.look()
-            inside = self._temporal.scores.translate(_FULL_IF_INSIDE)
-            self._spatial.take_cover(least(self._saliency.interest, inside))
-        classes = sums(self._spatial.scores, self._temporal.scores)
-        self.interest = classes.translate(INTEREST_OF_CLASS)
+            self._bodies.take_boxes(bodies)
+        self.interest = greatest(
+            self.zone.scores.translate(INTEREST_OF_SCORE),
+            self._bodies.scores.translate(BODY_IN_CLOSE_UP if is_close_up else BODY),
+        )
 
     def _faces(self, frames: int) -> tuple[list[Tagged], bool]:
         """The faces that are staying in view, and whether any face is lively."""
@@ -94,12 +106,15 @@ class AutoDetector(Detector):
                 staying.append(face)
         return staying, is_lively
 
-    def _moving(self, faces: list[Tagged]) -> list[Tagged]:
+    def _moving_in_scene(self, faces: list[Tagged]) -> list[Tagged]:
         """What moves, other than the heads and shoulders that belong to the faces."""
-        has_vectors = self.scene.income >= VECTORS_INCOME * self.scene.macroblocks
-        motion = self._objects if has_vectors else self._rhythm
-        self._objects.interval = 3 * PACE if faces else PACE
+        if self.scene.income < VECTORS_INCOME * self.scene.macroblocks:
+            return []
+        motion = self._objects
+        motion.interval = 3 * PACE if faces else PACE
         motion.look()
+        if len(faces) < len(self._face.regions):  # in a pan, old vectors mislead
+            return []
         subjects = self._clear_subjects(motion.regions) if motion.regions else []
         for x, y, width, height, _ in faces if subjects else ():
             bust = (x - width // 4, y - height // 4, 3 * width // 2, 2 * height)

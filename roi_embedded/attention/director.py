@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from .._core.attention.background import Background
 from .._core.attention.scoreboard import Zone, greatest, products
 from ..errors import SettingsError
 from ..result import Region
@@ -19,7 +20,7 @@ from .objects import ObjectDetector
 from .perceptual import Perceptual
 from .rhythm import RhythmDetector
 from .saliency import SaliencyDetector
-from .scene import UNLIMITED, Core, Scene
+from .scene import CLOCK_RATE, UNLIMITED, Core, Scene
 from .skin import SkinDetector
 from .weights import CLASS_OF_INTEREST, INTEREST_OF_SCORE, group_table, weight_table
 
@@ -51,10 +52,12 @@ class Focus:
 
 class Director:
     def __init__(self, settings: Settings) -> None:
+        self.shared_background: Background | None = None  # the motion trigger's
         self._choice: Choice | None = None
         self._perceptual: Perceptual | None = None
         self._groups = bytearray(settings.columns * settings.rows)
         self._grouped = -GROUPS_INTERVAL
+        self._time: float | None = None
         self.reconfigure(settings)
 
     def reconfigure(self, settings: Settings) -> None:
@@ -90,10 +93,19 @@ class Director:
         self._held = Focus(None, None, None, None, 0)
 
     def look(
-        self, i420: Any, core: Core, work_budget: int | None, regions: Any, weights: Any
+        self,
+        i420: Any,
+        core: Core,
+        work_budget: int | None,
+        regions: Any,
+        weights: Any,
+        time: float | None = None,
     ) -> Focus:
+        """`time`, in seconds, lets the detectors count frames that they were not shown."""
         scene = self._scene
-        scene.clock += scene.tick
+        elapsed = 0 if time is None or self._time is None else time - self._time
+        scene.clock += max(round(CLOCK_RATE * min(elapsed, 3600)), scene.tick)
+        self._time = time
         if scene.clock < self._due and regions is None and weights is None:
             return self._held
         scene.begin(work_budget)
@@ -143,7 +155,8 @@ class Director:
         turn_work = len(lookers) * (TURN_WORK + TURN_WORK_A_MACROBLOCK * scene.macroblocks)
         if 0 < turn_work < scene.left:
             scene.left -= turn_work
-            scene.core = core
+            scene.core, scene.frame = core, i420
+            scene.shared_background = self.shared_background
             scene.picture.show(i420)
             try:
                 scene.picture.watch_for_cut()
@@ -157,6 +170,7 @@ class Director:
                 raise
             finally:
                 scene.picture.hide()
+                scene.frame = None
         return scene.end()
 
     def _inside(self, boxes: list[Tagged]) -> list[Tagged]:

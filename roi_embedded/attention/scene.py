@@ -3,14 +3,16 @@
 import itertools
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, Protocol
 
+from .._core.attention.background import Background
 from .._core.attention.picture import Picture
 
 # A detector's method is a generator that yields to wait for the next frame. So it reads as one
 # procedure, however many frames a small budget spreads it over.
 Task = Iterator[None]
 
+CLOCK_RATE = 30  # detectors give times in frames at this rate
 UNLIMITED = 2**30
 MEAN_SHARE = 12  # looking gets a twelfth of the work budget on average,
 PEAK_SHARE = 4  # and at most a quarter in any frame
@@ -24,14 +26,15 @@ class Core(Protocol):
 
 class Scene:
     core: Core
+    frame: Any = None  # in I420, while the detectors look
+    shared_background: Background | None = None  # kept up to date by the motion trigger
 
     def __init__(self, width: int, height: int, fps: Fraction) -> None:
         self.picture = Picture(width, height)
         self.macroblocks = self.picture.columns * self.picture.rows
         self.small_area = self.picture.small_width * self.picture.small_height
         self.ids = itertools.count(1)
-        # Detectors give their intervals in frames at 30 a second. Slower frames count for more.
-        self.tick = max(round(30 / fps), 1)
+        self.tick = max(round(CLOCK_RATE / fps), 1)  # slower frames count for more
         self.clock = self._begun = -self.tick
         self.income = UNLIMITED  # the work that a frame brings on average
         self.thrift = 1  # divides the income, for a detector that expects little

@@ -77,7 +77,12 @@ class MotionTrigger:
         keyframe |= lead_in.needs_keyframe
         keyframe |= now + period > self._keyed + KEYFRAME_INTERVAL + SLACK
         drop |= is_idle and now < self._coded + IDLE_INTERVAL - SLACK
-        coded = self.encoder.encode(frame, keyframe=keyframe, drop=drop, **attention)
+        self.encoder.idle = is_idle
+        if director := self.encoder.director:
+            director.shared_background = lookout.background
+        coded = self.encoder.encode(
+            frame, time=time if time is None else now, keyframe=keyframe, drop=drop, **attention
+        )
 
         self._time = now
         if self._origin is None:

@@ -1,0 +1,55 @@
+"""A subject's shape in macroblocks, from the cells that it occupies."""
+
+from libc.stdint cimport uint8_t
+
+from .cells cimport Cells
+from .picture cimport clamp
+
+
+cdef enum:
+    FULL = 255
+    CELL_SHARE = 2  # painted twice, a quarter of a macroblock fills it
+
+ctypedef struct Rectangle:
+    int left, top, right, bottom
+
+ctypedef struct Cover:
+    uint8_t *shares  # of FULL, a macroblock
+    int columns, rows
+
+
+cdef inline void paint_cells(
+    const Cells *cells, Rectangle box, int across, int down, Cover cover
+) noexcept nogil:
+    """Adds the occupied cells in a box of pixels, moved across and down."""
+    cdef int side = cells.side, share = min(CELL_SHARE * side * side, <int>FULL), x, y
+    cdef uint8_t *row
+    cdef uint8_t *block
+    for y in range(box.top // side, min((box.bottom + side - 1) // side, cells.rows)):
+        row = cover.shares + clamp(y * side + down >> 4, 0, cover.rows - 1) * cover.columns
+        for x in range(box.left // side, min((box.right + side - 1) // side, cells.columns)):
+            if cells.occupied[y * cells.columns + x]:
+                block = row + clamp(x * side + across >> 4, 0, cover.columns - 1)
+                block[0] = min(block[0] + share, <int>FULL)
+
+
+cdef inline bint meets(const uint8_t *block, int way, int steps) noexcept nogil:
+    cdef int step
+    for step in range(1, steps + 1):
+        if block[step * way] > FULL // 2:
+            return True
+    return False
+
+
+cdef inline void fill_holes(Rectangle box, Cover cover) noexcept nogil:
+    """A plain coat before a wall of its own shade shows only at its edges."""
+    cdef int left = box.left >> 4, right = min(box.right + 15 >> 4, cover.columns) - 1
+    cdef int top = box.top >> 4, bottom = min(box.bottom + 15 >> 4, cover.rows) - 1
+    cdef int column, row, pitch = cover.columns
+    cdef uint8_t *block
+    for row in range(top, bottom + 1):
+        for column in range(left, right + 1):
+            block = cover.shares + row * pitch + column
+            if block[0] <= FULL // 2 and meets(block, -pitch, row - top):
+                if meets(block, -1, column - left) and meets(block, 1, right - column):
+                    block[0] = FULL // 2
