@@ -19,4 +19,5 @@ def pyav_environment(version):
             subprocess.run(command, check=True, capture_output=True)
             if not folder.exists():  # another test may have been quicker
                 os.rename(f"{scratch}/av", folder)
-    return os.environ | {"PYTHONPATH": str(folder)}
+    paths = filter(None, [str(folder), os.environ.get("PYTHONPATH")])
+    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
