@@ -123,7 +123,3 @@ def _sum_of(readings: list[Reading]) -> Reading:
 
 def _has_any(folder: Path, names: tuple[str, ...]) -> bool:
     return any((folder / name).is_file() for name in names)
-
-
-def find_battery(folder: Path) -> Path | None:
-    return folder if gauge_in(folder) else None
