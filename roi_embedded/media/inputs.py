@@ -12,7 +12,6 @@ from . import pyav
 from .feed import Feed, Reconnecting
 from .files import STANDARD, InputFile
 from .playback import Limited, Live, Looped
-from .publish.address import without_secrets
 from .raw import RawSource
 from .source import InputOptions, NeedsConversion, Source, VideoFormat
 from .y4m import SIGNATURE, Y4mSource
@@ -33,9 +32,9 @@ _VIDEO_SUFFIXES = {
 _VIDEO_SIGNATURES = re.compile(rb"....ftyp|\x1a\x45\xdf\xa3|RIFF....A|nut/multi", re.DOTALL)
 
 
-def open_source(name: str, options: InputOptions) -> Source:
+def open_source(name: str, options: InputOptions, reconnect: bool = True) -> Source:
     """Opens a file, `-`, a V4L2 device, `rpicam:` or a URL, with every option applied."""
-    source = _open(name, options)
+    source = _open(name, options, reconnect)
     if options.loop:
         if not os.path.isfile(name) or name == STANDARD:
             source.close()
@@ -46,10 +45,10 @@ def open_source(name: str, options: InputOptions) -> Source:
     return Live(source) if source.live or options.realtime else source
 
 
-def _open(name: str, options: InputOptions) -> Source:
+def _open(name: str, options: InputOptions, reconnect: bool = False) -> Source:
     if opener := _opener_of_feed(name):
         feed = opener(name, options, None)
-        if not feed.live:
+        if not (feed.live and reconnect):
             return feed
         return Reconnecting(feed, lambda like: opener(name, options, like), options.duration)
     file = InputFile(name)
@@ -113,6 +112,8 @@ def _open_rpicam(name: str, options: InputOptions, _: VideoFormat | None) -> Fee
 
 
 def _open_url(url: str, options: InputOptions, like: VideoFormat | None) -> Feed:
+    from .publish.address import without_secrets
+
     scheme = url.partition(":")[0]
     name = without_secrets(url)
     if scheme not in (*_LIVE_SCHEMES, "http", "https"):

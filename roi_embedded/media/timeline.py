@@ -8,7 +8,6 @@ import itertools
 from collections import deque
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from statistics import median_high
 from typing import NamedTuple
 
 from .source import Frame, warn
@@ -60,7 +59,7 @@ class Timeline:
     @property
     def period(self) -> float:
         """The seconds from one frame to the next, of late."""
-        return median_high(self._intervals)
+        return sorted(self._intervals)[len(self._intervals) // 2]
 
     def due(self, time: float) -> float:
         """When a live frame of that time would arrive."""

@@ -112,6 +112,14 @@ def test_closing_from_another_thread_ends_the_wait_for_a_camera(tmp_path):
         assert list(frames) == []
 
 
+def test_without_reconnecting_a_closed_stream_is_the_end(tmp_path):
+    with (
+        camera(sending(transport_stream(tmp_path))) as place,
+        open_source(f"tcp://{place}", InputOptions(), reconnect=False) as source,
+    ):
+        assert len(list(source)) == 20
+
+
 def multipart_jpeg(count):
     jpeg = av.CodecContext.create("mjpeg", "w")
     jpeg.width, jpeg.height, jpeg.pix_fmt = 176, 144, "yuvj420p"

@@ -1,0 +1,55 @@
+"""The commands of docs/recipes.md, started and stopped as each server's source does it."""
+
+import re
+import shlex
+import signal
+import subprocess
+
+import pytest
+
+from tests.support.cli import COMMAND, PATIENCE_SECONDS, saved, started, stats_of, y4m
+from tests.support.manual import blocks
+from tests.support.motion import visit
+from tests.support.rpicam import FakeRpicam
+from tests.support.servers import Rtsp
+from tests.support.video import decode, decode_file
+
+PAGE = "docs/recipes.md"
+PROGRAM = "/home/pi/roi/bin/roi-embedded"
+
+
+def test_the_wildlife_camera_keeps_a_visit_and_switches_off_at_the_reserve(tmp_path):
+    (script,) = (block for block in blocks(PAGE, "sh") if block.startswith("#!"))
+    clip = saved(tmp_path / "site.y4m", y4m(visit(6, (4, 6), fps=15), "W176 H144 F15:1"))
+    for real, stand_in in {
+        PROGRAM: shlex.join(COMMAND),
+        "/home/pi": str(tmp_path),
+        "rpicam: --size 720p": f"{clip} --loop --duration 2m",
+        "--battery auto --runtime 30h": "--battery emulated:3mAh --runtime 30s",
+        "1280,120": "176,16",
+        "poweroff": "touch off",
+    }.items():
+        assert real in script
+        script = script.replace(real, stand_in)
+    done = subprocess.run(["sh", "-ec", script], capture_output=True, text=True)
+    assert "reserve" in done.stderr
+    assert (tmp_path / "clips/off").exists()
+    start = stats_of(tmp_path / "clips/visits.jsonl")[0]
+    assert start["time"] == pytest.approx(4, abs=0.5)
+    assert len(decode_file(tmp_path / "clips" / start["file"])) > 3 * 15
+
+
+@pytest.mark.parametrize(
+    "address", ["{output}#killsignal=2#killtimeout=5", "rtsp://127.0.0.1:$RTSP_PORT/$MTX_PATH"]
+)
+def test_the_doorbell_runs_until_its_server_stops_it(tmp_path, monkeypatch, address):
+    (config,) = (block for block in blocks(PAGE, "yaml") if address in block)
+    command = re.search(rf"{PROGRAM}(.*){re.escape(address)}", config, re.DOTALL)[1]
+    camera, server = FakeRpicam(tmp_path, monkeypatch), Rtsp()
+    with started(*shlex.split(command), server.url) as doorbell:
+        pictures = decode(server.receive(3))
+        assert camera.running
+        doorbell.send_signal(signal.SIGINT)
+        assert doorbell.wait(PATIENCE_SECONDS) == 0
+    assert [(picture.width, picture.height) for picture in pictures] == [(1280, 720)] * 3
+    assert not camera.running
