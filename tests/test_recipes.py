@@ -25,7 +25,7 @@ def test_the_wildlife_camera_keeps_a_visit_and_switches_off_at_the_reserve(tmp_p
         PROGRAM: shlex.join(COMMAND),
         "/home/pi": str(tmp_path),
         "rpicam: --size 720p": f"{clip} --loop --duration 2m",
-        "--battery auto --runtime 30h": "--battery emulated:3mAh --runtime 30s",
+        "--battery auto --runtime 30h": "--battery emulated:1.2mAh --runtime 30s",
         "1280,120": "176,16",
         "poweroff": "touch off",
     }.items():
@@ -51,5 +51,5 @@ def test_the_doorbell_runs_until_its_server_stops_it(tmp_path, monkeypatch, addr
         assert camera.running
         doorbell.send_signal(signal.SIGINT)
         assert doorbell.wait(PATIENCE_SECONDS) == 0
-    assert [(picture.width, picture.height) for picture in pictures] == [(1280, 720)] * 3
+    assert [len(picture) for picture in pictures] == [1280 * 720 * 3 // 2] * 3
     assert not camera.running
