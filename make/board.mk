@@ -1,6 +1,6 @@
 .PHONY: whole-board lint-board
 
-BOARD_SCRIPTS := board/deploy board/install $(addprefix board/service/,S90* precompile run-agent)
+BOARD_SCRIPTS := board/deploy board/install $(addprefix board/service/,S90* precompile read-settings run-agent)
 
 # Installs the bundle on an emulated 64 MB board, records from it, and reports the agent's memory.
 whole-board: build

@@ -12,12 +12,14 @@ from pathlib import Path
 from cross.bundle import Build, build
 from cross.host import CrossError
 from cross.targets import TARGETS
-from tests.support.cli import COMMAND, y4m
+from tests.support.cli import COMMAND, stats_of, y4m
+from tests.support.motion import FPS, visit
 from tests.support.video import decode_file, luma_psnr, real_frames
 
 from .machine import CLIP, PATIENCE_SECONDS, UART, booted
 
 BAUD = "921600"  # the emulated UART takes no time, so this only widens the link's window
+CLIP_FRAMES = 120  # which loop, from the board's own memory
 MOST_BYTES = 16_000_000
 MOST_GROWTH_BYTES = 100_000  # Python's allocator takes a page now and then
 
@@ -40,7 +42,11 @@ class Outcome:
 
 
 def record(bundle: Build, folder: Path, frames: int, flags: list[str], systemd: bool) -> Outcome:
-    source, output = real_frames(count=120), folder / "recording.mp4"
+    output, events = folder / "recording.mp4", folder / "events.jsonl"
+    source = real_frames(count=CLIP_FRAMES)
+    if on_motion := "--on-motion" in flags:
+        source = visit(CLIP_FRAMES / FPS, (2.5, 3.5))
+        flags = [*flags, "--events", str(events)]
     settings = ["--port", UART, "--baud", BAUD, "--source", CLIP]
     with booted(bundle, y4m(source), settings, folder, 128 if systemd else 64, systemd) as board:
         start = board.wait_for("^agent").start()
@@ -53,8 +59,16 @@ def record(bundle: Build, folder: Path, frames: int, flags: list[str], systemd: 
         {name: int(value) for name, value in re.findall(r"(\w+):(\d+)", report)}
         for report in re.findall("^agent.*RssAnon.*", console[start:], re.MULTILINE)
     ]
-    pictures = decode_file(output)
-    psnr = [luma_psnr(picture, source[i % len(source)]) for i, picture in enumerate(pictures)]
+    ends = [(output, frames - 1)]  # each file with the number of its last frame
+    if on_motion:
+        ends = [
+            (e["file"], round(e["time"] * FPS)) for e in stats_of(events) if e["event"] == "end"
+        ]
+    psnr = [
+        luma_psnr(picture, source[(last - back) % CLIP_FRAMES])
+        for file, last in ends
+        for back, picture in enumerate(reversed(decode_file(file)))
+    ]
     return Outcome(console[:start], samples, psnr)
 
 

@@ -16,6 +16,8 @@ from roi_embedded.link.client.remote_agent import RemoteAgent
 from roi_embedded.link.protocol.messages import Kind, message
 from tests.support.agent import local_stream, serving
 from tests.support.cli import PATIENCE_SECONDS, saved, wait_until, y4m
+from tests.support.pictures import colourful_frames, write_video
+from tests.support.rpicam import FakeRpicam
 from tests.support.video import decode, real_frames
 
 # Writes raw frames, and notes each start. It ends after as many frames as it is told, or stalls.
@@ -154,3 +156,33 @@ def test_a_command_that_gives_no_video_is_named(line, command, cause):
         with pytest.raises(LinkError, match=cause):
             board.record()
         assert board.status()["state"] == "idle"
+
+
+def test_the_pi_s_camera_runs_only_for_a_recording_and_keeps_its_times(tmp_path, line, monkeypatch):
+    camera = FakeRpicam(tmp_path, monkeypatch, lost=(3, 4), crash_at=8)
+    with serving(line, "rpicam:", "--size", "96x64", "--fps", 20) as agent:
+        with connected(line) as board, pytest.warns(LinkWarning, match="reconnecting|is back"):
+            assert board.about["source"]["full_range"] and camera.runs == []
+            frames = list(itertools.islice(board.record(), 9))
+            assert camera.running and len(camera.runs) == 2
+        wait_until(lambda: not camera.running)
+        with connected(line) as board:
+            stream = board.record(size=(64, 64))
+            assert next(stream).time == 0 and stream.format.width == 64
+            agent.send_signal(signal.SIGTERM)
+            assert agent.wait(PATIENCE_SECONDS) == 0 and not camera.running
+    steps = [20 * (after.time - before.time) for before, after in itertools.pairwise(frames)]
+    assert sum(frame.missed for frame in frames) >= 2 and min(steps) >= 0.99
+    assert sum(step > 2.9 for step in steps) >= 2  # the lost frames, and the crash
+    assert len(decode(b"".join(frame.data for frame in frames))) == len(frames)
+
+
+def test_the_bitrate_follows_the_real_frame_rate(tmp_path, line):
+    times = [*range(0, 1000, 40), *range(1000, 6000, 10)]  # the light comes up
+    pictures = itertools.cycle([*(scene := colourful_frames(30)), *scene[-2:0:-1]])
+    video = write_video(tmp_path / "dawn.mkv", list(itertools.islice(pictures, 525)), times=times)
+    with serving(line, video), connected(line) as board:
+        frames = list(board.record(bitrate=200_000, tools="none"))
+    assert [1000 * frame.time for frame in frames] == times
+    bits = 8 * sum(len(frame.data) for frame in frames if frame.time >= 2)
+    assert bits / 4 == pytest.approx(200_000, rel=0.2)
