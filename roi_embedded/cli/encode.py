@@ -38,6 +38,12 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="IN",
         help="a video file, - for standard input, rpicam:, /dev/videoN or rtsp://...",
     )
+    parser.add_argument(
+        "--no-reconnect",
+        dest="reconnect",
+        action="store_false",
+        help="end the run when a live input closes or fails",
+    )
     add_output_flags(parser)
     add_overlay_flag(parser)
     motion_flags.add_arguments(parser)
@@ -52,7 +58,9 @@ def run(arguments: Namespace) -> None:
     check_output_flags(arguments, _files_read(arguments), [arguments.overlay])
     check_overlay(arguments.overlay)
     watching = motion_flags.keywords(arguments)
-    with open_source(arguments.input, flags.input_options(arguments)) as source:
+    with open_source(
+        arguments.input, flags.input_options(arguments), arguments.reconnect
+    ) as source:
         video = source.format
         keywords = stream_defaults(arguments, video.fps) | flags.encoder_keywords(arguments)
         encoder = Encoder(**video.keywords(), **keywords)

@@ -2,7 +2,6 @@
 
 import contextlib
 import socket
-import subprocess
 from pathlib import Path
 from urllib.parse import quote
 
