@@ -18,7 +18,7 @@ from .files import InputFile
 from .filters import Normalizer
 from .pyav import fraction
 from .source import DEFAULT_FPS, InputOptions, VideoFormat, warn
-from .timeline import FILE_PATIENCE, LIVE_PATIENCE, STREAM_PATIENCE, Capture
+from .timeline import FILE_PATIENCE, STREAM_PATIENCE, Capture
 
 # A decoder refuses a larger picture before it allocates one. It is 8K, which --size can shrink.
 _MAX_DECODED_PIXELS = 4 * 256 * MAX_MACROBLOCKS
@@ -85,8 +85,8 @@ class DecodedSource(Feed):
         self._pipe = (
             self._cleanup.enter_context(closing(target)) if isinstance(target, PipeReader) else None
         )
-        self._stamped = options.fps is None
-        self._counted = not self._stamped
+        # Frames are timed by their timestamps, or else by their count, or else by their arrival.
+        self._stamped, self._counted = options.fps is None, options.fps is not None
         if int(av.__version__.split(".")[0]) < 19:  # until then, a title that is no UTF-8 raised
             how["metadata_errors"] = "replace"
         try:
@@ -146,29 +146,24 @@ class DecodedSource(Feed):
     ) -> Fraction:
         """Finds out whether the stream is live and has timestamps, and gives its frame rate."""
         container = self._container
-        flags = av.format.Flags(container.format.flags)
-        multipart = container.format.name == _MULTIPART_JPEG
+        kind, flags = container.format.name, av.format.Flags(container.format.flags)
+        multipart = kind == _MULTIPART_JPEG
         # FFmpeg makes up timestamps for these, mostly at 25 frames a second.
-        bare = (
-            multipart or av.format.Flags.no_timestamps in flags or "_pipe" in container.format.name
-        )
+        bare = multipart or av.format.Flags.no_timestamps in flags or kind.endswith("_pipe")
         fps = _frame_rate(stream, bare)
-        if live is None and not multipart and ((container.size or 0) > 0 or container.duration):
-            live = False
+        if live is None and (multipart or (container.size or 0) > 0 or container.duration):
+            live = multipart
         period = arrivals.measure_period() if live is None or (live and bare) else None
-        if live is None:
-            live = multipart or bool(period and (bare or period > 1 / (2 * fps)))
-        self.live = live
-        if live:
-            self.patience = LIVE_PATIENCE
-        else:
-            self.patience = (
-                STREAM_PATIENCE if av.format.Flags.ts_discont in flags else FILE_PATIENCE
-            )
-        if not (bare and period):
-            return fps
-        self._stamped = False
-        return min(max(Fraction(f"{1 / period:.2g}"), MIN_FPS), Fraction(MAX_FPS))
+        self.live = bool(period and (bare or period > 1 / (2 * fps))) if live is None else live
+        if not self.live:
+            broadcast = av.format.Flags.ts_discont in flags
+            self.patience = STREAM_PATIENCE if broadcast else FILE_PATIENCE
+        if bare and period:
+            self._stamped = False
+            return min(max(Fraction(f"{1 / period:.2g}"), MIN_FPS), Fraction(MAX_FPS))
+        if kind in ("h264", "hevc"):  # some versions of FFmpeg stamp only the first frame
+            self._stamped, self._counted = False, True
+        return fps
 
     def _demux(self, stream: av.VideoStream) -> Generator[_Packet, None, None]:
         try:

@@ -50,7 +50,6 @@ class Timeline:
         self._offset_before_step: Fraction | None = None
         # The arrival that stands for time 0: the first frame's, and as the promptest frame has it.
         self._first_epoch = self._epoch = 0.0
-        self._arrival = 0.0
         self._unstamped = False  # no usable timestamp is in sight
         self._interrupted = False
         self._steps = 0
@@ -93,10 +92,8 @@ class Timeline:
             self._stamp = stamp
             if self._offset is None:
                 self._offset = time - stamp
-        if arrival is not None:
-            self._arrival = arrival
-            if not self._unstamped:
-                self._epoch = min(self._epoch, arrival - time)
+        if arrival is not None and not self._unstamped:
+            self._epoch = min(self._epoch, arrival - time)
         self._time = time
         return time
 
@@ -180,7 +177,7 @@ class Timeline:
         self, last: Fraction, leap: float, arrival: float | None, ahead: Iterator[float | None]
     ) -> float | None:
         period = self.period
-        passed = 0.0 if arrival is None else max(arrival - self._epoch - last, 0.0)
+        passed = self._passed(last, arrival)
         if leap <= passed + period:
             return leap
         pause = leap <= passed + self._longest_pause
@@ -202,6 +199,10 @@ class Timeline:
                 return min(later / count, 2 * self.period)
         return None
 
+    def _passed(self, last: Fraction, arrival: float | None) -> float:
+        """The real seconds since the last frame was due. It may have come much later."""
+        return 0.0 if arrival is None else max(arrival - self._epoch - last, 0.0)
+
     @property
     def _longest_pause(self) -> float:
         return max(self._patience, _PATIENCE_PERIODS * self.period)
@@ -222,14 +223,13 @@ class Timeline:
             return _after(last, self.period)
         self._tell("has frames with no usable timestamp: timing them by their arrival")
         # Frames that come in a burst are spread, and catch up at twice their pace.
-        return _after(last, max(arrival - self._epoch - last, self.period / 2))
+        return _after(last, max(self._passed(last, arrival), self.period / 2))
 
     def _step(
         self, last: Fraction, stamp: Fraction, leap: float, arrival: float | None
     ) -> Fraction:
-        interval = self.period
-        if arrival is not None and arrival - self._arrival > self._longest_pause:
-            interval = arrival - self._arrival
+        passed = self._passed(last, arrival)
+        interval = passed if passed > self._longest_pause else self.period
         time = _after(last, interval)
         self._offset_before_step, self._offset = self._offset, time - stamp
         self._steps += 1

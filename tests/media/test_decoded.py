@@ -173,7 +173,8 @@ def test_what_is_no_video_is_refused(tmp_path):
 @pytest.mark.parametrize("codec", ["libx264", "mpeg4", "mjpeg"])
 def test_damage_that_the_decoder_conceals_is_warned_of(tmp_path, codec):
     frames = colourful_frames(6, pixel_format="yuvj420p" if codec == "mjpeg" else "yuv420p")
-    whole, source = write_video(tmp_path / "whole.mkv", frames, codec), tmp_path / "in.mkv"
+    whole, source = tmp_path / "whole.mkv", tmp_path / "in.mkv"
+    write_video(whole, frames, codec, prepare=lambda stream: setattr(stream, "bit_rate", 10**7))
     with av.open(str(whole)) as original, av.open(str(source), "w") as copy:
         stream = copy.add_stream_from_template(original.streams.video[0])
         for number, packet in enumerate(list(original.demux())[:-1]):

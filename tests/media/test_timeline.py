@@ -159,6 +159,15 @@ def test_frames_lost_while_we_stood_still_are_a_gap_and_no_step():
     assert [10 * time for time in times] == stamps
 
 
+def test_a_sender_that_restarts_its_clock_after_a_silence_leaves_a_gap():
+    timeline = Timeline("camera", Fraction(10), LIVE_PATIENCE)
+    # Over UDP nothing closes, and the parser keeps the last frame until more data comes.
+    stamps, arrivals = [50, 51, 52, 0, 1], [0, 0.1, 4.0, 4.0, 4.1]
+    with pytest.warns(UserWarning, match="clock jumps"):
+        times = [timeline.place(Fraction(s, 10), a) for s, a in zip(stamps, arrivals, strict=True)]
+    assert [10 * time for time in times] == [0, 1, 2, 40, 41]
+
+
 def test_a_day_of_outages_does_not_add_up_their_errors():
     timeline, chance = Timeline("camera", Fraction(1), LIVE_PATIENCE), random.Random(1)
     for start in range(0, 86400, 600):
