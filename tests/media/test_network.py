@@ -113,11 +113,9 @@ def test_closing_from_another_thread_ends_the_wait_for_a_camera(tmp_path):
 
 
 def test_without_reconnecting_a_closed_stream_is_the_end(tmp_path):
-    with (
-        camera(sending(transport_stream(tmp_path))) as place,
-        open_source(f"tcp://{place}", InputOptions(), reconnect=False) as source,
-    ):
-        assert len(list(source)) == 20
+    with camera(sending(transport_stream(tmp_path))) as place:
+        encode(f"tcp://{place}", tmp_path / "out.mp4", "--no-reconnect", *QUICK)
+    assert len(decode_file(tmp_path / "out.mp4")) == 20
 
 
 def multipart_jpeg(count):
