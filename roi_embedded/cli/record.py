@@ -1,6 +1,7 @@
 """`roi-embedded record`: from a board's agent, over a serial line, into a recording."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,6 @@ from ..media.files import OutputFile
 from ..media.outputs import is_file
 from ..media.playback import paced
 from ..media.source import DEFAULT_FPS, InputOptions
-from ..motion.settings import MotionSettings
 from . import flags, motion_flags
 from .console import say
 from .encode import note_padding
@@ -56,6 +56,7 @@ def run(arguments: Namespace) -> None:
         raise InputError(pyav.missing("decoding a board's pictures", "leave that flag out"))
     flags.input_options(arguments)  # these refuse what is past a limit, before the board is asked
     motion_flags.keywords(arguments)
+    only_events = arguments.on_motion and not _has_live_output(arguments)
     with connect(arguments) as board:
         stream: Stream[Any] = board.record(**_keywords(arguments, board))
         note_padding(stream.format)
@@ -64,11 +65,14 @@ def run(arguments: Namespace) -> None:
             Recording(arguments, stream.format, stream.frame_count, stream.live) as recording,
         ):
             rushed = needs_pacing(arguments) and not stream.live
+            items: Iterable[Any] = stop.until_stopped(paced(stream)) if rushed else stream
+            if only_events and stream.live and not arguments.quiet:
+                items = _telling_of_backlog(items, stop)
             with closing(_pipeline(arguments, stream, recording)) as pipeline:
-                for item in stop.until_stopped(paced(stream)) if rushed else stream:
+                for item in items:
                     pipeline.take(item)
             recording.stop_reason = stop.reason or stream.end_reason
-            if not recording.frames and arguments.on_motion and not _has_live_output(arguments):
+            if not recording.frames and only_events:
                 if not arguments.quiet:
                     say("There was no motion, so no file was written.")
             elif not recording.frames and not stop.reason:
@@ -96,7 +100,7 @@ def _keywords(arguments: Namespace, board: "Board") -> dict[str, Any]:
 def _pipeline(arguments: Namespace, stream: "Stream[Any]", recording: Recording) -> "Pipeline":
     from .record_pipeline import EventPipeline, Pipeline, StreamAndEventPipeline
 
-    if (watching := motion_flags.keywords(arguments)) is None:
+    if not arguments.on_motion:
         return Pipeline(arguments, stream, recording)
     if arguments.events:  # so that a reader can follow it, though no frame may come for hours
         with closing(OutputFile(arguments.events, append=True)) as events:
@@ -104,7 +108,16 @@ def _pipeline(arguments: Namespace, stream: "Stream[Any]", recording: Recording)
     if not arguments.quiet:
         say("The board is watching for motion.")
     kind = StreamAndEventPipeline if _has_live_output(arguments) else EventPipeline
-    return kind(arguments, stream, recording, MotionSettings(**watching))
+    return kind(arguments, stream, recording)
+
+
+def _telling_of_backlog(items: Iterable[Any], stop: StopSignals) -> Iterator[Any]:
+    told = False
+    for item in items:
+        if stop.reason and not told:
+            told = True
+            say("Fetching the rest of the clip from the board. Ctrl-C again gives it up.")
+        yield item
 
 
 def _has_live_output(arguments: Namespace) -> bool:

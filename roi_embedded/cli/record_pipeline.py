@@ -11,6 +11,7 @@ from ..link.protocol.video import RecordedFrame
 from ..media.sink import AccessUnit
 from ..motion.settings import MotionSettings
 from ..result import Region
+from . import motion_flags
 from .overlay import Motion, Overlay
 from .recording import Recording
 
@@ -63,15 +64,9 @@ class Pipeline:
 
 
 class _MotionPipeline(Pipeline):
-    def __init__(
-        self,
-        arguments: Namespace,
-        stream: Stream[Any],
-        recording: Recording,
-        watched: MotionSettings,
-    ) -> None:
+    def __init__(self, arguments: Namespace, stream: Stream[Any], recording: Recording) -> None:
         super().__init__(arguments, stream, recording)
-        self._watched = watched
+        self._watched = MotionSettings(**motion_flags.keywords(arguments) or {})
 
     def _motion(self, recording: bool) -> Motion:
         return Motion(recording, (), self._watched.zones, self._watched.ignore)
@@ -122,14 +117,8 @@ class EventPipeline(_MotionPipeline):
 class StreamAndEventPipeline(_MotionPipeline):
     """Every frame comes, for the live outputs. So the lead-in of the files is kept here."""
 
-    def __init__(
-        self,
-        arguments: Namespace,
-        stream: Stream[Any],
-        recording: Recording,
-        watched: MotionSettings,
-    ) -> None:
-        super().__init__(arguments, stream, recording, watched)
+    def __init__(self, arguments: Namespace, stream: Stream[Any], recording: Recording) -> None:
+        super().__init__(arguments, stream, recording)
         self._groups: deque[list[AccessUnit]] = deque()  # each starts with a key frame
         self._in_event = False
 

@@ -14,7 +14,7 @@ from roi_embedded.link import Board
 from roi_embedded.link.agent import health
 from roi_embedded.link.client.remote_agent import RemoteAgent
 from roi_embedded.link.protocol import messages
-from roi_embedded.link.protocol.accepted import INPUT_OPTIONS, SETTINGS
+from roi_embedded.link.protocol.accepted import INPUT_OPTIONS, MOTION_SETTINGS, SETTINGS
 from roi_embedded.link.protocol.messages import Kind, message
 from tests.support.agent import local_stream, serving
 from tests.support.cli import saved, y4m
@@ -95,8 +95,10 @@ def test_no_request_opens_a_path_or_ends_the_agent(tmp_path, line, clip):
                 outcome_of(host, message(Kind.START, input=one_frame, settings={name: value}))
             for name in (*INPUT_OPTIONS, "source", "name"):
                 outcome_of(host, message(Kind.START, input=one_frame | {name: value}))
-            for name in ("input", "settings", "skip", "segment", "source"):
+            for name in ("input", "settings", "skip", "segment", "source", "motion"):
                 outcome_of(host, message(Kind.START, **{"input": one_frame, name: value}))
+            for name in MOTION_SETTINGS:
+                outcome_of(host, message(Kind.START, input=one_frame, motion={name: value}))
             assert outcome_of(host, message(Kind.PROFILE, clips=[{"name": value}]))["error"]
             assert b"Traceback" not in agent.stderr.read()
         assert outcome_of(host, message(Kind.START, input=one_frame, newer="ignored")) == {}
@@ -125,6 +127,7 @@ def test_it_imports_nothing_heavy_and_does_not_grow(tmp_path, line, clip):
         for _ in range(2):
             assert sum(1 for _ in itertools.islice(stream, 2100)) == 2100
             memory.append(board.status()["memory"])
+        list(board.record(on_motion=True, frames=60))
     assert memory[1] - memory[0] < 200_000
     imported = (tmp_path / "imported.log").read_text()
     assert re.findall(r"^(?:numpy|av|psutil|asyncio|ssl|socket)$", imported, re.M) == []

@@ -10,7 +10,7 @@ import pytest
 from roi_embedded import Encoder, MotionTrigger, SettingsError
 from roi_embedded.link import Board, LinkWarning, RecordedEvent
 from roi_embedded.link.agent.motion_senders import LATE_SECONDS, EventSender
-from roi_embedded.link.agent.sender import Records
+from roi_embedded.link.agent.sender import Assignment
 from roi_embedded.link.protocol.messages import Kind
 from roi_embedded.link.protocol.video import FrameUnpacker
 from roi_embedded.media.source import Frame, VideoFormat
@@ -177,7 +177,7 @@ class Trickle:
 def test_a_live_event_on_a_slow_line_is_late_and_its_lead_in_whole(rate, loses_frames):
     line, frames = Trickle(rate), 90 * FPS
     video, watch = VideoFormat(176, 144, Fraction(FPS)), {"before": 3, "after": 3600}
-    sender = EventSender(line, video, {"qp": 18, "tools": "none"}, Records(), True, watch)
+    sender = EventSender(line, Assignment(video, {"qp": 18, "tools": "none"}, True, motion=watch))
     for number, picture in zip(range(frames), itertools.cycle(SCENE)):
         sender.send(Frame(picture, Fraction(number, FPS)))
         line.carry(1 / FPS, sender)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from roi_embedded.link.agent.frame_sender import FrameSender
-from roi_embedded.link.agent.sender import Records
+from roi_embedded.link.agent.sender import Assignment
 from roi_embedded.link.protocol import messages
 from roi_embedded.link.protocol.messages import Kind
 from roi_embedded.link.protocol.video import FrameUnpacker
@@ -77,7 +77,7 @@ def record(link, pictures, count, *, live, video=QCIF, events=None, stats=False,
     session = link.board.session
     session.post(ABOUT)
     link.drain()
-    sender = FrameSender(session, video, settings, Records(stats), live)
+    sender = FrameSender(session, Assignment(video, settings, live, stats))
     start, next_status = link.now, link.now + 2
     there_and_back = itertools.cycle([*pictures, *pictures[-2:0:-1]])
     for number, picture in zip(range(count), there_and_back, strict=False):

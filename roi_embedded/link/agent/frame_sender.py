@@ -2,25 +2,18 @@
 
 from typing import Any
 
-from ...media.source import Frame, VideoFormat
+from ...media.source import Frame
 from ...result import EncodedFrame
 from ..protocol.video import units_of
 from ..transport.session import Session
 from .line_follower import LineFollower
-from .sender import Records, Sender
+from .sender import Assignment, Sender
 
 
 class FrameSender(Sender):
-    def __init__(
-        self,
-        session: Session,
-        video: VideoFormat,
-        keywords: dict[str, Any],
-        records: Records,
-        live: bool,
-    ) -> None:
-        super().__init__(session, video, keywords, records)
-        self._follower = LineFollower(session, self._wanted) if live else None
+    def __init__(self, session: Session, assignment: Assignment) -> None:
+        super().__init__(session, assignment)
+        self._follower = LineFollower(session, self._wanted) if self._live else None
 
     def reconfigure(self, changes: dict[str, Any]) -> None:
         super().reconfigure(changes)

@@ -5,7 +5,8 @@ from collections import OrderedDict
 from fractions import Fraction
 from typing import Any
 
-from ...media.source import Frame, VideoFormat
+from ...encoder import Encoder
+from ...media.source import Frame
 from ...motion.lead_in import FRAME_OVERHEAD, MAX_BYTES, ClipFrame
 from ...motion.trigger import MotionEvent, MotionStep, MotionTrigger
 from ...result import EncodedFrame
@@ -15,7 +16,7 @@ from ..transport.session import Session
 from .backlog import Backlog
 from .frame_sender import FrameSender
 from .line_follower import rate_of, within_limits
-from .sender import Records, Sender
+from .sender import Assignment, Sender
 
 # A clip is for later, so it keeps the quality that was asked for and may arrive late. This much
 # of the line's time covers a lead-in and a short visit at twice the line's rate.
@@ -28,21 +29,16 @@ _NOTES_SECONDS = 10.0  # more than a lead-in reaches back beyond `before`
 _TIME_STEPS = 10**6  # a second; the trigger's floats are turned back into the source's fractions
 
 
+def _trigger_for(encoder: Encoder, assignment: Assignment) -> MotionTrigger:
+    return MotionTrigger(encoder, **assignment.motion or {})
+
+
 class EventSender(Sender):
     """Sends only events, each with its lead-in and its video. No slice is ever given up."""
 
-    def __init__(
-        self,
-        session: Session,
-        video: VideoFormat,
-        keywords: dict[str, Any],
-        records: Records,
-        live: bool,
-        motion: dict[str, Any],
-    ) -> None:
-        super().__init__(session, video, keywords, records)
-        self._trigger = MotionTrigger(self.encoder, **motion)
-        self._live = live
+    def __init__(self, session: Session, assignment: Assignment) -> None:
+        super().__init__(session, assignment)
+        self._trigger = _trigger_for(self.encoder, assignment)
         self._notes: OrderedDict[float, tuple[int, float | None]] = OrderedDict()  # missed, PSNR
         self._lead_in_bytes = 0
         self._catching_up = False
@@ -133,17 +129,9 @@ class EventSender(Sender):
 class WatchingSender(FrameSender):
     """Sends every frame, for a live stream, and each event after the frame that has decided it."""
 
-    def __init__(
-        self,
-        session: Session,
-        video: VideoFormat,
-        keywords: dict[str, Any],
-        records: Records,
-        live: bool,
-        motion: dict[str, Any],
-    ) -> None:
-        super().__init__(session, video, keywords, records, live)
-        self._trigger = MotionTrigger(self.encoder, **motion)
+    def __init__(self, session: Session, assignment: Assignment) -> None:
+        super().__init__(session, assignment)
+        self._trigger = _trigger_for(self.encoder, assignment)
         self._step: MotionStep | None = None
         self._origin = 0.0
 
@@ -166,5 +154,5 @@ class WatchingSender(FrameSender):
     def _post_event(self, event: MotionEvent | None, now: float) -> None:
         if event:
             seconds = self._origin + event.time
-            age = now - seconds if self._follower else 0.0
+            age = now - seconds if self._live else 0.0
             self._session.post(pack_event(RecordedEvent(event.kind, seconds, event.regions, age)))

@@ -13,7 +13,7 @@ from ..transport.session import Session
 from .frame_sender import FrameSender
 from .host_gauge import HostGauge
 from .jobs import GLANCE_SECONDS, Job, failure_fields, own_gauge
-from .sender import Records, Sender
+from .sender import Assignment, Sender
 from .supply import Supply, describe
 
 
@@ -48,18 +48,23 @@ class RecordingJob(Job):
         return message(Kind.ENDED, **reason)
 
     def _sender_for(self, source: Source) -> Sender:
-        request = self._request
-        keywords = accepted.encoder_keywords(request.get("settings", {}), self._gauge_for)
-        segment = request.get("segment") and accepted.positive(request["segment"])
-        records = Records(bool(request.get("stats")), bool(request.get("maps")), segment)
-        if (motion := request.get("motion")) is None:
-            return FrameSender(self.session, source.format, keywords, records, source.live)
+        request, motion = self._request, self._request.get("motion")
+        assignment = Assignment(
+            source.format,
+            accepted.encoder_keywords(request.get("settings", {}), self._gauge_for),
+            source.live,
+            stats=bool(request.get("stats")),
+            maps=bool(request.get("maps")),
+            segment=request.get("segment") and accepted.positive(request["segment"]),
+            motion=None if motion is None else accepted.motion_keywords(motion),
+        )
+        if motion is None:
+            return FrameSender(self.session, assignment)
 
         from .motion_senders import EventSender, WatchingSender
 
         kind = WatchingSender if request.get("continuous") else EventSender
-        watching = accepted.motion_keywords(motion)
-        return kind(self.session, source.format, keywords, records, source.live, watching)
+        return kind(self.session, assignment)
 
     def _stream(self, source: Source, sender: Sender) -> None:
         for count, frame in enumerate(source, 1):

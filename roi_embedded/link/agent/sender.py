@@ -1,4 +1,4 @@
-"""What every way of sending a recording has: the encoder, its key frames and its records."""
+"""What every way of sending a recording has: the encoder, its key frames and its assignment."""
 
 from abc import ABC, abstractmethod
 from fractions import Fraction
@@ -11,26 +11,28 @@ from ..protocol.video import FramePacker
 from ..transport.session import Session
 
 
-class Records(NamedTuple):
-    """What the host writes, as far as the board must know."""
+class Assignment(NamedTuple):
+    """What is to be sent."""
 
+    video: VideoFormat
+    keywords: dict[str, Any]  # of `Encoder`
+    live: bool
     stats: bool = False
     maps: bool = False
     segment: float | None = None  # a key frame starts each stretch of this many seconds
+    motion: dict[str, Any] | None = None  # the keywords of `MotionTrigger`
 
 
 class Sender(ABC):
-    def __init__(
-        self, session: Session, video: VideoFormat, keywords: dict[str, Any], records: Records
-    ) -> None:
-        self.encoder = Encoder(**video.keywords(), **keywords)
+    def __init__(self, session: Session, assignment: Assignment) -> None:
+        self.encoder = Encoder(**assignment.video.keywords(), **assignment.keywords)
         self.wants_keyframe = False
-        self._session = session
+        self._session, self._live = session, assignment.live
         self._wanted = self.encoder.settings  # by the host; the line may allow less
-        self._all_stats = records.stats or records.maps
-        self._packer = FramePacker(video.fps, self._all_stats)
-        self._maps = MapMeans() if records.maps else None
-        self._segment = Fraction(records.segment or 0).limit_denominator(10**9)
+        self._all_stats = assignment.stats or assignment.maps
+        self._packer = FramePacker(assignment.video.fps, self._all_stats)
+        self._maps = MapMeans() if assignment.maps else None
+        self._segment = Fraction(assignment.segment or 0).limit_denominator(10**9)
         self._segment_end = Fraction(0)
         self._missed = 0
 

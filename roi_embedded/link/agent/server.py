@@ -46,9 +46,9 @@ class Agent:
         """Runs until an exception, such as a signal's, ends it."""
         next_status = 0.0
         while True:
-            if self._job and self._job.session.ended:
-                self._job.stop()
             job = self._running()
+            if self._job and not job:  # its host may be gone while it waits for a frame
+                self._job.stop()
             if not job:
                 next_status = time.monotonic() + STATUS_SECONDS
             elif time.monotonic() >= next_status:

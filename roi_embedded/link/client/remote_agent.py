@@ -31,6 +31,11 @@ class RemoteAgent:
         self._wait = wait
         self._lost = False
 
+    @property
+    def heard(self) -> float:
+        """The `time.monotonic()` of the latest packet from the board."""
+        return self._end.heard
+
     def find_agent(self, seconds: float) -> None:
         """A slow line may take longer, as long as the agent is heard."""
         latest = time.monotonic() + seconds + _ABOUT_SECONDS + _ABOUT_BITS / self._connection.baud

@@ -3,7 +3,6 @@
 import time
 import warnings
 from collections import deque
-from fractions import Fraction
 from typing import Any, Generic, Self, TypeVar, cast
 
 from ...errors import SettingsError
@@ -13,11 +12,11 @@ from ..protocol.events import RecordedEvent, unpack_event
 from ..protocol.messages import Kind, message
 from ..protocol.video import FrameUnpacker, RecordedFrame, format_from
 from ..transport.errors import LinkError, LinkWarning
+from .position import Position
 from .remote_agent import RemoteAgent, failure
 from .request import RecordingRequest, as_json
 
 STOP_SECONDS = 3.0  # without a message, after which a stopped recording counts as ended
-
 
 Item = TypeVar("Item", bound=RecordedFrame | RecordedEvent)
 
@@ -28,6 +27,7 @@ class Stream(Generic[Item]):
     format: VideoFormat
     live: bool
     frame_count: int | None  # where the board knows it
+    _position: Position  # once it has started
 
     def __init__(
         self, agent: RemoteAgent, request: RecordingRequest, records: dict[str, Any]
@@ -40,9 +40,7 @@ class Stream(Generic[Item]):
         self._unpacker: FrameUnpacker | None = None
         self._started = self._wants_stop = self._stopping = self.ended = False
         self._failure: Exception | None = None
-        self._count = self._position = 0  # frames delivered, and those with the missed ones
-        self._next_time = self._start_time = Fraction(0)  # the latter, of the board's present job
-        self._last_frame = self._last_message = self._began = time.monotonic()
+        self._last_message = time.monotonic()
         self._start()
         while not self._started:
             self.receive()
@@ -104,8 +102,10 @@ class Stream(Generic[Item]):
         kind, body = self._agent.receive()
         if kind and kind != Kind.STATUS:
             self._last_message = time.monotonic()
-        elif self._stopping and time.monotonic() - self._last_message > STOP_SECONDS:
-            self.ended = True
+        elif self._stopping:
+            # A backlog of clips is worth the wait, however long one key frame takes on the line.
+            since = self._agent.heard if self._only_events else self._last_message
+            self.ended |= time.monotonic() - since > STOP_SECONDS
 
         if kind == Kind.ABOUT:
             self.ended |= self._stopping
@@ -121,18 +121,17 @@ class Stream(Generic[Item]):
     def _start(self) -> None:
         self._unpacker = None
         self._end_event()
-        if self._only_events and self._started:  # the frames between events have not been seen
-            if self.live:
-                self._catch_up(self._began, self._start_time)
-            self._position = round(self._next_time * self.format.fps)
-        options = dict(_known(self._agent, self._request.input))
-        for name, done in (("frames", self._position), ("duration", float(self._next_time))):
-            if name in options and self._started:
-                options[name] -= done
-                self.ended |= options[name] <= 0
+        options, skip = dict(_known(self._agent, self._request.input)), 0
+        if self._started:
+            self._position.pass_unseen_time()
+            skip = self._position.frames
+            for name, done in (("frames", skip), ("duration", float(self._position.next_time))):
+                if name in options:
+                    options[name] -= done
+                    self.ended |= options[name] <= 0
         if not self.ended:
             settings = _known(self._agent, self._request.settings(again=self._started))
-            request = {"input": options, "settings": settings, "skip": self._position}
+            request = {"input": options, "settings": settings, "skip": skip}
             self._agent.post(message(Kind.START, **request, **self._records))
 
     def _begin(self, source: dict[str, Any]) -> None:
@@ -140,44 +139,36 @@ class Stream(Generic[Item]):
         if not self._started:
             self.format, self.live = video, bool(source.get("live"))
             self.frame_count = source.get("frames")
+            self._position = Position(video.fps, self.live, self._only_events)
         elif video.even_size != self.format.even_size:
             self.ended = True
             self._failure = LinkError("the board is back with another picture size: record anew")
             return
         else:
-            text = f"reconnected: going on from a key frame at {float(self._next_time):.1f} s"
+            self._position.begin_job()
+            seconds = float(self._position.job_start)
+            text = f"reconnected: going on from a key frame at {seconds:.1f} s"
             warnings.warn(text, LinkWarning, stacklevel=2)
-        if self.live and self._only_events and self._started:
-            self._catch_up(self._began, self._start_time)
-        elif self.live and self._count:
-            self._catch_up(self._last_frame, self._next_time)
         self._started = True
-        self._began, self._start_time = time.monotonic(), self._next_time
-        self._unpacker = FrameUnpacker(video.fps, self._agent.about["tools"], self._next_time)
-
-    def _catch_up(self, since: float, time_then: Fraction) -> None:
-        """A live source's time has gone on with the clock."""
-        passed = int((time.monotonic() - since) * self.format.fps) / self.format.fps
-        self._next_time = max(self._next_time, time_then + passed)
+        tools = self._agent.about["tools"]
+        self._unpacker = FrameUnpacker(video.fps, tools, self._position.job_start)
 
     def _end_event(self) -> None:
         """For a board that has restarted or failed in the middle of one."""
         if event := self._open_event:
-            last = max(float(self._next_time - 1 / self.format.fps), event.time)
-            age = time.monotonic() - self._last_frame if self.live else 0.0
-            self._arrived.append(RecordedEvent("end", last, event.regions, age))
+            last = max(float(self._position.last_time), event.time)
+            self._arrived.append(RecordedEvent("end", last, event.regions, self._position.last_age))
             self._open_event = None
 
     def _take(self, unpacker: FrameUnpacker, kind: int, body: bytes) -> None:
+        position = self._position
         if kind == Kind.UNIT:
             unpacker.add_unit(body)
         elif kind == Kind.FRAME and (frame := unpacker.finish(body)):
-            frame.stats = {"frame": self._count, **frame.stats}
-            self._count += 1
-            self._position += 1 + frame.missed
-            self._next_time, self._last_frame = frame.time + 1 / self.format.fps, time.monotonic()
+            frame.stats = {"frame": position.delivered, **frame.stats}
+            position.add(frame)
             self._arrived.append(frame)
-        elif kind == Kind.EVENT and (event := unpack_event(body, float(self._start_time))):
+        elif kind == Kind.EVENT and (event := unpack_event(body, float(position.job_start))):
             self._open_event = event if event.kind == "start" else None
             self._arrived.append(event)
         elif kind == Kind.LOAD:
