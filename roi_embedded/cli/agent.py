@@ -27,6 +27,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--source-command", metavar="COMMAND", help="a shell command that writes the video")
     add = parser.add_argument
     add("--battery", metavar="GAUGE", help=f"{REAL_GAUGES} (default: the kernel's)")
+    add(
+        "--no-reconnect",
+        dest="reconnect",
+        action="store_false",
+        help="end a recording when its camera goes away",
+    )
     add("-q", "--quiet", action="store_true", help="log only warnings and errors")
     add_port_flags(parser, host=False)
     flags.add_input_flags(parser)
@@ -65,11 +71,11 @@ def _supply(arguments: Namespace) -> "Supply":
     if name is None:
         from ..link.agent.command_supply import CommandSupply
 
-        return CommandSupply(arguments.source_command, options)
+        return CommandSupply(arguments.source_command, options, arguments.reconnect)
     if name == STANDARD or Path(name).is_fifo():
         from ..link.agent.pipe_supply import PipeSupply
 
-        return PipeSupply(name, options)
+        return PipeSupply(name, options, arguments.reconnect)
     from ..link.agent.supply import ReopenedSupply
 
-    return ReopenedSupply(name, options)
+    return ReopenedSupply(name, options, arguments.reconnect)

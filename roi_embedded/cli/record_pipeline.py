@@ -1,5 +1,6 @@
 """What `record` does with each frame and each event that comes from the board."""
 
+import time
 from argparse import Namespace
 from collections import deque
 from fractions import Fraction
@@ -16,6 +17,7 @@ from .overlay import Motion, Overlay
 from .recording import Recording
 
 _NOTICE_SECONDS = 5.0  # more than an event's start can lie before the frame that tells of it
+_ROUNDING_SECONDS = 1e-5  # an event's time comes in whole microseconds
 
 
 class Pipeline:
@@ -75,7 +77,8 @@ class _MotionPipeline(Pipeline):
 class EventPipeline(_MotionPipeline):
     """Only events come: a start, the lead-in and the rest of the clip, and an end."""
 
-    _start: RecordedEvent | None = None  # until its file is open
+    _start: RecordedEvent | None = None  # until its lead-in is in the file, as --run expects
+    _start_arrived = 0.0
     _held: tuple[RecordedFrame, bytes | None] | None = None  # its stats may have to tell of an end
     _latest = Fraction(-1)
 
@@ -83,7 +86,7 @@ class EventPipeline(_MotionPipeline):
         if isinstance(item, RecordedFrame):
             self._take_frame(item)
         elif item.kind == "start":
-            self._start = item
+            self._start, self._start_arrived = item, time.monotonic()
         else:
             self._mark_start()
             self._recording.mark(item, item.age)
@@ -98,7 +101,8 @@ class EventPipeline(_MotionPipeline):
     def _take_frame(self, frame: RecordedFrame) -> None:
         self._release()
         self._recording.write_clip(_unit_of(frame))
-        self._mark_start()
+        if self._start and frame.time > self._start.time - _ROUNDING_SECONDS:
+            self._mark_start()
         picture = self._picture(frame)
         if frame.time > self._latest:  # a lead-in may repeat the end of the clip before
             self._held, self._latest = (frame, picture), frame.time
@@ -106,7 +110,7 @@ class EventPipeline(_MotionPipeline):
     def _mark_start(self) -> None:
         if start := self._start:
             self._start = None
-            self._recording.mark(start, start.age)
+            self._recording.mark(start, start.age + time.monotonic() - self._start_arrived)
 
     def _release(self) -> None:
         if held := self._held:
@@ -143,8 +147,8 @@ class StreamAndEventPipeline(_MotionPipeline):
             self._recording.write_clip(unit)
         self._write(frame, self._picture(frame), self._motion(self._in_event))
 
-    def _forget_before(self, time: float) -> None:
-        while len(self._groups) > 1 and float(self._groups[1][0].time) <= time:
+    def _forget_before(self, seconds: float) -> None:
+        while len(self._groups) > 1 and float(self._groups[1][0].time) <= seconds:
             self._groups.popleft()
 
 

@@ -13,6 +13,8 @@ from roi_embedded.link.agent.motion_senders import LATE_SECONDS, EventSender
 from roi_embedded.link.agent.sender import Assignment
 from roi_embedded.link.protocol.messages import Kind
 from roi_embedded.link.protocol.video import FrameUnpacker
+from roi_embedded.link.transport.chunks import Outbox
+from roi_embedded.link.transport.meter import LineMeter
 from roi_embedded.media.source import Frame, VideoFormat
 from roi_embedded.tools import TOOLS
 from tests.support.agent import PATIENT, serving
@@ -118,6 +120,8 @@ def test_record_writes_the_files_and_events_of_a_local_encode(tmp_path, line, st
         *["start", "end"] * 2,
         "start",
     ]
+    first_start = next(each["time"] for each in lines if "event" in each)
+    assert first_start == pytest.approx(remote[0][0]["time"], abs=0.5)
     assert (len(lines) == len(SCENE)) == bool(live_output)
     assert len(decode_file(tmp_path / "record/o.y4m")) == len(lines)
 
@@ -153,7 +157,7 @@ class Trickle:
     ended = False
 
     def __init__(self, rate):
-        self.sender = SimpleNamespace(meter=SimpleNamespace(rate=rate))
+        self.sender = SimpleNamespace(meter=LineMeter(rate), outbox=Outbox())
         self.messages, self._credit, self._lock = [], 0, threading.Condition()
 
     def post(self, *messages):

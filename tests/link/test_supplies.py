@@ -147,6 +147,14 @@ def test_a_live_command_that_ends_is_started_again_and_the_gap_is_kept(tmp_path,
     assert len(decode(b"".join(frame.data for frame in frames))) == 12
 
 
+def test_a_live_command_that_is_meant_to_end_ends_the_recording(tmp_path, line):
+    camera = Camera(tmp_path, 3)
+    flags = (*camera.flags, "--realtime", "--no-reconnect")
+    with serving(line, None, *flags), connected(line) as board:
+        assert sum(1 + frame.missed for frame in board.record()) == 3
+    assert len(camera.starts) == 1
+
+
 @pytest.mark.parametrize(
     ("command", "cause"),
     [("exit 3", "failed with status 3"), ("true", "command is empty"), ("no-such", "status 127")],

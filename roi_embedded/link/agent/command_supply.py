@@ -28,12 +28,12 @@ _LAST_FRAME_SECONDS = 0.3  # for the frame that is being read, which would other
 class CommandSupply(Supply):
     """With `realtime` the command counts as a camera, and is started again whenever it ends."""
 
-    def __init__(self, command: str, options: InputOptions) -> None:
+    def __init__(self, command: str, options: InputOptions, reconnect: bool) -> None:
         if not command.strip():
             raise SettingsError("--source-command is empty")
         if options.loop:
             raise SettingsError("--loop needs a file, not --source-command")
-        super().__init__(NAME, options)
+        super().__init__(NAME, options, reconnect)
         self._command = command
 
     @contextlib.contextmanager
@@ -46,7 +46,8 @@ class CommandSupply(Supply):
             return _CommandFeed(self._command, options, stop)
 
         feed = start()
-        source: Source = Reconnecting(feed, start, options.duration) if feed.live else feed
+        restarts = feed.live and self.reconnect
+        source: Source = Reconnecting(feed, start, options.duration) if restarts else feed
         source = Limited(source, options.frames, options.duration)
         with Live(source) if feed.live else source as source:
             self.description = describe(source)

@@ -120,7 +120,9 @@ class EventSender(Sender):
         happened = time.monotonic() - (self._now - event.time)
 
         def messages() -> list[bytes]:
-            age = time.monotonic() - happened if self._live else 0.0
+            line = self._session.sender
+            under_way = line.outbox.bytes / line.meter.rate + line.meter.transit
+            age = time.monotonic() + under_way - happened if self._live else 0.0
             return [pack_event(RecordedEvent(event.kind, event.time, event.regions, age))]
 
         self._backlog.add(0, messages)

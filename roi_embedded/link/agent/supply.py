@@ -16,10 +16,10 @@ from .stop_signal import StopSignal
 
 
 class Supply(ABC):
-    """`options` are the agent's own input flags."""
+    """`options` are the agent's own input flags. `reconnect` is for a camera that goes away."""
 
-    def __init__(self, name: str, options: InputOptions) -> None:
-        self.name, self.options = name, options
+    def __init__(self, name: str, options: InputOptions, reconnect: bool) -> None:
+        self.name, self.options, self.reconnect = name, options, reconnect
         self.description: dict[str, Any] = {"name": name, "live": options.realtime}
 
     @abstractmethod
@@ -43,8 +43,8 @@ class Supply(ABC):
 class ReopenedSupply(Supply):
     """A file, a camera or a URL: opened for each recording, and closed in between."""
 
-    def __init__(self, name: str, options: InputOptions) -> None:
-        super().__init__(name, options)
+    def __init__(self, name: str, options: InputOptions, reconnect: bool) -> None:
+        super().__init__(name, options, reconnect)
         with open_source(name, options) as source:  # a camera starts only when it is read
             self.description = describe(source)
 
@@ -57,7 +57,7 @@ class ReopenedSupply(Supply):
     def _open(self, overrides: dict[str, Any], skip: int) -> Source:
         options = self.options_with(overrides)
         if not skip or not os.path.isfile(self.name) or (options.loop and options.realtime):
-            return open_source(self.name, options)
+            return open_source(self.name, options, self.reconnect)
         unlimited = replace(options, frames=self.options.frames, duration=self.options.duration)
         whole = open_source(self.name, replace(unlimited, realtime=False))
         rest = Limited(_Remainder(whole, skip), overrides.get("frames"), overrides.get("duration"))
