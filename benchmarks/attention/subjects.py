@@ -5,9 +5,9 @@ import footage
 import numpy as np
 from quality import encode
 
-from roi_embedded.attention.weights import ORDINARY, weight_table
+from roi_embedded.attention.weights import FULL_INTEREST, ORDINARY, weight_table
 
-FULL_WEIGHT = weight_table(1.0)[255] / ORDINARY
+FULL_WEIGHT = weight_table(1.0)[FULL_INTEREST] / ORDINARY
 
 
 def read_masks(path, count):

@@ -4,7 +4,7 @@ from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int16_t, uint8_t, uint16_t
 from libc.string cimport memchr, memset
 
-from .blobs cimport GHOST, SCENERY, THING, UNCLEAR, Blob, Criteria, Kind, gather, kind_of
+from .blobs cimport GHOST, SCENERY, THING, Blob, Criteria, Kind, gather, kind_of
 from .cells cimport (
     AT_REST, DIFFERS, FRACTION, GROUPED, MAX_WIDTH, NOBODY, PRESENT, SUBJECT, Cells, average_cells,
 )
@@ -19,7 +19,7 @@ cdef enum:
     BYTES_A_CELL = 22
 
     # At ordinary sensitivity. For Gaussian noise both multiples come to about 3.5 sigma.
-    MIN_CONTRAST = 7  # levels
+    MIN_CONTRAST = 3  # levels, and a 32nd of the cell's own
     MEDIANS = 83  # in sixteenths: a cell's limit by the picture's noise,
     SPREADS = 40  # and by its own
     SWAY = 8  # sixteenths of a cell by which leaves and a steady camera move
@@ -76,7 +76,7 @@ cdef class Background:
     cdef Cells cells
     cdef bytearray memory
     cdef int *members
-    cdef int width, height, contrast, medians, spreads
+    cdef int width, height, caution, medians, spreads
     cdef int noise  # in sixteenths of a level
     cdef int light_change  # in levels, where it is greatest
     cdef readonly int fewest  # novel cells in a subject
@@ -85,6 +85,7 @@ cdef class Background:
     cdef readonly bint is_lost  # whether this look showed another view altogether
     cdef readonly long long looks
     cdef readonly int elapsed_ms  # between the last two
+    cdef public int settling_ms  # at first, all that moves is taken for scenery
     cdef readonly list subjects
 
     def __cinit__(self, int width, int height):
@@ -125,7 +126,7 @@ cdef class Background:
     def set_caution(self, int sixteenths):
         """Scales the contrast that a subject needs, and its width and height."""
         cdef int root = square_root(16 * clamp(sixteenths, 4, 64))
-        self.contrast = (MIN_CONTRAST * sixteenths + 8) >> 4
+        self.caution = sixteenths
         self.medians, self.spreads = MEDIANS * root >> 4, SPREADS * root >> 4
         self.fewest = max((FEWEST * sixteenths * sixteenths + 128) >> 8, 2)
 
@@ -167,15 +168,15 @@ cdef class Background:
         self.elapsed_ms = clamp(elapsed_ms, 1, PATIENCE_MS)
 
     def compare(self):
-        """Marks the cells that differ from the background."""
+        """Marks the cells that differ from the background. Returns how many."""
         self.looks += 1
         if self.looks > 1:
             self.expect()
         if self.looks == 1 or self.is_lost:
             self.start_afresh()
-        else:
-            self.age_ms = min(self.age_ms + self.elapsed_ms, 1 << 30)
-            self.mark_differences()
+            return 0
+        self.age_ms = min(self.age_ms + self.elapsed_ms, 1 << 30)
+        return self.mark_differences()
 
     cdef void start_afresh(self) noexcept:
         cdef Cells cells = self.cells
@@ -199,22 +200,26 @@ cdef class Background:
         cdef Edges edges = compare_edges(&cells, min(self.noise >> 4, <int>MAX_EDGE_NOISE))
         self.tremor, self.is_lost = edges.typical, min(edges.typical, edges.watched) > LOST
 
-    cdef void mark_differences(self) noexcept:
+    cdef int mark_differences(self) noexcept:
         cdef Cells cells = self.cells
-        cdef int16_t least = clamp(self.noise * self.medians >> 8, self.contrast, 255)
+        cdef int16_t least = min(self.noise * self.medians >> 8, 255), caution = self.caution
         cdef int16_t spreads = self.spreads << 4, limit, shift, difference
         cdef int16_t light_change = self.light_change
+        cdef int differing = 0
         cdef Py_ssize_t at
         for at in range(cells.count):
             # The curve is less sure the further the light has gone.
             shift = cells.expected[at] - (cells.mean[at] >> FRACTION)
-            limit = max(scaled(cells.spread[at], spreads), least)
+            limit = <int16_t>((32 * MIN_CONTRAST + 16 + cells.expected[at]) * caution) >> 9
+            limit = max(scaled(cells.spread[at], spreads), least, limit)
             shift = max(shift, <int16_t>-shift) >> 2
             limit += light_change if cells.expected[at] >= HIGHLIGHT else shift
             cells.limit[at] = min(limit, <int16_t>255)
         for at in range(cells.count):
             difference = cells.level[at] - cells.expected[at]
             cells.flags[at] = max(difference, <int16_t>-difference) > cells.limit[at]
+            differing += cells.flags[at]
+        return differing
 
     def find_subjects(self):
         cdef Cells *cells = &self.cells
@@ -225,7 +230,7 @@ cdef class Background:
         cdef Blob blob
         cdef Kind kind
         self.subjects = []
-        while flag:
+        while flag and self.age_ms > self.settling_ms:
             blob = gather(cells, flag - cells.flags, self.members, criteria)
             kind = kind_of(&blob, self.fewest)
             if kind != SCENERY:
@@ -235,12 +240,12 @@ cdef class Background:
     cdef int keep_apart(self, const Blob *blob, Kind kind) noexcept:
         """Keeps a subject out of the background for a while. Returns how many cells went in."""
         cdef Cells *cells = &self.cells
-        cdef int member, at, absorbed = 0, patience = PATIENCE_MS if kind == THING else GHOST_MS
+        cdef int member, at, absorbed = 0
+        # What has been seen the longest is the background, unless the outline says otherwise.
+        cdef int trust = 0 if kind == GHOST else 2 if kind == THING else 1
         for member in range(blob.size):
             at = self.members[member]
-            if kind == UNCLEAR:  # what has been seen the longest is the background
-                patience = max(cells.seen_ms[at], <int>GHOST_MS)
-            if cells.still_ms[at] >= patience:
+            if cells.still_ms[at] >= clamp(trust * cells.seen_ms[at], GHOST_MS, PATIENCE_MS):
                 cells.mean[at] = cells.level[at] << FRACTION
                 cells.expected[at], cells.seen_ms[at] = cells.level[at], cells.still_ms[at]
                 cells.flags[at], cells.occupied[at] = GROUPED, AT_REST * (kind != GHOST)
@@ -268,12 +273,12 @@ cdef class Background:
         cdef Cells cells = self.cells
         # A young model is the plain average of what it has seen.
         cdef int16_t follow = rate(elapsed_ms, min(self.age_ms + elapsed_ms, <int>MEAN_MS))
-        cdef int16_t rise = rate(elapsed_ms, min(self.age_ms, <int>RISE_MS))
+        cdef int16_t rise = rate(elapsed_ms, RISE_MS if self.age_ms > self.settling_ms else 1)
         cdef int16_t fall = rate(elapsed_ms, min(4 * min(self.age_ms, FALL_MS), <int>FALL_MS))
         cdef int16_t habit = rate(elapsed_ms, HABIT_MS)
         learn_spread(
             cells.spread, cells.last, cells.level, cells.expected, cells.limit, cells.flags,
-            cells.count, rise, fall, habit,
+            cells.count, rise, fall, habit, 255 * (self.age_ms <= self.settling_ms),
         )
         cdef Py_ssize_t at
         cdef int16_t target, level, expected
@@ -297,7 +302,7 @@ cdef class Background:
 cdef inline void learn_spread(
     int16_t *spread, int16_t *last, const uint8_t *level, const uint8_t *expected,
     const uint8_t *limit, const uint8_t *flags, Py_ssize_t count,
-    int16_t rise, int16_t fall, int16_t habit,
+    int16_t rise, int16_t fall, int16_t habit, uint8_t least_limit,
 ) noexcept nogil:
     """Only what keeps changing widens the spread: a lamp that comes on does not."""
     cdef Py_ssize_t at
@@ -307,6 +312,6 @@ cdef inline void learn_spread(
         change = 2 * (difference - last[at])
         last[at] = difference
         stray = min(max(difference, <int16_t>-difference), max(change, <int16_t>-change))
-        gap = (min(stray, <int16_t>limit[at]) << FRACTION) - spread[at]
+        gap = (min(stray, <int16_t>max(limit[at], least_limit)) << FRACTION) - spread[at]
         up = habit if flags[at] & SUBJECT else rise
         spread[at] += scaled(gap, up if gap > 0 else fall)

@@ -13,6 +13,7 @@ cdef enum:
     RISE = 48
     FALL = 24
     MIN_CHANGE = 10  # of some pixel: a still block often shares its neighbour's vector
+    FEWEST_VOTERS_SHARE = 16
     MAX_OBJECTS = 16
     FAR = 1 << 20
 
@@ -32,6 +33,7 @@ cdef class OwnMotion:
     cdef Plane camera[2]
     cdef readonly bytearray history
     cdef bytearray vectors  # of each block, when it last moved: two signed bytes
+    cdef bytearray voters  # the macroblocks that the camera's motion is fitted to
     cdef bytearray before  # the reduced luma at the last update
     cdef readonly int camera_speed  # in quarter pixels, at the corners
 
@@ -40,6 +42,7 @@ cdef class OwnMotion:
         self.columns, self.rows = picture.columns, picture.rows
         self.history = bytearray(4 * self.columns * self.rows)
         self.vectors = bytearray(2 * len(self.history))
+        self.voters = bytearray(self.columns * self.rows)
         self.before = bytearray(picture.small_width * picture.small_height)
 
     def forget(self):
@@ -49,6 +52,7 @@ cdef class OwnMotion:
         """Takes the median for a pan, then fits zoom and roll to the vectors that agree."""
         cdef const Motion *motion = motion_of(field, self.columns * self.rows)
         cdef int axis
+        self.choose_voters(motion)
         for axis in range(2):
             self.camera[axis] = Plane(256 * self.median(motion, axis), 0, 0)
         self.refit(motion, 8)
@@ -61,12 +65,25 @@ cdef class OwnMotion:
                 + magnitude(self.camera[axis].down) * self.rows
             ) >> 8
 
+    cdef void choose_voters(self, const Motion *motion) noexcept:
+        """Sky, water and walls take any vector, so they vote only if there is little else."""
+        cdef uint8_t *voters = <uint8_t *><char *>self.voters
+        cdef int at, count = self.columns * self.rows, detailed = 0
+        for at in range(count):
+            voters[at] = not motion[at].is_intra and self.is_credible(
+                at % self.columns * 16 + 4, at // self.columns * 16 + 4, NULL
+            )
+            detailed += voters[at]
+        for at in range(count if detailed < count // FEWEST_VOTERS_SHARE else 0):
+            voters[at] = not motion[at].is_intra
+
     cdef int median(self, const Motion *motion, int axis) noexcept:
         cdef int counts[2 * REACH + 1]
         cdef int at, total = 0, passed = 0
+        cdef const uint8_t *voters = <uint8_t *><char *>self.voters
         memset(counts, 0, sizeof(counts))
         for at in range(self.columns * self.rows):
-            if not motion[at].is_intra:
+            if voters[at]:
                 counts[clamp(motion[at].vectors[0][axis], -REACH, REACH) + REACH] += 1
                 total += 1
         for at in range(2 * REACH + 1):
@@ -86,6 +103,7 @@ cdef class OwnMotion:
         cdef int column, row, x, y, axis, count = 1
         cdef int errors[2]
         cdef const Motion *block
+        cdef const uint8_t *voters = <uint8_t *><char *>self.voters
         memset(sums, 0, sizeof(sums))
         for row in range(self.rows):
             y = 2 * row + 1 - self.rows
@@ -94,9 +112,11 @@ cdef class OwnMotion:
                 block = &motion[row * self.columns + column]
                 if 2 * magnitude(x) < self.columns and 2 * magnitude(y) < self.rows:
                     continue
+                if not voters[row * self.columns + column]:
+                    continue
                 for axis in range(2):
                     errors[axis] = self.error(block.vectors[0][axis], axis, x, y)
-                if block.is_intra or magnitude(errors[0]) + magnitude(errors[1]) > 256 * tolerance:
+                if magnitude(errors[0]) + magnitude(errors[1]) > 256 * tolerance:
                     continue
                 count, across, down = count + 1, across + x * x, down + y * y
                 for axis in range(2):
@@ -117,13 +137,15 @@ cdef class OwnMotion:
         cdef uint8_t *history = bytes_of(self.history, 4 * self.columns * self.rows)
         cdef int8_t *vectors = <int8_t *>bytes_of(self.vectors, 2 * len(self.history))
         cdef uint8_t *before = bytes_of(self.before, len(self.before))
-        cdef int column, row, part, x, y, at, camera_x, camera_y, speed
-        cdef int needed = 128 * (1 + self.camera_speed)  # a fit errs more when it is fast
+        cdef int column, row, part, x, y, at, camera_x, camera_y, speed, needed
         cdef int rise = RISE * clamp(frames, 1, 2), fall = FALL * clamp(frames, 1, 4)
         for row in range(self.rows):
             for column in range(self.columns):
                 x, y = 2 * column + 1 - self.columns, 2 * row + 1 - self.rows
                 camera_x, camera_y = self.error(0, 0, x, y), self.error(0, 1, x, y)
+                # A fit errs more when it is fast, and most where it is fastest.
+                needed = 128 + 32 * self.camera_speed
+                needed += 3 * (magnitude(camera_x) + magnitude(camera_y)) >> 3
                 for part in range(0 if block.is_intra else 4):
                     x, y = 2 * column + (part & 1), 2 * row + (part >> 1)
                     at = y * 2 * self.columns + x
@@ -148,7 +170,7 @@ cdef class OwnMotion:
                 at = y * pitch + x
                 across = max(across, magnitude(luma[at + 1] - luma[at]))
                 down = max(down, magnitude(luma[at + pitch] - luma[at]))
-                change = max(change, magnitude(luma[at] - before[at]))
+                change = max(change, magnitude(luma[at] - before[at]) if before else 255)
         return min(across, down) >= MIN_CONTRAST and change >= MIN_CHANGE
 
     def share_out(self, list boxes not None, int threshold):

@@ -27,10 +27,17 @@ cdef class Zone:
         self.scores = bytearray([OUTSIDE]) * (columns * rows)
         self.cover = bytearray(columns * rows)
 
-    def take_boxes(self, boxes):
-        """Takes what (x, y, width, height, ...) in pixels cover. Returns whether it changed."""
-        cdef uint8_t *cover = bytes_of(self.cover, self.columns * self.rows)
-        memset(cover, 0, self.columns * self.rows)
+    def take_boxes(self, boxes, bytearray shares=None):
+        """Takes what (x, y, width, height, ...) in pixels cover. Returns whether it changed.
+
+        They add to `shares`, as `take_cover` takes them.
+        """
+        cdef int count = self.columns * self.rows
+        cdef uint8_t *cover = bytes_of(self.cover, count)
+        if shares is None:
+            memset(cover, 0, count)
+        else:
+            memcpy(cover, bytes_of(shares, count), count)
         for box in boxes:
             self.paint(cover, box[0], box[1], box[2], box[3])
         return self.take_cover(self.cover)
@@ -74,7 +81,7 @@ cdef class Zone:
 
 
 cdef enum Operation:
-    SUM, LEAST, GREATEST, PRODUCT
+    GREATEST, PRODUCT
 
 
 cdef inline bytearray combine(bytearray first, bytearray second, Operation operation):
@@ -84,23 +91,11 @@ cdef inline bytearray combine(bytearray first, bytearray second, Operation opera
     cdef const uint8_t *a = bytes_of(first, count)
     cdef const uint8_t *b = bytes_of(second, count)
     for at in range(count):
-        if operation == SUM:
-            out[at] = a[at] + b[at]
-        elif operation == LEAST:
-            out[at] = min(a[at], b[at])
-        elif operation == GREATEST:
+        if operation == GREATEST:
             out[at] = max(a[at], b[at])
         else:
             out[at] = clamp((a[at] * b[at] + 8) >> 4, 1, 255)
     return result
-
-
-def sums(first, second):
-    return combine(first, second, SUM)
-
-
-def least(first, second):
-    return combine(first, second, LEAST)
 
 
 def greatest(first, second):

@@ -10,7 +10,7 @@ from .face import FaceDetector
 from .objects import ObjectDetector
 from .scene import Scene, Task
 from .subjects import SubjectDetector
-from .weights import INTEREST_OF_SCORE
+from .weights import FULL_INTEREST, INTEREST_OF_SCORE, zone_table
 
 # The rings cover what moves between looks, so `auto` looks five times a second, and twice as
 # often while a face is lively. More would cost over a tenth of x264 veryfast's time at QCIF.
@@ -23,15 +23,16 @@ IDLE_THRIFT = 3  # under a budget, looking at nothing costs picture quality
 VECTORS_INCOME = 40
 
 MAX_SUBJECTS = 3
+CLUTTER_MEMORY = 60  # frames: more than that is the scenery going by, which does not stop soon
 MAX_MOVING_SHARE = 3  # motion in more than a third of the picture singles nothing out
-MIN_SUBJECT_SHARE = 100  # a subject fills at least a hundredth of the picture,
+MIN_SUBJECT_SHARE = 200  # a subject fills at least this part of the picture,
 RIM = 10  # and keeps a tenth of the width from its sides
 
 # Interest inside a zone and in the ring around it. Beside a face in close-up, a body is scenery.
-BODY = bytes((238, 34)).ljust(256, b"\0")
-BODY_IN_CLOSE_UP = bytes((68, 0)).ljust(256, b"\0")
+HEAD, BODY = zone_table(240, 41), zone_table(FULL_INTEREST, 27)
+FACE_IN_CLOSE_UP, BODY_IN_CLOSE_UP = INTEREST_OF_SCORE, zone_table(41, 0)
 CLOSE_UP = 6  # a face higher than a sixth of the picture
-HEAD_SHARE = 5  # of an upright subject's height
+HEAD_SHARE = 4  # of an upright subject's height
 
 
 class AutoDetector(Detector):
@@ -46,6 +47,7 @@ class AutoDetector(Detector):
         self._objects = ObjectDetector(scene, choice)
         self._objects.subjects_only = True
         self._bodies = Zone(self.picture.columns, self.picture.rows)
+        self._cluttered = -CLUTTER_MEMORY
         self._travels: dict[int, int] = {}  # each face's way across, over the last LEAVING frames
 
     def run(self) -> Task:
@@ -62,7 +64,7 @@ class AutoDetector(Detector):
                 objects = [] if subjects.is_steady else self._moving_in_scene(faces)
                 looked = scene.clock
                 if not scene.is_waiting:
-                    faces_due = scene.clock + (PACE // 2 if is_lively else PACE)
+                    faces_due = scene.clock + (PACE // 2 if is_lively or objects else PACE)
             bodies = subjects.regions if subjects.is_steady else objects
             if faces + bodies != self.regions or cover is not subjects.cover:
                 self._score(faces, bodies)
@@ -75,17 +77,18 @@ class AutoDetector(Detector):
         is_close_up = any(CLOSE_UP * face[3] > self.picture.height for face in faces)
         heads: list[Sequence[int]] = [*faces]
         for x, y, width, height, _ in () if is_close_up else bodies:
-            if 2 * height > 3 * width and not any(
+            if 4 * height > 5 * width and not any(
                 shared_area(f, (x, y, width, height)) for f in faces
             ):
-                heads.append((x, y, width, height // HEAD_SHARE))
+                side = min(width, height // HEAD_SHARE)
+                heads.append((x + (width - side) // 2, y, side, side))
         self.zone.take_boxes(heads)
         if self._subjects.is_steady:
-            self._bodies.take_cover(self._subjects.cover)
+            self._bodies.take_boxes(self._subjects.blocks, self._subjects.cover)
         else:
             self._bodies.take_boxes(bodies)
         self.interest = greatest(
-            self.zone.scores.translate(INTEREST_OF_SCORE),
+            self.zone.scores.translate(FACE_IN_CLOSE_UP if is_close_up else HEAD),
             self._bodies.scores.translate(BODY_IN_CLOSE_UP if is_close_up else BODY),
         )
 
@@ -111,8 +114,12 @@ class AutoDetector(Detector):
         if self.scene.income < VECTORS_INCOME * self.scene.macroblocks:
             return []
         motion = self._objects
-        motion.interval = 3 * PACE if faces else PACE
+        motion.interval = 3 * PACE if faces else PACE // 2
         motion.look()
+        if motion.count > MAX_SUBJECTS:
+            self._cluttered = self.scene.clock
+        if self.scene.clock < self._cluttered + CLUTTER_MEMORY:
+            return []
         if len(faces) < len(self._face.regions):  # in a pan, old vectors mislead
             return []
         subjects = self._clear_subjects(motion.regions) if motion.regions else []
@@ -133,4 +140,4 @@ class AutoDetector(Detector):
                 inner_area += across * down
                 subjects.append(region)
         is_clear = 2 * outer_area < inner_area and MAX_MOVING_SHARE * inner_area <= width * height
-        return subjects if is_clear and len(subjects) <= MAX_SUBJECTS else []
+        return subjects if is_clear else []

@@ -17,7 +17,7 @@ class Detector(ABC):
         self.scene = scene
         self.picture = scene.picture
         self.zone = Zone(self.picture.columns, self.picture.rows)
-        self.interest = bytearray(scene.macroblocks)  # 0 to 255; replaced, never changed
+        self.interest = bytearray(scene.macroblocks)  # replaced, never changed
         self.regions: list[Tagged] = []
         self.due = 0  # before this time the detector has nothing to do
         self._identities = Identities(scene.ids)

@@ -11,7 +11,7 @@ from .scene import Task
 PERSISTENT = 160  # the history that four frames of motion in a row exceed
 MAX_PAUSE = 30  # frames that an object may stand still, if it has moved for as many
 BRISK, MAX_SLIP, TRIAL = 2, 24, 12  # see Track.is_subject
-FIT_WORK, UPDATE_WORK, OUTLINE_WORK = 30, 35, 25  # a macroblock
+FIT_WORK, UPDATE_WORK, OUTLINE_WORK = 45, 35, 25  # a macroblock
 TRACK_WORK = 2500  # an object
 
 
@@ -46,6 +46,7 @@ class Track:
 class ObjectDetector(Detector):
     interval = 1
     subjects_only = False
+    count = 0  # of all that moves, subject or not
 
     def run(self) -> Task:
         scene, picture = self.scene, self.picture
@@ -54,7 +55,7 @@ class ObjectDetector(Detector):
         while True:
             updated = scene.clock
             yield from scene.rest(self.interval)  # the first frame has no vectors
-            yield from scene.pay(FIT_WORK * scene.macroblocks)
+            yield from scene.pay_with_picture(FIT_WORK * scene.macroblocks)
             field = scene.core.motion_field()
             motion.fit_camera(field)
             yield from scene.pay_with_picture(UPDATE_WORK * scene.macroblocks)
@@ -64,6 +65,7 @@ class ObjectDetector(Detector):
             motion.update(field, scene.clock - updated)
             yield from scene.pay(OUTLINE_WORK * scene.macroblocks + TRACK_WORK * len(tracks))
             tracks = self._follow(tracks, motion, scene.clock - updated)
+            self.count = len(tracks)
             boxes = [
                 (*clipped(t.box, picture.width, picture.height), t.id)
                 for t in tracks
@@ -84,7 +86,7 @@ class ObjectDetector(Detector):
                 track.seen = now
             if now - track.seen <= min(pause, track.seen - track.born):
                 _keep(track, kept)
-        fewest = 2 + scene.macroblocks // 50  # 8x8 blocks
+        fewest = min(2 + scene.macroblocks // 50, 24)  # 8x8 blocks
         found = clusters(rest, 2 * self.picture.columns, PERSISTENT, fewest)
         found.sort(key=lambda cluster: -cluster[4])
         for x, y, width, height, _ in found[: MAX_REGIONS - len(kept)]:

@@ -2,7 +2,7 @@
 
 from .detector import REGIONS_WORK, Detector
 from .scene import Task
-from .weights import INTEREST_OF_SCORE
+from .weights import FULL_INTEREST, INTEREST_OF_SCORE
 
 INTERVAL = 3  # the ring covers what moves in between
 
@@ -29,5 +29,5 @@ class SkinDetector(Detector):
                 cover = bytearray(scene.macroblocks)
             if self.zone.take_cover(cover):
                 self.interest = self.zone.scores.translate(INTEREST_OF_SCORE)
-                self.regions = self.outline(255, 1)
+                self.regions = self.outline(FULL_INTEREST, 1)
             yield from scene.rest(INTERVAL)

@@ -15,8 +15,7 @@ LOOK_INTERVAL = 0.095  # seconds: every third frame at 30 a second, whatever the
 # A subject must be seen again, which a raindrop or a damaged frame is not, unless frames are so
 # far apart that it may have gone by then.
 LONE_LOOK = 0.4
-SETTLING_MS = 1000  # the model has seen little of what always moves, so it takes more to count
-SETTLING_CAUTION = 8
+SETTLING_MS = 750  # in which the model learns what always moves, and nothing starts an event
 
 
 class Lookout:
@@ -28,6 +27,7 @@ class Lookout:
         # Each 50 of sensitivity halves the contrast and the size that a subject needs.
         caution = 2 ** (1 - settings.sensitivity / DEFAULT_SENSITIVITY)
         self.background.set_caution(round(16 * caution))
+        self.background.settling_ms = SETTLING_MS
         self._size = picture.width, picture.height
         self._reader = FrameReader(picture)
         self._identities = Identities(iter(range(1, 2**31)))
@@ -46,8 +46,6 @@ class Lookout:
         self._looked = time
 
         needed = background.fewest
-        if background.age_ms < SETTLING_MS and not self.regions:
-            needed *= SETTLING_CAUTION
         # What came at the last look need not move again: it is enough that it is still there.
         is_awaited = self.stirred_at is not None and not self.regions
         moving = [s for s in background.subjects if s.moved >= needed]

@@ -1,0 +1,69 @@
+"""`auto` on scenes whose subject is known to the pixel."""
+
+import numpy as np
+import pytest
+
+from roi_embedded import Encoder, MotionTrigger
+from tests.support.attention import SIZE, as_map, best_overlap, encoded, looks, moving_squares
+from tests.support.motion import PLACE, VISITOR, filmed, visit, with_visitor
+from tests.support.video import decode
+
+ROI = "auto:sensitivity=0"  # no faces
+TALL = np.tile(VISITOR, (2, 2))[:80, :32] - 150
+
+
+def favoured(focus):
+    return as_map(focus.weights or [16] * 99) > 64
+
+
+@pytest.mark.parametrize("empty_frames", [0, 60])
+def test_a_visitor_is_favoured_whole_and_kept_while_still(empty_frames):
+    walk = [with_visitor(min(2 * number, 96), 32, TALL) for number in range(300)]
+    focuses = looks(filmed([PLACE] * empty_frames + walk), ROI)[empty_frames:]
+    for number in range(20, 300):
+        column = (min(2 * number, 96) + 16) // 16
+        assert favoured(focuses[number])[2:7, column].all(), number
+    assert len({region.id for focus in focuses[20:] for region in focus.regions}) == 1
+    at_rest = {bytes(focus.weights) for focus in focuses[120:]}
+    assert len(at_rest) == 1, "the region flickers"
+    weights = as_map(at_rest.pop())
+    assert weights[2, 6:8].max() > weights[5, 6:8].max(), "the head gets more than the body"
+    assert not favoured(focuses[-1])[:, :5].any(), "a trail"
+
+
+def test_a_visitor_who_has_left_leaves_nothing_behind():
+    frames = visit(5, (1, 3))
+    _, results = encoded(frames, qp=32, roi=ROI)
+    assert results[80].stats.regions
+    assert not any(result.stats.regions for result in results[105:])
+    shown = np.frombuffer(decode(b"".join(result.data for result in results))[-1], np.uint8)
+    errors = (shown[: PLACE.size].reshape(PLACE.shape) - PLACE).reshape(9, 16, 11, 16)
+    assert np.abs(errors).mean(axis=(1, 3)).max() < 6
+
+
+def test_a_faint_animal_that_only_turns_its_head_is_kept():
+    night = PLACE // 5 + 30
+    head = np.full((10, 10), night[60:70, 80:90].max() + 20)
+    turns = [80] * 30 + [82, 84, 86, 88, 88, 88, 86, 84, 82] + [80] * 60
+    focuses = looks(filmed([with_visitor(x, 60, head, night) for x in turns], sigma=1), ROI)
+    assert all(favoured(focus)[3:5, 5].any() for focus in focuses[45:])
+
+
+def test_what_only_creeps_is_no_subject():
+    wide = np.tile(VISITOR, (1, 4)).repeat(8, 1)
+    ships = [np.pad(wide, ((0, 0), (n, 200 - n)), mode="edge") for n in range(200)]
+    lumas = [with_visitor(20, 52, ship.reshape(48, -1, 8).mean(axis=2)) for ship in ships[::1]]
+    slow = [luma for luma in lumas[:100] for _ in range(2)]
+    assert not any(focus.regions for focus in looks(filmed(slow), ROI))
+
+
+def test_under_a_pan_it_favours_what_moves_against_the_scene():
+    frames = moving_squares(lambda n: [(50 + n, 56)], 45, pan=3)
+    _, results = encoded(frames, qp=28, roi=ROI)
+    assert best_overlap(results[-1].stats.regions, (94, 56, 32, 32)) > 0.3
+
+
+def test_with_a_trigger_it_knows_the_subject_early_in_the_event():
+    trigger = MotionTrigger(Encoder(*SIZE, roi=ROI))
+    steps = [trigger.encode(frame) for frame in visit(3.4, (3, 4))]
+    assert best_overlap(steps[-1].frame.stats.regions, (25, 52, 20, 48)) > 0.5
