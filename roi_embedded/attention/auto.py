@@ -32,6 +32,7 @@ RIM = 10  # and keeps a tenth of the width from its sides
 HEAD, BODY = zone_table(240, 41), zone_table(FULL_INTEREST, 27)
 FACE_IN_CLOSE_UP, BODY_IN_CLOSE_UP = INTEREST_OF_SCORE, zone_table(41, 0)
 CLOSE_UP = 6  # a face higher than a sixth of the picture
+MIN_HEAD = 22  # pixels: wherever it falls, some macroblock has enough of it
 HEAD_SHARE = 4  # of an upright subject's height
 
 
@@ -80,7 +81,7 @@ class AutoDetector(Detector):
             if 4 * height > 5 * width and not any(
                 shared_area(f, (x, y, width, height)) for f in faces
             ):
-                side = min(width, height // HEAD_SHARE)
+                side = max(min(width, height // HEAD_SHARE), MIN_HEAD)
                 heads.append((x + (width - side) // 2, y, side, side))
         self.zone.take_boxes(heads)
         if self._subjects.is_steady:

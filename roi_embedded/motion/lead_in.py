@@ -8,7 +8,8 @@ from ..errors import BudgetWarning, SettingsError
 from ..result import EncodedFrame
 from ..settings import Settings
 
-MAX_BYTES = 16_000_000  # what a 64 MB board has left beside Python and a 720p encoder
+MAX_BYTES = 16_000_000  # by default: half a minute at 4 Mbit/s
+MIN_BYTES = 100_000
 FRAME_OVERHEAD = 800  # bytes of Python objects around a frame's data, measured with tracemalloc
 BITS_A_PIXEL = 0.05  # assumed without a bitrate: a fixed camera at the default QP
 
@@ -19,21 +20,23 @@ class ClipFrame:
     time: float
 
 
-def check_lead_in(seconds: float, margin: float, settings: Settings) -> None:
+def check_lead_in(seconds: float, margin: float, settings: Settings, limit: int) -> None:
     """Refuses a lead-in that would not fit. It may start `margin` early, at a key frame."""
+    if not isinstance(limit, int) or limit < MIN_BYTES:
+        raise SettingsError(f"lead_in_bytes must be a whole number from {MIN_BYTES}, not {limit!r}")
     fps = float(settings.frame_rate)
     bitrate = settings.bitrate or BITS_A_PIXEL * settings.width * settings.height * fps
-    longest = MAX_BYTES / (bitrate / 8 + FRAME_OVERHEAD * fps) - margin
+    longest = limit / (bitrate / 8 + FRAME_OVERHEAD * fps) - margin
     if seconds > max(longest, 0):
         raise SettingsError(
-            f"a lead-in of {seconds:g} s would pass the memory limit of {MAX_BYTES // 10**6} MB: "
+            f"a lead-in of {seconds:g} s would pass the memory limit of {limit / 1e6:.3g} MB: "
             f"at about {bitrate / 1e6:.2g} Mbit/s, before can be at most {max(int(longest), 0)} s"
         )
 
 
 class LeadIn:
-    def __init__(self, seconds: float) -> None:
-        self._seconds = seconds
+    def __init__(self, seconds: float, limit: int) -> None:
+        self._seconds, self._limit = seconds, limit
         self._groups: deque[list[ClipFrame]] = deque()  # each starts with a key frame
         self._bytes = 0
         self._has_warned = False
@@ -56,12 +59,12 @@ class LeadIn:
             self._forget_oldest()
 
     def keep_to_limit(self) -> None:
-        while self._bytes > MAX_BYTES:
+        while self._bytes > self._limit:
             self._forget_oldest()
             if not self._has_warned:
                 self._has_warned = True
                 warnings.warn(
-                    f"the lead-in has reached its memory limit of {MAX_BYTES // 10**6} MB, and is "
+                    f"the lead-in has reached its memory limit of {self._limit / 1e6:.3g} MB, and is "
                     f"shorter than {self._seconds:g} s: lower the bitrate or raise the QP",
                     BudgetWarning,
                     stacklevel=3,

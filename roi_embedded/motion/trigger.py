@@ -9,7 +9,7 @@ from typing import Any, Literal
 from ..encoder import Encoder
 from ..errors import InputError
 from ..result import EncodedFrame, Region
-from .lead_in import ClipFrame, LeadIn, check_lead_in
+from .lead_in import MAX_BYTES, ClipFrame, LeadIn, check_lead_in
 from .lookout import Lookout
 from .settings import MotionSettings
 
@@ -48,12 +48,13 @@ class MotionTrigger:
         zones: Iterable[Any] = (),
         ignore: Iterable[Any] = (),
         sensitivity: float = MotionSettings.sensitivity,
+        lead_in_bytes: int = MAX_BYTES,
     ) -> None:
         self.encoder = encoder
         self.settings = MotionSettings(before, after, zones, ignore, sensitivity)
-        check_lead_in(self.settings.before, KEYFRAME_INTERVAL, encoder.settings)
+        check_lead_in(self.settings.before, KEYFRAME_INTERVAL, encoder.settings, lead_in_bytes)
         self._lookout = Lookout(encoder.settings, self.settings)
-        self._lead_in = LeadIn(self.settings.before)
+        self._lead_in = LeadIn(self.settings.before, lead_in_bytes)
         self.recording = False
         self._origin: float | None = None
         self._time = 0.0

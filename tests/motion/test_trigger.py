@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from roi_embedded import BudgetWarning, Encoder, InputError, MotionTrigger, SettingsError
-from roi_embedded.motion import lead_in
 from tests.support.attention import SIZE, grey, planes
 from tests.support.motion import FPS, PLACE, events, visit, watch
 from tests.support.video import decode, luma_psnr
@@ -123,12 +122,13 @@ def test_a_bad_frame_or_time_loses_nothing():
     assert trigger.encode(grey(PLACE)).frame.keyframe
 
 
-def test_a_lead_in_that_outgrows_its_memory_is_cut_at_a_key_frame(monkeypatch):
-    trigger = MotionTrigger(Encoder(*SIZE), before=6)
-    monkeypatch.setattr(lead_in, "MAX_BYTES", 130_000)
+def test_a_lead_in_that_outgrows_its_memory_is_cut_at_a_key_frame():
+    trigger = MotionTrigger(Encoder(*SIZE, qp=10), before=6, lead_in_bytes=300_000)
     with pytest.warns(BudgetWarning, match="memory limit"):
-        [clip] = clips([trigger.encode(frame) for frame in visit(8, (7, 8))])
-    assert clip[0].frame.keyframe and 2 <= clip[0].time <= 6
+        [clip] = clips(
+            [trigger.encode(frame, keyframe=n % 5 == 0) for n, frame in enumerate(visit(8, (7, 8)))]
+        )
+    assert clip[0].frame.keyframe and 2 <= clip[0].time < 7
 
 
 def test_the_trigger_loads_no_large_library():
