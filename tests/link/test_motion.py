@@ -9,6 +9,7 @@ import pytest
 
 from roi_embedded import Encoder, MotionTrigger, SettingsError
 from roi_embedded.link import Board, LinkWarning, RecordedEvent
+from roi_embedded.link.agent import health
 from roi_embedded.link.agent.motion_senders import LATE_SECONDS, EventSender
 from roi_embedded.link.agent.sender import Assignment
 from roi_embedded.link.protocol.messages import Kind
@@ -16,6 +17,7 @@ from roi_embedded.link.protocol.video import FrameUnpacker
 from roi_embedded.link.transport.chunks import Outbox
 from roi_embedded.link.transport.meter import LineMeter
 from roi_embedded.media.source import Frame, VideoFormat
+from roi_embedded.motion.lead_in import FRAME_OVERHEAD
 from roi_embedded.tools import TOOLS
 from tests.support.agent import PATIENT, serving
 from tests.support.cli import PATIENCE_SECONDS, piped, run, saved, stats_of, y4m
@@ -202,3 +204,18 @@ def test_a_live_event_on_a_slow_line_is_late_and_its_lead_in_whole(rate, loses_f
     assert len(decode(b"".join(frame.data for frame in clip))) == len(clip)
     late = (sum(map(len, line.messages)) - carried - sum(len(f.data) for f in lead_in)) / rate
     assert late < (LATE_SECONDS if not loses_frames else 3 * LATE_SECONDS)
+
+
+def test_a_small_board_bounds_the_lead_in_and_the_backlog_by_its_free_memory(monkeypatch):
+    monkeypatch.setattr(health, "free_memory", lambda: 900_000)
+    line, video = Trickle(10**6), VideoFormat(176, 144, Fraction(FPS))  # fast, but stalled
+    keywords = {"tools": "none"}
+    with pytest.raises(SettingsError, match=r"memory limit of 0\.3 MB"):
+        EventSender(line, Assignment(video, keywords, True, motion={"before": 60}))
+    sender = EventSender(line, Assignment(video, keywords, True, motion={"after": 3600}))
+    for number, picture in zip(range(1000), itertools.cycle(SCENE)):
+        sender.send(Frame(picture, Fraction(number, FPS)))
+    line.carry(10**6, sender)
+    sender.close()
+    frames = sum(data[0] == Kind.FRAME for data in line.messages)
+    assert 250_000 < sum(map(len, line.messages)) + FRAME_OVERHEAD * frames < 400_000

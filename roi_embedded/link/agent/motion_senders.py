@@ -7,12 +7,13 @@ from typing import Any
 
 from ...encoder import Encoder
 from ...media.source import Frame
-from ...motion.lead_in import FRAME_OVERHEAD, MAX_BYTES, ClipFrame
+from ...motion.lead_in import FRAME_OVERHEAD, MAX_BYTES, MIN_BYTES, ClipFrame
 from ...motion.trigger import MotionEvent, MotionStep, MotionTrigger
 from ...result import EncodedFrame
 from ..protocol.events import RecordedEvent, pack_event
 from ..protocol.video import units_of
 from ..transport.session import Session
+from . import health
 from .backlog import Backlog
 from .frame_sender import FrameSender
 from .line_follower import rate_of, within_limits
@@ -23,14 +24,21 @@ from .sender import Assignment, Sender
 LATE_SECONDS = 15.0
 _CAUGHT_UP_SECONDS = 3.0
 _CATCH_UP_SHARE = 0.7  # of the line for video; packets take a tenth, the rest gains ground
-_MOST_BACKLOG_BYTES = MAX_BYTES + 2_000_000  # most of it is the lead-in, which is there anyway
+# At worst a full lead-in waits for the line while the next one grows, so each gets a third.
+_MEMORY_SHARE = 1 / 3
+_BACKLOG_SHARE = 1.25  # of the lead-in's room: a whole one, and the event's first seconds
 _FRAME_BYTES = 16  # on the line, beside the video
 _NOTES_SECONDS = 10.0  # more than a lead-in reaches back beyond `before`
 _TIME_STEPS = 10**6  # a second; the trigger's floats are turned back into the source's fractions
 
 
+def _lead_in_room() -> int:
+    free = health.free_memory()
+    return MAX_BYTES if free is None else min(max(int(_MEMORY_SHARE * free), MIN_BYTES), MAX_BYTES)
+
+
 def _trigger_for(encoder: Encoder, assignment: Assignment) -> MotionTrigger:
-    return MotionTrigger(encoder, **assignment.motion or {})
+    return MotionTrigger(encoder, **assignment.motion or {}, lead_in_bytes=_lead_in_room())
 
 
 class EventSender(Sender):
@@ -43,6 +51,7 @@ class EventSender(Sender):
         self._lead_in_bytes = 0
         self._catching_up = False
         self._now = 0.0
+        self._backlog_room = _BACKLOG_SHARE * _lead_in_room()
         self._backlog = Backlog(session)
 
     def reconfigure(self, changes: dict[str, Any]) -> None:
@@ -90,7 +99,7 @@ class EventSender(Sender):
             self.encoder.reconfigure(**within_limits(8 * max(room, rate / 4), self._wanted))
         elif late < _CAUGHT_UP_SECONDS and self._catching_up:
             self._restore_rate()
-        is_full = backlog.bytes + FRAME_OVERHEAD * len(backlog) > _MOST_BACKLOG_BYTES
+        is_full = backlog.bytes + FRAME_OVERHEAD * len(backlog) > self._backlog_room
         return not is_full and late < 2 * LATE_SECONDS + self._lead_in_bytes / rate
 
     def _restore_rate(self) -> None:
