@@ -16,6 +16,7 @@ class Background:
     age_ms: int
     elapsed_ms: int
     settling_ms: int
+    has_changed: bool
     tremor: int
     is_lost: bool
     subjects: list[Subject]

@@ -83,6 +83,7 @@ cdef class Background:
     cdef readonly int age_ms  # since the model started afresh
     cdef readonly int tremor  # percent by which a typical edge has changed
     cdef readonly bint is_lost  # whether this look showed another view altogether
+    cdef readonly bint has_changed  # by more than noise, if only in its scenery
     cdef readonly long long looks
     cdef readonly int elapsed_ms  # between the last two
     cdef public int settling_ms  # at first, all that moves is taken for scenery
@@ -174,9 +175,12 @@ cdef class Background:
             self.expect()
         if self.looks == 1 or self.is_lost:
             self.start_afresh()
+            self.has_changed = True
             return 0
         self.age_ms = min(self.age_ms + self.elapsed_ms, 1 << 30)
-        return self.mark_differences()
+        cdef int differing = self.mark_differences()
+        self.has_changed = self.light_change >= MIN_CONTRAST or self.tremor >= SWAY
+        return differing
 
     cdef void start_afresh(self) noexcept:
         cdef Cells cells = self.cells
@@ -233,6 +237,7 @@ cdef class Background:
         while flag and self.age_ms > self.settling_ms:
             blob = gather(cells, flag - cells.flags, self.members, criteria)
             kind = kind_of(&blob, self.fewest)
+            self.has_changed |= blob.size >= self.fewest
             if kind != SCENERY:
                 self.subjects.append(subject(&blob, kind, cells.side, self.keep_apart(&blob, kind)))
             flag = <uint8_t *>memchr(flag, DIFFERS, cells.flags + cells.count - flag)

@@ -14,6 +14,7 @@ cdef enum:
     SAMPLES = 1024
     TONES = 16  # bands of brightness, each with a shift of its own
     FEWEST_IN_TONE = 6
+    SHIFT_RANGE = 4
     TILES = 16
     FEWEST_VOTERS = 9  # before a blank wall, a subject's edges are the only ones
     EDGE = 12  # levels between neighbours: well above a cell's noise
@@ -47,7 +48,9 @@ cdef inline int fit_tone_curve(const Cells *cells, uint8_t *curve) noexcept nogi
     cdef int totals[TONES]
     cdef int sums[TONES]
     cdef int at = 0, step = sample_step(cells), tone, level, shift, start = 0, start_shift = 0
-    cdef int greatest = 0
+    cdef int greatest = 0, count = 0, bound
+    cdef uint16_t sizes[256]
+    memset(sizes, 0, sizeof(sizes))
     memset(shifts, 0, sizeof(shifts))
     memset(totals, 0, sizeof(totals))
     memset(sums, 0, sizeof(sums))
@@ -56,12 +59,17 @@ cdef inline int fit_tone_curve(const Cells *cells, uint8_t *curve) noexcept nogi
             level = (cells.mean[at] + (1 << FRACTION - 1)) >> FRACTION
             tone = level * TONES >> 8
             shifts[tone][clamp(cells.level[at] - level + 128, 0, 255)] += 1
+            sizes[magnitude(cells.level[at] - level)] += 1
+            count += 1
             totals[tone] += 1
             sums[tone] += level
         at += step
+    # Light changes much of the picture. A newcomer who hides most of one rare tone does not.
+    bound = SHIFT_RANGE * median(sizes, 3 * count // 2)  # the upper quartile
     for tone in range(TONES):
         if totals[tone] >= FEWEST_IN_TONE:
             level, shift = sums[tone] // totals[tone] + 1, median(shifts[tone], totals[tone]) - 128
+            shift = clamp(shift, -bound, bound)
             draw_line(curve, start, level, start_shift if start else shift, shift)
             start, start_shift, greatest = level, shift, max(greatest, magnitude(shift))
     draw_line(curve, start, 256, start_shift, start_shift)

@@ -64,8 +64,8 @@ class LeadIn:
             if not self._has_warned:
                 self._has_warned = True
                 warnings.warn(
-                    f"the lead-in has reached its memory limit of {self._limit / 1e6:.3g} MB, and is "
-                    f"shorter than {self._seconds:g} s: lower the bitrate or raise the QP",
+                    f"the lead-in has reached its memory limit of {self._limit / 1e6:.3g} MB, "
+                    f"and is shorter than {self._seconds:g} s: lower the bitrate or raise the QP",
                     BudgetWarning,
                     stacklevel=3,
                 )

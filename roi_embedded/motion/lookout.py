@@ -1,8 +1,9 @@
 """Decides from the background model whether something is moving where the user watches."""
 
+import itertools
 from typing import Any
 
-from .._core.attention.background import Background, Subject
+from .._core.attention.background import Background
 from ..attention.boxes import Box, Identities, clipped, shared_area
 from ..attention.detector import MAX_REGIONS
 from ..errors import SettingsError
@@ -13,7 +14,7 @@ from .settings import DEFAULT_SENSITIVITY, MotionSettings
 
 LOOK_INTERVAL = 0.095  # seconds: every third frame at 30 a second, whatever the rounding
 # A subject must be seen again, which a raindrop or a damaged frame is not, unless frames are so
-# far apart that it may have gone by then.
+# many seconds apart that it may have gone by then.
 LONE_LOOK = 0.4
 SETTLING_MS = 750  # in which the model learns what always moves, and nothing starts an event
 
@@ -30,9 +31,10 @@ class Lookout:
         self.background.settling_ms = SETTLING_MS
         self._size = picture.width, picture.height
         self._reader = FrameReader(picture)
-        self._identities = Identities(iter(range(1, 2**31)))
+        self._identities = Identities(itertools.count(1))
         self._looked: float | None = None
-        self._boxes: list[Box] = []
+        self._suspects: list[Box] = []  # seen at one look so far
+        self.has_changed = False  # by more than noise, since the caller last cleared this
         self.stirred_at: float | None = None  # the first of the looks in a row that saw motion
         self.regions: list[Region] = []  # what moves, once that is sure
 
@@ -44,28 +46,34 @@ class Lookout:
         background = self.background
         background.look(self._reader.i420(frame), round(1000 * min(elapsed, 3600)))
         self._looked = time
+        self.has_changed |= background.has_changed
 
-        needed = background.fewest
-        # What came at the last look need not move again: it is enough that it is still there.
-        is_awaited = self.stirred_at is not None and not self.regions
-        moving = [s for s in background.subjects if s.moved >= needed]
-        if is_awaited and not moving:
-            moving = [s for s in background.subjects if s.watched >= needed and self._was_at(s)]
-        moving.sort(key=lambda subject: -subject.size)
-        boxes = [subject.box for subject in moving[:MAX_REGIONS]]
-        if background.is_lost:
-            boxes = [(0, 0, *self._size)]
-        self._boxes = boxes
+        boxes, self._suspects, self.regions = self._moving(), [], []
         if not boxes:
-            self.stirred_at, self.regions = None, []
+            self.stirred_at = None
             return False
-        is_sure = self.stirred_at is not None or elapsed >= LONE_LOOK or background.is_lost
         if self.stirred_at is None:
             self.stirred_at = time
-        if is_sure:
-            inside = [clipped(box, *self._size) for box in boxes]
-            self.regions = [Region(*box) for box in self._identities.tag(inside, background.looks)]
-        return is_sure
+            if elapsed < LONE_LOOK and not background.is_lost:  # then it has started afresh
+                self._suspects = boxes
+                return False
+        inside = [clipped(box, *self._size) for box in boxes]
+        self.regions = [Region(*box) for box in self._identities.tag(inside, background.looks)]
+        return True
 
-    def _was_at(self, subject: Subject) -> bool:
-        return any(shared_area(subject.box, box) for box in self._boxes)
+    def _moving(self) -> list[Box]:
+        background = self.background
+        if background.is_lost:
+            return [(0, 0, *self._size)]
+        # A suspect need not move again: it is enough that it is still there.
+        moving = [
+            subject
+            for subject in background.subjects
+            if subject.moved >= background.fewest
+            or (
+                subject.watched >= background.fewest
+                and any(shared_area(subject.box, box) for box in self._suspects)
+            )
+        ]
+        moving.sort(key=lambda subject: -subject.size)
+        return [subject.box for subject in moving[:MAX_REGIONS]]

@@ -14,7 +14,7 @@ from .lookout import Lookout
 from .settings import MotionSettings
 
 KEYFRAME_INTERVAL = 2.0  # seconds: what recorders expect, and the most that a lead-in runs over
-IDLE_INTERVAL = 0.5  # seconds between the pictures of a scene in which nothing happens
+IDLE_INTERVAL = 0.5  # seconds between the pictures of a scene in which only leaves or light change
 SLACK = 1e-6  # seconds: sums of frame periods are not exact
 
 
@@ -77,7 +77,8 @@ class MotionTrigger:
         is_idle = not self.recording and lookout.stirred_at is None
         keyframe |= lead_in.needs_keyframe
         keyframe |= now + period > self._keyed + KEYFRAME_INTERVAL + SLACK
-        drop |= is_idle and now < self._coded + IDLE_INTERVAL - SLACK
+        is_stale = lookout.has_changed and now >= self._coded + IDLE_INTERVAL - SLACK
+        drop |= is_idle and not is_stale
         self.encoder.idle = is_idle
         if director := self.encoder.director:
             director.shared_background = lookout.background
@@ -91,7 +92,7 @@ class MotionTrigger:
         if coded.keyframe:
             self._keyed = now
         if not coded.stats.dropped:
-            self._coded = now
+            self._coded, lookout.has_changed = now, False
         if is_moving:
             self._moved, self._last_regions = now, lookout.regions
         began = now if self.recording or lookout.stirred_at is None else lookout.stirred_at
