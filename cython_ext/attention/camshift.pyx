@@ -3,6 +3,7 @@
 from libc.stdint cimport uint8_t
 from libc.string cimport memset
 
+from .face_sampling cimport CB, CR, LUMA, Plane, pixel_at, plane_of, require_frame, resample
 from .picture cimport Picture, clamp, magnitude, square_root
 
 
@@ -17,14 +18,15 @@ ctypedef struct Moments:
     int mass  # the mean likelihood, of 255 * 16
     int x, y  # the centroid
 
-FOLLOW_WORK = MAX_SHIFTS * SAMPLES * SAMPLES * 2 + (4 * MAX_NUDGES + 3) * THUMB * THUMB
-LEARN_WORK = 10000
+FOLLOW_WORK = 5000
+LEARN_WORK = 8000
 
 
 cdef class Camshift:
-    """A square window. Its centre and side are in sixteenths of a reduced pixel."""
+    """A square window. Its centre and side are in sixteenths of a pixel."""
 
     cdef Picture picture
+    cdef Plane planes[3]  # of the frame in hand
     cdef readonly int x, y, side
     cdef uint8_t likelihood[BINS]
     cdef int cb, cr, luma  # the face's means
@@ -35,37 +37,38 @@ cdef class Camshift:
     def __cinit__(self, Picture picture not None):
         self.picture = picture
 
-    cdef inline int index(self, int x, int y) noexcept:
-        return (
-            clamp(y >> 4, 0, self.picture.small_height - 1) * self.picture.small_width
-            + clamp(x >> 4, 0, self.picture.small_width - 1)
-        )
+    cdef take_frame(self):
+        require_frame(self.picture)
+        cdef int which
+        for which in range(3):
+            self.planes[which] = plane_of(self.picture, which)
 
-    cdef inline int bin(self, int at) noexcept:
-        cdef int luma = 4 * self.picture.y[at], mean = self.luma
+    cdef inline int bin(self, int x, int y) noexcept:
+        cdef int luma = 4 * pixel_at(&self.planes[LUMA], x, y), mean = self.luma
         cdef int band = (luma > 2 * mean) + (luma > 3 * mean) + (luma > 6 * mean)
-        cdef int cb = clamp((self.picture.cb[at] - self.cb + 32) >> 2, 0, 15)
-        cdef int cr = clamp((self.picture.cr[at] - self.cr + 16) >> 1, 0, 15)
+        cdef int cb = clamp((pixel_at(&self.planes[CB], x, y) - self.cb + 32) >> 2, 0, 15)
+        cdef int cr = clamp((pixel_at(&self.planes[CR], x, y) - self.cr + 16) >> 1, 0, 15)
         return (cb * 16 + cr) * 4 + band
 
     def learn(self, int x, int y, int side):
         """Puts the window on a face, and takes the colours that tell it from what is around."""
         cdef short inside[BINS]
         cdef short around[BINS]
-        cdef int i, j, at, cb = 0, cr = 0, luma = 0
+        cdef int i, j, at, across, down, cb = 0, cr = 0, luma = 0
+        self.take_frame()
         self.x, self.y, self.side = x, y, max(side, 16)
         for j in range(-4, 4):
             for i in range(-4, 4):
-                at = self.index(x + (2 * i + 1) * side // 24, y + (2 * j + 1) * side // 24)
-                luma += self.picture.y[at]
-                cb += self.picture.cb[at]
-                cr += self.picture.cr[at]
+                across, down = x + (2 * i + 1) * side // 24, y + (2 * j + 1) * side // 24
+                luma += pixel_at(&self.planes[LUMA], across, down)
+                cb += pixel_at(&self.planes[CB], across, down)
+                cr += pixel_at(&self.planes[CR], across, down)
         self.luma, self.cb, self.cr = luma >> 6, cb >> 6, cr >> 6
         memset(inside, 0, sizeof(inside))
         memset(around, 0, sizeof(around))
         for j in range(-15, 16):
             for i in range(-15, 16):
-                at = self.bin(self.index(x + i * side // 18, y + j * side // 18))
+                at = self.bin(x + i * side // 18, y + j * side // 18)
                 if 3 * i * i + 2 * j * j <= 150:
                     inside[at] += 1
                 elif 3 * i * i + 2 * j * j > 280:
@@ -83,14 +86,11 @@ cdef class Camshift:
         cdef int i, j, value, mass = 0, across = 0, down = 0, span = self.side * 5 // 4
         cdef int left = self.x - span // 2 + span // (2 * SAMPLES)
         cdef int top = self.y - span // 2 + span // (2 * SAMPLES)
-        cdef int columns[SAMPLES]
-        cdef int row
-        for i in range(SAMPLES):
-            columns[i] = self.index(left + i * span // SAMPLES, 0)
         for j in range(SAMPLES):
-            row = self.index(0, top + j * span // SAMPLES)
             for i in range(SAMPLES):
-                value = self.likelihood[self.bin(row + columns[i])]
+                value = self.likelihood[
+                    self.bin(left + i * span // SAMPLES, top + j * span // SAMPLES)
+                ]
                 mass += value
                 across += value * i
                 down += value * j
@@ -106,12 +106,13 @@ cdef class Camshift:
         """Moves to the centroid until it rests. Returns the percentage of the face still seen."""
         cdef Moments now
         cdef int _shift, dx, dy, seen, side, from_x = self.x, from_y = self.y
+        self.take_frame()
         for _shift in range(MAX_SHIFTS):
             now = self.moments()
             dx, dy = now.x - self.learnt.x - self.x, now.y - self.learnt.y - self.y
-            self.x = clamp(self.x + dx, 0, 16 * self.picture.small_width)
-            self.y = clamp(self.y + dy, 0, 16 * self.picture.small_height)
-            if dx * dx + dy * dy < 16:
+            self.x = clamp(self.x + dx, 0, 16 * self.picture.width)
+            self.y = clamp(self.y + dy, 0, 16 * self.picture.height)
+            if 32 * (magnitude(dx) + magnitude(dy)) < self.side:
                 break
         self.settle(from_x, from_y)
         seen = min(100 * now.mass // max(self.learnt.mass, 1), 400)
@@ -153,12 +154,5 @@ cdef class Camshift:
 
     cdef void sample(self, uint8_t *out, int x, int y) noexcept:
         """The luma of the window's middle three quarters, were it centred here."""
-        cdef int columns[THUMB]
-        cdef int i, j
-        cdef const uint8_t *row
-        for i in range(THUMB):
-            columns[i] = self.index(x + ((2 * i + 1 - THUMB) * self.side >> 5), 0)
-        for j in range(THUMB):
-            row = self.picture.y + self.index(0, y + ((2 * j + 1 - THUMB) * self.side >> 5))
-            for i in range(THUMB):
-                out[j * THUMB + i] = row[columns[i]]
+        cdef int step = self.side >> 4, half = THUMB // 2 * step
+        resample(out, THUMB, THUMB, THUMB, self.planes[LUMA], x - half, y - half, step)

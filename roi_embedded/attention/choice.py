@@ -11,11 +11,12 @@ from ..result import Region
 from .boxes import Tagged
 from .given import read_region
 
-NAMES = ("auto", "face", "rhythm", "skin", "saliency", "objects")
+NAMES = ("auto", "face", "rhythm", "skin", "saliency", "objects", "yunet")
 _OPTIONS = {
     "face": ("mark", "sensitivity", "skin"),
     "auto": ("mark", "sensitivity", "skin"),
     "skin": ("skin",),
+    "yunet": ("mark", "sensitivity"),
 }
 _FORMS = {
     "mark": "mark=X,Y,W,H",

@@ -23,6 +23,7 @@ from .saliency import SaliencyDetector
 from .scene import CLOCK_RATE, UNLIMITED, Core, Scene
 from .skin import SkinDetector
 from .weights import CLASS_OF_INTEREST, INTEREST_OF_SCORE, group_table, weight_table
+from .yunet import YunetDetector
 
 DETECTORS: dict[str, type[Detector]] = {
     "auto": AutoDetector,
@@ -31,6 +32,7 @@ DETECTORS: dict[str, type[Detector]] = {
     "skin": SkinDetector,
     "saliency": SaliencyDetector,
     "objects": ObjectDetector,
+    "yunet": YunetDetector,
 }
 # What a detector costs in a frame beside the steps that it pays for: a call, and its maps.
 TURN_WORK, TURN_WORK_A_MACROBLOCK = 7000, 8

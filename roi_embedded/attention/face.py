@@ -3,20 +3,25 @@
 from dataclasses import dataclass
 
 from .._core.attention.camshift import FOLLOW_WORK, LEARN_WORK, Camshift
-from .._core.attention.face_search import CLIMB_WORK, FaceSearch
-from .boxes import Box, clipped, shared_area
+from .boxes import Tagged, clipped
 from .choice import Choice
-from .detector import MAX_REGIONS, Detector
-from .face_model import FOUND, KEPT, MEASURES
+from .detector import Detector
+from .face_finder import FaceFinder, Sighting, Square
 from .scene import Scene, Task
 
+MAX_FACES = 16
 DOUBT_INTERVAL = 6  # between checks, after one has failed
+CHECK_SHARE = 3  # checks that are merely due get a third of the income, lest the search starve
 MAX_DOUBTS = 12  # that a face outlasts, as while a head is turned away
-BOX_SIZE = 18  # sixteenths of the window, which ends just inside the face
-SURE = 40  # of the first score, for each further doubt allowed
 LOST = 35  # percent of a face's colours still in its window
-MAX_CANDIDATES = 6  # of a search, beyond the faces known
-SUM_WORK = 8  # a pixel
+BOX_SIZE = 17  # sixteenths of the window, which ends just inside the face
+SLACK = 12  # the box stays put until the window has moved by a twelfth of its side
+
+# Scores, from that at which a face is found. Less keeps it, so that it does not come and go.
+SURE = 300
+HELD = -150  # passes a check
+KEPT = -450  # fails it, but still says where the face is
+SENSITIVITY_RANGE = 400  # what `sensitivity` adds to a score, for each unit above 1
 
 
 @dataclass(slots=True)
@@ -24,166 +29,138 @@ class Face:
     window: Camshift
     id: int
     checked: int  # the time of the last check
+    shown: Square
     score: int = 0  # at that check
     doubts: int = 0  # from checks failed in a row; a bad failure counts twice
-    patience: int = 6  # the doubts allowed: a good first score and each check passed earn more
+    patience: int = 2  # the doubts allowed: a sure first score and each check passed earn more
     is_marked: bool = False  # the user's word needs no check
 
     @property
-    def box(self) -> Box:
-        """In sixteenths of a reduced pixel."""
-        window = self.window
-        return window.x - window.side // 2, window.y - window.side // 2, window.side, window.side
+    def square(self) -> Square:
+        return Square(self.window.x, self.window.y, self.window.side)
+
+    def steady(self) -> Square:
+        (x, y, side), now = self.shown, self.square
+        if SLACK * max(abs(now.x - x), abs(now.y - y), abs(now.side - side) // 2) > side:
+            self.shown = now
+        return self.shown
 
 
 class FaceDetector(Detector):
+    finder_type = FaceFinder
     check_interval = 6
     # Searches follow each other closely after a cut or a loss, and then ever less, down to these.
-    search_interval, search_interval_with_faces = 20, 45
+    search_interval, search_interval_with_faces = 30, 60
 
     def __init__(self, scene: Scene, choice: Choice) -> None:
         super().__init__(scene, choice)
+        self._finder = self.finder_type(scene)
         self._faces: list[Face] = []
         self._mark = choice.mark and clipped(choice.mark, self.picture.width, self.picture.height)
-        self._found = round(FOUND * choice.sensitivity)
-        self._kept = self._found + KEPT - FOUND
-        self._model = list(MEASURES.values())
+        self._found = round(SENSITIVITY_RANGE * (1 - choice.sensitivity))
         self._next_search = 1
-        self._searching = self._search()
+        self._searching = self._search() if choice.sensitivity else None
 
     def look(self) -> None:
         super().look()
-        next(self._searching)
+        if self._searching:
+            next(self._searching)
         if self._faces or self.regions:
-            picture, regions = self.picture, []
-            for face in self._faces:
-                window, step = face.window, picture.step
-                side = window.side * step * BOX_SIZE >> 8
-                x, y = (window.x * step >> 4) - side // 2, (window.y * step >> 4) - side // 2
-                box = (x, y, side, side)
-                regions.append((*clipped(box, picture.width, picture.height), face.id))
-            self.show(regions)
+            self.show([self._region(face) for face in self._faces])
+
+    def _region(self, face: Face) -> Tagged:
+        x, y, side = face.steady()
+        side = side * BOX_SIZE >> 8
+        box = ((x >> 4) - side // 2, (y >> 4) - side // 2, side, side)
+        return (*clipped(box, self.picture.width, self.picture.height), face.id)
 
     def run(self) -> Task:
-        scene, nearby, cuts = self.scene, FaceSearch(self.picture, self._model), self.picture.cuts
+        scene, cuts = self.scene, self.picture.cuts
         if self._mark:
-            yield from self._take_mark(*(16 * v // self.picture.step for v in self._mark))
+            x, y, width, height = self._mark
+            yield from scene.pay(LEARN_WORK)
+            square = Square(16 * x + 8 * width, 16 * y + 8 * height, 8 * (width + height))
+            self._add(square).is_marked = True
         while True:
             yield
             is_cut, cuts = cuts != self.picture.cuts, self.picture.cuts
             if is_cut:
                 self._next_search = 1
+            round_work = len(self._faces) * (self._finder.check_work + LEARN_WORK)
+            affordable = CHECK_SHARE * round_work * scene.tick // max(scene.income, 1)
             for face in self._faces.copy():
-                yield from scene.pay_with_picture(FOLLOW_WORK)
-                seen = face.window.follow()
-                in_doubt = is_cut or seen < LOST
+                yield from scene.pay(FOLLOW_WORK)
+                in_doubt = face.window.follow() < LOST or is_cut
                 interval = DOUBT_INTERVAL if face.doubts else self.check_interval
-                if in_doubt or scene.clock - face.checked >= interval:
-                    yield from self._check(face, nearby, in_doubt)
+                if in_doubt or scene.clock - face.checked >= max(interval, affordable):
+                    yield from self._check(face, in_doubt)
 
-    def _take_mark(self, x: int, y: int, width: int, height: int) -> Task:
-        yield from self.scene.pay_with_picture(LEARN_WORK)
-        self._add(x + width // 2, y + height // 2, (width + height) // 2).is_marked = True
-
-    def _add(self, x: int, y: int, side: int) -> Face:
-        face = Face(Camshift(self.picture), next(self.scene.ids), self.scene.clock)
-        face.window.learn(x, y, side)
+    def _add(self, square: Square) -> Face:
+        face = Face(Camshift(self.picture), next(self.scene.ids), self.scene.clock, square)
+        face.window.learn(*square)
         self._faces.append(face)
         return face
 
-    def _check(self, face: Face, nearby: FaceSearch, in_doubt: bool) -> Task:
+    def _check(self, face: Face, in_doubt: bool) -> Task:
         """Puts the window back on the eyes and mouth, as colour alone drifts to neck and hair."""
         face.checked = self.scene.clock
-        x, y, side, _ = ((value + 8) >> 4 for value in face.box)
-        margin = side // 4 + 1
-        yield from self._read(nearby, x - margin, y - margin, x + side + margin, y + side + margin)
-        yield from self.scene.pay(CLIMB_WORK + LEARN_WORK)
-        score, x, y, side = nearby.climb(x, y, side)
-        self.scene.left += CLIMB_WORK - nearby.work
-        if score >= (self._found if in_doubt else self._kept):
-            # A sure match is taken as it is; a poor one only halfway.
-            window, trust = face.window, 2 if score >= self._found else 1
-            window.learn(
-                window.x + (16 * x + 8 * side - window.x) * trust // 2,
-                window.y + (16 * y + 8 * side - window.y) * trust // 2,
-                window.side + (16 * side - window.side) * trust // 4,
-            )
+        score, square = yield from self._finder.check(face.square)
+        if self._found + KEPT <= score < self._found:
+            score, square = yield from self._finder.check(square)
         face.score = score
-        if score >= self._found or face.is_marked:
-            face.doubts, face.patience = 0, min(face.patience + 2, MAX_DOUBTS)
+        is_held = score >= self._found + HELD
+        is_kept = is_held or (score >= self._found + KEPT and not in_doubt)
+        if is_kept:
+            # A good match is taken as it is; a poor one only halfway. Sizes change slowly.
+            yield from self.scene.pay(LEARN_WORK)
+            (x, y, side), trust = face.square, 2 if is_held else 1
+            face.window.learn(
+                x + (square.x - x) * trust // 2,
+                y + (square.y - y) * trust // 2,
+                side + (square.side - side) * trust // 4,
+            )
+        if is_held or face.is_marked:
+            earned = 2 if score >= self._found or face.is_marked else 0
+            face.doubts, face.patience = 0, min(face.patience + earned, MAX_DOUBTS)
         else:
-            face.doubts += 1 if score >= self._kept else 2
+            face.doubts += 1 if is_kept else 2
             if face.doubts > 1:
                 self._next_search = min(self._next_search, self.check_interval)
-        is_lost = (in_doubt and score < self._found) or face.doubts > face.patience
+        is_lost = (in_doubt and not is_held) or face.doubts > face.patience
         older = (other for other in self._faces if other.id < face.id)
-        if is_lost or any(_same(face.box, other.box) for other in older):
+        is_double = any(face.square.meets(other.square) for other in older)
+        if (is_lost or is_double) and face in self._faces:
             self._faces.remove(face)
             self._next_search = 1
 
-    def _read(self, search: FaceSearch, left: int, top: int, right: int, bottom: int) -> Task:
-        """Sums an area, in as many frames as it takes."""
-        scene, row = self.scene, 0
-        width, height = search.choose_area(left, top, right, bottom)
-        while row < height:
-            yield from scene.pay_with_picture(SUM_WORK * width)
-            count = min(1 + scene.left // (SUM_WORK * width), height - row)
-            scene.left -= (count - 1) * SUM_WORK * width
-            search.sum_rows(row, count)
-            row += count
-
     def _search(self) -> Task:
-        scene, picture, search = self.scene, self.picture, FaceSearch(self.picture, self._model)
+        scene = self.scene
         while True:
-            yield from scene.pay_with_picture(scene.small_area // 3)
-            picture.measure_light()
-            cuts = picture.cuts
-            yield from self._read(search, 0, 0, picture.small_width, picture.small_height)
-            has_ended = False
-            while not has_ended:  # large faces come first, and need not wait for the small
-                candidates: list[tuple[int, int, int, int]] = []
-                yield from scene.pay(search.least_work)
-                scene.left += search.least_work
-                has_ended = search.scan(scene.left, self._kept, candidates)
-                scene.left -= search.work
-                if cuts != picture.cuts:  # the sums are of a scene that has gone
-                    break
-                yield from self._admit(search, candidates)
-
+            cuts = self.picture.cuts
+            yield from self._finder.search(self)
             ended = scene.clock
-            while scene.clock - ended < self._next_search:
+            while scene.clock - ended < self._next_search and cuts == self.picture.cuts:
                 yield
             longest = self.search_interval_with_faces if self._faces else self.search_interval
             is_sure = self._faces and not any(face.doubts for face in self._faces)
             self._next_search = longest if is_sure else min(3 * self._next_search + 2, longest)
 
-    def _admit(self, search: FaceSearch, candidates: list[tuple[int, int, int, int]]) -> Task:
-        """Refines the best windows. A mouth and nostrils look like a face, so none may nest."""
-        tried: list[Box] = []
-        limit = len(self._faces) + MAX_CANDIDATES
-        for _, x, y, side in sorted(candidates, reverse=True):
-            box = (16 * x, 16 * y, 16 * side, 16 * side)
-            if len(tried) == limit:
-                break
-            if any(_same(box, other) for other in tried):
-                continue
-            yield from self.scene.pay(CLIMB_WORK + LEARN_WORK)
-            score, x, y, side = search.climb(x, y, side)
-            self.scene.left += CLIMB_WORK - search.work
-            tried.append(box)
-            if score < self._found:
-                continue
-            known = next((face for face in self._faces if _same(box, face.box)), None)
-            window = (16 * x + 8 * side, 16 * y + 8 * side, 16 * side)
-            if not known and len(self._faces) < MAX_REGIONS:
-                face = self._add(*window)
-                face.score = score
-                face.patience = min(face.patience + (score - self._found) // SURE, MAX_DOUBTS)
-            elif known and score > known.score and 5 * window[2] > 4 * known.window.side:
-                known.window.learn(*window)
-                known.score, known.doubts = score, 0
+    def knows(self, square: Square) -> bool:
+        return any(
+            face.score >= self._found + SURE and square.meets(face.square) for face in self._faces
+        )
 
-
-def _same(first: Box, second: Box) -> bool:
-    """Whether two windows share more than a third of the smaller."""
-    return 3 * shared_area(first, second) > min(first[2], second[2]) ** 2
+    def admit(self, sighting: Sighting) -> Task:
+        """A mouth and nostrils can look like a face, so of two that meet the better stays."""
+        score, square = sighting
+        if score < self._found:
+            return
+        yield from self.scene.pay(LEARN_WORK)
+        known = next((face for face in self._faces if square.meets(face.square)), None)
+        if known and score > known.score + (0 if known.doubts else SURE // 3):
+            known.window.learn(*square)
+            known.score, known.doubts = score, 0
+        elif not known and len(self._faces) < MAX_FACES:
+            face = self._add(square)
+            face.score = score
+            face.patience = min(face.patience + 4 * (score - self._found) // SURE, MAX_DOUBTS)

@@ -1,13 +1,18 @@
+import itertools
+import json
+
 import av
 import numpy as np
 import pytest
 from matplotlib import cbook
 
+from roi_embedded.attention.face_finder import MODEL_FILE
 from tests.support.attention import (
     best_overlap,
     box,
     carphone,
     carphone_faces,
+    encoded,
     grey,
     joined,
     looks,
@@ -15,8 +20,10 @@ from tests.support.attention import (
     planes,
     relit,
     street,
+    texture,
 )  # fmt: skip
-from tests.support.video import i420, real_frames
+from tests.support.faces import CROWD_SIZE, crowd
+from tests.support.video import decode, i420, real_frames
 
 
 def share_found(focuses):
@@ -99,7 +106,68 @@ def test_a_marked_face_is_followed_where_none_would_be_found():
     assert best_overlap(regions, upside_down[59]) > 0.4
 
 
-def test_the_thresholds_can_be_set_for_a_camera_without_colour():
-    frames = [grey(planes(frame)[0]) for frame in carphone(20)]
-    assert share_found(looks(frames, "face")) == 0
-    assert share_found(looks(frames, "face:skin=0-255,0-255:sensitivity=1.8")) >= 0.9
+@pytest.mark.parametrize("roi", ["face", "face:skin=0-255,0-255:sensitivity=1.8"])
+@pytest.mark.parametrize("cast", [0, 15])
+def test_a_camera_without_colour(roi, cast):
+    frames = [relit(grey(planes(frame)[0]), 1, cast, cast) for frame in carphone(60)]
+    assert share_found(looks(frames, roi)) >= 0.9
+
+
+def test_the_users_skin_colours_are_strict():
+    assert looks(carphone(1), "face:skin=77-127,133-173")[0].regions
+    assert not looks(carphone(1), "face:skin=150-200,60-110")[0].regions
+
+
+@pytest.mark.parametrize("is_grey", [False, True])
+def test_a_crowd_of_small_faces(is_grey):
+    frame, wanted = crowd(is_grey)
+    regions = looks([frame], "face", CROWD_SIZE)[0].regions
+    assert len(regions) == len(wanted)
+    assert all(best_overlap(regions, face) > 0.4 for face in wanted)
+
+
+def test_boxes_stand_still_on_a_noisy_still_picture():
+    frame, wanted = crowd()
+    noise = np.random.default_rng(0).normal(0.5, 2, (90, len(frame)))
+    focuses = looks([joined(np.frombuffer(frame, np.uint8) + n) for n in noise], "face", CROWD_SIZE)
+    assert len(focuses[0].regions) == len(wanted)
+    moves = sum(before.regions != after.regions for before, after in itertools.pairwise(focuses))
+    assert moves <= 2
+
+
+def test_a_search_is_spread_over_frames_and_finds_the_same():
+    frame, wanted = crowd()
+    focuses = looks([frame] * 150, "face", CROWD_SIZE, budget=1_000_000)
+    assert max(focus.work for focus in focuses) <= 1_000_000 // 4
+    assert len(focuses[0].regions) < len(wanted)
+    assert all(best_overlap(focuses[-1].regions, face) > 0.4 for face in wanted)
+
+
+def test_two_faces_before_a_skin_coloured_wall_both_gain():
+    def scene(frame):
+        parts = []
+        for plane, shade, unit in zip(planes(frame), (150, 110, 150), (1, 2, 2), strict=True):
+            wall = shade + texture(144, 352, 3)[::unit, ::unit] // (6 if unit == 1 else 99)
+            head = plane[16 // unit : 128 // unit, 40 // unit : 136 // unit]
+            wall[16 // unit : 128 // unit, 40 // unit : 136 // unit] = head
+            wall[16 // unit : 128 // unit, 216 // unit : 312 // unit] = head[:, ::-1]
+            parts.append(wall)
+        return joined(*parts)
+
+    def errors(roi):
+        _, results = encoded(frames, (352, 144), bitrate=100_000, roi=roi)
+        pictures = decode(b"".join(result.data for result in results))
+        squares = []
+        for frame, picture, (x, y, w, h) in zip(frames, pictures, carphone_faces(), strict=False):
+            error = planes(frame, (352, 144))[0] - planes(picture, (352, 144))[0].astype(float)
+            squares.append([(e[y : y + h, x : x + w] ** 2).mean() for e in (error, error[:, ::-1])])
+        return np.mean(squares, axis=0)
+
+    frames = [scene(frame) for frame in carphone(50)]
+    assert min(10 * np.log10(errors(None) / errors("face"))) > 1
+
+
+def test_no_sum_of_the_network_can_overflow():
+    for layer in json.loads(MODEL_FILE.read_text())["layers"]:
+        most = 8191 * np.abs(layer["filters"]).sum(axis=1) + np.abs(layer["biases"])
+        assert most.max() < 2**31

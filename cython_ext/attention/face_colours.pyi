@@ -1,0 +1,9 @@
+from .picture import Picture
+
+MEASURE_WORK: int
+
+class FaceColours:
+    has_colour: bool
+    def __init__(self, picture: Picture) -> None: ...
+    def measure_picture(self) -> None: ...
+    def measure_face(self, x: int, y: int, side: int) -> tuple[int, int, int]: ...

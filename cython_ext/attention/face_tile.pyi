@@ -1,0 +1,3 @@
+from .picture import Picture
+
+def cut_tile(picture: Picture, left: int, top: int, step: int, side: int) -> bytearray: ...
