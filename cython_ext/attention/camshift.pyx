@@ -1,7 +1,7 @@
 """CAMSHIFT: follows a face by its colours from one frame to the next."""
 
 from libc.stdint cimport uint8_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from .face_sampling cimport CB, CR, LUMA, Plane, pixel_at, plane_of, require_frame, resample
 from .picture cimport Picture, clamp, magnitude, square_root
@@ -13,12 +13,16 @@ cdef enum:
     MAX_SHIFTS = 3
     THUMB = 12  # pixels along the side of the face's thumbnail
     MAX_NUDGES = 4
+    REACH = 20  # of a wide look each way, in the thumbnail's pixels: more than a face's side
+    WIDE = THUMB + 2 * REACH
+    NOISE = 2 * THUMB * THUMB  # a mismatch that means nothing
 
 ctypedef struct Moments:
     int mass  # the mean likelihood, of 255 * 16
     int x, y  # the centroid
 
-FOLLOW_WORK = 5000
+FOLLOW_WORK = 5500
+WIDE_WORK = 11000  # more, for a face that has leapt
 LEARN_WORK = 8000
 
 
@@ -33,6 +37,9 @@ cdef class Camshift:
     cdef Moments learnt  # with the centroid taken from the window's centre
     cdef int learnt_side
     cdef uint8_t thumbnail[THUMB * THUMB]
+    cdef int usual_mismatch
+    cdef int dx, dy  # the last move
+    cdef readonly bint looked_wide, has_changed  # in the last `follow`
 
     def __cinit__(self, Picture picture not None):
         self.picture = picture
@@ -107,6 +114,7 @@ cdef class Camshift:
         cdef Moments now
         cdef int _shift, dx, dy, seen, side, from_x = self.x, from_y = self.y
         self.take_frame()
+        self.x, self.y = self.x + self.dx, self.y + self.dy
         for _shift in range(MAX_SHIFTS):
             now = self.moments()
             dx, dy = now.x - self.learnt.x - self.x, now.y - self.learnt.y - self.y
@@ -115,6 +123,8 @@ cdef class Camshift:
             if 32 * (magnitude(dx) + magnitude(dy)) < self.side:
                 break
         self.settle(from_x, from_y)
+        if self.looked_wide:
+            now = self.moments()
         seen = min(100 * now.mass // max(self.learnt.mass, 1), 400)
         # The zeroth moment gives the size. A hand or a neck can swell it, so it acts slowly.
         side = self.side * square_root(100 * seen) // 100
@@ -126,23 +136,60 @@ cdef class Camshift:
     cdef void settle(self, int from_x, int from_y) noexcept:
         """Colour cannot tell a face from its neck, so the thumbnail has the last word."""
         cdef uint8_t pixels[THUMB * THUMB]
-        cdef int i, _nudge, x, y, cost, step = max(self.side // 24, 16)
-        cdef int best = self.mismatch(self.x, self.y), unmoved = self.mismatch(from_x, from_y)
-        if unmoved <= best:
-            best, self.x, self.y = unmoved, from_x, from_y
-        for _nudge in range(MAX_NUDGES):
-            from_x, from_y = self.x, self.y
-            for i in range(4):
-                x = from_x + step * ((i == 0) - (i == 1))
-                y = from_y + step * ((i == 2) - (i == 3))
-                cost = self.mismatch(x, y)
-                if cost < best:
-                    best, self.x, self.y = cost, x, y
-            if self.x == from_x and self.y == from_y:
-                break
+        cdef int i, best = self.mismatch(self.x, self.y)
+        best = self.try_place(from_x + self.dx, from_y + self.dy, best)
+        best = self.nudge(self.try_place(from_x, from_y, best))
+        self.looked_wide = best > 3 * self.usual_mismatch // 2 + NOISE
+        if self.looked_wide:
+            best = self.nudge(self.look_wide(from_x + self.dx // 2, from_y + self.dy // 2, best))
+        self.has_changed = best > 2 * self.usual_mismatch + 3 * NOISE
+        self.usual_mismatch = (3 * self.usual_mismatch + best) // 4
+        self.x = clamp(self.x, 0, 16 * self.picture.width)
+        self.y = clamp(self.y, 0, 16 * self.picture.height)
+        self.dx, self.dy = self.x - from_x, self.y - from_y
         self.sample(pixels, self.x, self.y)
         for i in range(THUMB * THUMB):
             self.thumbnail[i] = (3 * self.thumbnail[i] + pixels[i] + 2) >> 2
+
+    cdef int try_place(self, int x, int y, int best) noexcept:
+        """Moves there if it matches no worse than `best`. Returns the lesser mismatch."""
+        cdef int cost = self.mismatch(x, y)
+        if cost > best:
+            return best
+        self.x, self.y = x, y
+        return cost
+
+    cdef int nudge(self, int best) noexcept:
+        cdef int i, _nudge, x, y, before, step = max(self.side // 24, 16)
+        for _nudge in range(MAX_NUDGES):
+            x, y, before = self.x, self.y, best
+            for i in range(4):
+                best = self.try_place(
+                    x + step * ((i == 0) - (i == 1)), y + step * ((i == 2) - (i == 3)), best
+                )
+            if best == before:
+                self.x, self.y = x, y
+                break
+        return best
+
+    cdef int look_wide(self, int x, int y, int best) noexcept:
+        """Mean shift cannot reach a face that has left its window, as a small one soon does."""
+        cdef uint8_t pixels[WIDE * WIDE]
+        cdef uint8_t strip[WIDE * THUMB]  # a thumbnail's width, so that each match is one run
+        cdef int i, left, top, cost, step = self.side >> 4, half = WIDE // 2 * step
+        cdef int bar = 3 * best // 4  # among so many places, one is a little better by chance
+        resample(pixels, WIDE, WIDE, WIDE, self.planes[LUMA], x - half, y - half, step)
+        for left in range(0, 2 * REACH + 1, 2):
+            for i in range(WIDE):
+                memcpy(strip + i * THUMB, pixels + i * WIDE + left, THUMB)
+            for top in range(0, 2 * REACH + 1, 2):
+                cost = 0
+                for i in range(THUMB * THUMB):
+                    cost += abs(strip[top * THUMB + i] - self.thumbnail[i])
+                if cost < bar:
+                    best = bar = cost
+                    self.x, self.y = x + (left - REACH) * step, y + (top - REACH) * step
+        return best
 
     cdef int mismatch(self, int x, int y) noexcept:
         cdef uint8_t pixels[THUMB * THUMB]

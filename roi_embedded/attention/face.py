@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._core.attention.camshift import FOLLOW_WORK, LEARN_WORK, Camshift
+from .._core.attention.camshift import FOLLOW_WORK, LEARN_WORK, WIDE_WORK, Camshift
 from .boxes import Tagged, clipped
 from .choice import Choice
 from .detector import Detector
@@ -89,9 +89,11 @@ class FaceDetector(Detector):
             round_work = len(self._faces) * (self._finder.check_work + LEARN_WORK)
             affordable = CHECK_SHARE * round_work * scene.tick // max(scene.income, 1)
             for face in self._faces.copy():
-                yield from scene.pay(FOLLOW_WORK)
+                yield from scene.pay(FOLLOW_WORK + WIDE_WORK)
                 in_doubt = face.window.follow() < LOST or is_cut
-                interval = DOUBT_INTERVAL if face.doubts else self.check_interval
+                scene.left += 0 if face.window.looked_wide else WIDE_WORK
+                is_unsure = face.doubts or face.window.has_changed
+                interval = DOUBT_INTERVAL if is_unsure else self.check_interval
                 if in_doubt or scene.clock - face.checked >= max(interval, affordable):
                     yield from self._check(face, in_doubt)
 
