@@ -1,9 +1,36 @@
-"""A square of the frame at any scale, for a detector that is not ours."""
+"""Squares of the frame at any scale: their samples, and whether they have changed."""
 
 from libc.stdint cimport uint8_t
+from libc.string cimport memcpy
 
-from .face_sampling cimport CB, CR, LUMA, MAX_SAMPLES, plane_of, require_frame, resample
-from .picture cimport Picture, bytes_of
+from .face_sampling cimport (
+    CB, CR, LUMA, MAX_SAMPLES, Plane, pixel_at, plane_of, require_frame, resample,
+)
+from .picture cimport Picture, bytes_of, magnitude
+
+
+cdef enum:
+    PROBES = 8  # along a side: six or so fall on a face a third as wide as the square
+    NOISE = 10  # levels of luma
+    MIN_CHANGES = 2
+
+FINGERPRINT_SIZE = PROBES * PROBES
+
+
+def has_changed(Picture picture not None, int left, int top, int side, bytearray fingerprint):
+    """Compares a square with its fingerprint, which is taken anew if they differ."""
+    require_frame(picture)
+    cdef uint8_t *before = bytes_of(fingerprint, PROBES * PROBES)
+    cdef uint8_t now[PROBES * PROBES]
+    cdef Plane luma = plane_of(picture, LUMA)
+    cdef int i, changes = 0, step = side // PROBES
+    left, top = left + step // 2, top + step // 2
+    for i in range(PROBES * PROBES):
+        now[i] = pixel_at(&luma, left + i % PROBES * step, top + i // PROBES * step)
+        changes += magnitude(now[i] - before[i]) > NOISE
+    if changes >= MIN_CHANGES:
+        memcpy(before, now, PROBES * PROBES)
+    return changes >= MIN_CHANGES
 
 
 def cut_tile(Picture picture not None, int left, int top, int step, int side):

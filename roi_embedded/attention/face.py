@@ -10,8 +10,11 @@ from .face_finder import FaceFinder, Sighting, Square
 from .scene import Scene, Task
 
 MAX_FACES = 16
+IDLE_INTERVAL = 3  # between looks for a cut, with no face and no search
 DOUBT_INTERVAL = 6  # between checks, after one has failed
-CHECK_SHARE = 3  # checks that are merely due get a third of the income, lest the search starve
+# Following gets a third of the income, and so do checks that are merely due, lest the search starve.
+SHARE = 3
+LOOK_WORK = 12_000  # what any look costs in Python, as measured inside a running encoder
 MAX_DOUBTS = 12  # that a face outlasts, as while a head is turned away
 LOST = 35  # percent of a face's colours still in its window
 BOX_SIZE = 17  # sixteenths of the window, which ends just inside the face
@@ -59,6 +62,7 @@ class FaceDetector(Detector):
         self._mark = choice.mark and clipped(choice.mark, self.picture.width, self.picture.height)
         self._found = round(SENSITIVITY_RANGE * (1 - choice.sensitivity))
         self._next_search = 1
+        self._is_urgent = False  # after a cut or a loss
         self._searching = self._search() if choice.sensitivity else None
 
     def look(self) -> None:
@@ -67,6 +71,12 @@ class FaceDetector(Detector):
             next(self._searching)
         if self._faces or self.regions:
             self.show([self._region(face) for face in self._faces])
+        if self._faces and not self.scene.is_waiting:
+            work = LOOK_WORK + len(self._faces) * FOLLOW_WORK
+            self.due = self.scene.clock + min(self._affordable_interval(work), DOUBT_INTERVAL)
+
+    def _affordable_interval(self, work: int) -> int:
+        return SHARE * work * self.scene.tick // max(self.scene.income, 1)
 
     def _region(self, face: Face) -> Tagged:
         x, y, side = face.steady()
@@ -85,9 +95,9 @@ class FaceDetector(Detector):
             yield
             is_cut, cuts = cuts != self.picture.cuts, self.picture.cuts
             if is_cut:
-                self._next_search = 1
+                self._next_search, self._is_urgent = 1, True
             round_work = len(self._faces) * (self._finder.check_work + LEARN_WORK)
-            affordable = CHECK_SHARE * round_work * scene.tick // max(scene.income, 1)
+            affordable = self._affordable_interval(round_work)
             for face in self._faces.copy():
                 yield from scene.pay(FOLLOW_WORK + WIDE_WORK)
                 in_doubt = face.window.follow() < LOST or is_cut
@@ -131,21 +141,27 @@ class FaceDetector(Detector):
         is_lost = (in_doubt and not is_held) or face.doubts > face.patience
         older = (other for other in self._faces if other.id < face.id)
         is_double = any(face.square.meets(other.square) for other in older)
-        if (is_lost or is_double) and face in self._faces:
+        if is_lost or is_double:
             self._faces.remove(face)
-            self._next_search = 1
+            self._next_search, self._is_urgent = 1, True
 
     def _search(self) -> Task:
+        """A search that a budget has drawn out is followed by as long a rest."""
         scene = self.scene
         while True:
-            cuts = self.picture.cuts
+            began, self._is_urgent = scene.clock, False
             yield from self._finder.search(self)
-            ended = scene.clock
-            while scene.clock - ended < self._next_search and cuts == self.picture.cuts:
-                yield
             longest = self.search_interval_with_faces if self._faces else self.search_interval
             is_sure = self._faces and not any(face.doubts for face in self._faces)
             self._next_search = longest if is_sure else min(3 * self._next_search + 2, longest)
+            ended = scene.clock
+            yield
+            while not self._is_urgent and scene.clock < ended + max(
+                self._next_search, ended - began
+            ):
+                if not self._faces:
+                    self.due = scene.clock + IDLE_INTERVAL
+                yield
 
     def knows(self, square: Square) -> bool:
         return any(

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 from .._core.attention.face_colours import MEASURE_WORK, FaceColours
 from .._core.attention.face_network import START_WORK, Network
 from .._core.attention.face_sieve import MAX_START_WORK, TILE_SIDE, WINDOW_SIDE, Sieve
+from .._core.attention.face_tile import FINGERPRINT_SIZE, has_changed
 from .._core.attention.picture import Picture
 from .scene import Scene, Task
 
@@ -18,6 +19,10 @@ SMALLEST_SHARE = 24  # of a large picture's shorter side, so that a search's cos
 BOX_SAMPLES = 80, 7  # a face's box in a window of the sieve, as a fraction
 GROWTH = 6, 5  # from one size of window to the next
 MARGIN = 3  # samples by which a window may stick out of the picture
+REVISIT = 8  # a tile that has not changed is sifted in one search of so many
+
+# Python's part in each step, beyond what the scene charges. Measured inside a running encoder.
+PROBE_WORK, TILE_WORK, EXAMINE_WORK = 1000, 3000, 6000
 
 # In hundredths of the network's log-odds. Chosen on the pictures that docs/faces.md names.
 EVEN_ODDS = 250  # what counts as a score of 0
@@ -61,18 +66,35 @@ def smallest_face(picture: Picture) -> int:
     return max(16 * SMALLEST_FACE, 16 * min(picture.width, picture.height) // SMALLEST_SHARE)
 
 
+def _tiles(picture: Picture) -> Iterator[tuple[int, int, int, int, int]]:
+    """The arguments of `Sieve.start` that cover the picture at every size, the largest first."""
+    steps, step = [], smallest_face(picture) * BOX_SAMPLES[1] // BOX_SAMPLES[0]
+    while step * (WINDOW_SIDE - 2 * MARGIN) <= 16 * min(picture.width, picture.height):
+        steps.append(step)
+        step = step * GROWTH[0] // GROWTH[1]
+    for step in reversed(steps):
+        columns = 16 * picture.width // step + 2 * MARGIN - WINDOW_SIDE + 1
+        rows = 16 * picture.height // step + 2 * MARGIN - WINDOW_SIDE + 1
+        for y in range(0, rows, TILE_SIDE):
+            for x in range(0, columns, TILE_SIDE):
+                size = min(columns - x, TILE_SIDE), min(rows - y, TILE_SIDE)
+                yield (x - MARGIN) * step, (y - MARGIN) * step, step, *size
+
+
 class FaceFinder:
     def __init__(self, scene: Scene) -> None:
         model = json.loads(MODEL_FILE.read_bytes())
         self.scene = scene
         self._colours = FaceColours(scene.picture)
         self._sieve = Sieve(self._colours, model["ferns"])
+        self._tiles = [(tile, bytearray(FINGERPRINT_SIZE)) for tile in _tiles(scene.picture)]
+        self._searches = 0
         # A search and a check may each be halfway through a window.
         self._searcher, self._checker = (Network(scene.picture, model["layers"]) for _ in range(2))
 
     @property
     def check_work(self) -> int:
-        return self._checker.work
+        return self._checker.work + EXAMINE_WORK
 
     def search(self, tracker: Tracker) -> Task:
         """Hands over what may be faces, large ones first. It ends early at a cut."""
@@ -80,17 +102,23 @@ class FaceFinder:
         yield from scene.pay_with_picture(scene.small_area // 3 + MEASURE_WORK)
         picture.measure_light()
         self._colours.measure_picture()
-        cuts = picture.cuts
-        for left, top, step, columns, rows in self._tiles():
-            yield from scene.pay(MAX_START_WORK)
+        cuts, turn = picture.cuts, self._searches
+        for number, ((left, top, step, columns, rows), fingerprint) in enumerate(self._tiles):
+            if cuts != picture.cuts:
+                return
+            yield from scene.pay(PROBE_WORK)
+            half, span = WINDOW_SIDE // 2 * step, max(columns, rows) * step
+            is_new = has_changed(picture, left + half, top + half, span, fingerprint)
+            if not is_new and turn and (number + turn) % REVISIT:
+                continue
+            yield from scene.pay(MAX_START_WORK + TILE_WORK)
             scene.left += MAX_START_WORK - self._sieve.start(left, top, step, columns, rows)
             yield from self._finish(self._sieve)
             for x, y in self._sieve.centres():
                 square = Square(x, y, step * BOX_SAMPLES[0] // BOX_SAMPLES[1])
                 if not tracker.knows(square):
                     yield from tracker.admit((yield from self._confirm(square)))
-            if cuts != picture.cuts:
-                return
+        self._searches += 1
 
     def check(self, square: Square) -> Examination:
         """How like a face this place is, and where exactly the face would be."""
@@ -103,7 +131,7 @@ class FaceFinder:
             self.scene.left += work - job.advance(self.scene.left + work)
 
     def _examine(self, network: Network, square: Square, mirrored: bool = False) -> Examination:
-        yield from self.scene.pay(START_WORK + MEASURE_WORK)
+        yield from self.scene.pay(START_WORK + MEASURE_WORK + EXAMINE_WORK)
         network.start(*square, mirrored)
         yield from self._finish(network)
         odds, *better = network.verdict()
@@ -127,18 +155,3 @@ class FaceFinder:
         skin, *maps = self._colours.measure_face(*square)
         features = sum(max(min(value, MAX_MAP_EVIDENCE), -MAX_MAP_EVIDENCE) for value in maps)
         return SKIN_WEIGHT * (skin - USUAL_SKIN) + features
-
-    def _tiles(self) -> Iterator[tuple[int, int, int, int, int]]:
-        """The arguments of `Sieve.start` that cover the picture at every size."""
-        picture, steps = self.scene.picture, []
-        step = smallest_face(picture) * BOX_SAMPLES[1] // BOX_SAMPLES[0]
-        while step * (WINDOW_SIDE - 2 * MARGIN) <= 16 * min(picture.width, picture.height):
-            steps.append(step)
-            step = step * GROWTH[0] // GROWTH[1]
-        for step in reversed(steps):
-            columns = 16 * picture.width // step + 2 * MARGIN - WINDOW_SIDE + 1
-            rows = 16 * picture.height // step + 2 * MARGIN - WINDOW_SIDE + 1
-            for y in range(0, rows, TILE_SIDE):
-                for x in range(0, columns, TILE_SIDE):
-                    size = min(columns - x, TILE_SIDE), min(rows - y, TILE_SIDE)
-                    yield (x - MARGIN) * step, (y - MARGIN) * step, step, *size
