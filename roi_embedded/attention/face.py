@@ -12,9 +12,8 @@ from .scene import Scene, Task
 MAX_FACES = 16
 IDLE_INTERVAL = 3  # between looks for a cut, with no face and no search
 DOUBT_INTERVAL = 6  # between checks, after one has failed
-# Following gets a third of the income, and so do checks that are merely due, lest the search starve.
-SHARE = 3
-LOOK_WORK = 12_000  # what any look costs in Python, as measured inside a running encoder
+SHARE = 3  # following and routine checks get a third of the income each, lest the search starve
+LOOK_WORK = 6000  # Python's part in any look, as measured inside a running encoder
 MAX_DOUBTS = 12  # that a face outlasts, as while a head is turned away
 LOST = 35  # percent of a face's colours still in its window
 BOX_SIZE = 17  # sixteenths of the window, which ends just inside the face
@@ -66,13 +65,14 @@ class FaceDetector(Detector):
         self._searching = self._search() if choice.sensitivity else None
 
     def look(self) -> None:
+        self.scene.left = max(self.scene.left - LOOK_WORK, 0)
         super().look()
         if self._searching:
             next(self._searching)
         if self._faces or self.regions:
             self.show([self._region(face) for face in self._faces])
         if self._faces and not self.scene.is_waiting:
-            work = LOOK_WORK + len(self._faces) * FOLLOW_WORK
+            work = 2 * LOOK_WORK + len(self._faces) * FOLLOW_WORK  # the director's turn too
             self.due = self.scene.clock + min(self._affordable_interval(work), DOUBT_INTERVAL)
 
     def _affordable_interval(self, work: int) -> int:
