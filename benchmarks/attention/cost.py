@@ -1,6 +1,6 @@
-"""The time of `--roi auto` inside a running encoder, beside x264 veryfast's for a frame."""
+"""The detectors' share of the time, in an encoder that has x264 superfast's time for a frame."""
 
-from time import perf_counter
+from time import thread_time
 from unittest import mock
 
 import av
@@ -10,55 +10,61 @@ import numpy as np
 from roi_embedded import Encoder
 from roi_embedded.attention.director import Director
 
-CLIPS = ("carphone", "foreman-qcif", "akiyo-qcif", "hall", "foreman", "akiyo", "container")
-CLIPS += ("fourpeople",)
-QP, ROUNDS = 30, 3
+CLIPS = ("carphone", "hall", "foreman", "container", "road", "corridor", "trail", "juggler")
+QP, FRAMES, ROUNDS = 30, 150, 3
 
 
-def x264_seconds(clip):
+def superfast_seconds(clip):
     peer = av.CodecContext.create("libx264", "w")
     peer.width, peer.height, peer.pix_fmt, peer.thread_count = clip.width, clip.height, "yuv420p", 1
     peer.options = {
-        "preset": "veryfast", "tune": "psnr,zerolatency", "qp": str(QP),
+        "preset": "superfast", "tune": "psnr,zerolatency", "qp": str(QP),
         "x264-params": "keyint=infinite",
     }  # fmt: skip
     peer.open()
-    seconds = []
+    seconds = 0
     for number, frame in enumerate(clip.frames):
         picture = av.VideoFrame.from_ndarray(frame.reshape(-1, clip.width).copy(), "yuv420p")
         picture.pts = number
-        started = perf_counter()
+        started = thread_time()
         peer.encode(picture)
-        seconds.append(perf_counter() - started)
-    return seconds
+        seconds += thread_time() - started
+    return seconds / len(clip.frames)
 
 
-def looking(clip, roi):
-    """The seconds inside `Director.look`, with caches as the encoder leaves them, and its work."""
+def looking(clip, **settings):
+    """Seconds a frame inside `Director.look`, its work, and the share of frames with a region."""
     seconds, look = [], Director.look
 
-    def timed(*arguments):
-        started = perf_counter()
-        focus = look(*arguments)
-        seconds.append(perf_counter() - started)
+    def timed(*arguments, **keywords):
+        started = thread_time()
+        focus = look(*arguments, **keywords)
+        seconds.append(thread_time() - started)
         return focus
 
-    encoder = Encoder(clip.width, clip.height, qp=QP, roi=roi)
+    encoder = Encoder(clip.width, clip.height, qp=QP, **settings)
     with mock.patch.object(Director, "look", timed):
-        work = [encoder.encode(frame.copy()).stats.work_attention for frame in clip.frames]
-    return seconds, work
+        stats = [encoder.encode(frame.copy()).stats for frame in clip.frames]
+    work, found = np.mean([(frame.work_attention, bool(frame.regions)) for frame in stats], axis=0)
+    return sum(seconds) / len(stats), work, found
 
 
 def main():
     parser = footage.parser(__doc__)
     parser.add_argument("--roi", default="auto")
     arguments = parser.parse_args()
-    print(f"{'µs a frame':13}{arguments.roi:>9}{'x264':>9}{'share':>9}{'work/1000':>11}")
+    print(
+        f"{'':10}{'budget µs':>10}{'looking µs':>12}{'share':>8}{'work/1000':>11}{'found in':>10}"
+    )
     for name in CLIPS:
-        clip = footage.load(arguments.clips, name).first(60 if name == "fourpeople" else 300)
-        rounds = [(*looking(clip, arguments.roi), x264_seconds(clip)) for _ in range(ROUNDS)]
-        ours, work, peer = np.min(rounds, axis=0).mean(axis=1)  # each frame's best round
-        print(f"{name:13}{1e6 * ours:9.0f}{1e6 * peer:9.0f}{ours / peer:9.1%}{work / 1e3:11.0f}")
+        clip = footage.load(arguments.clips, name).first(FRAMES)
+        budget = min(superfast_seconds(clip) for _ in range(ROUNDS))
+        rounds = [looking(clip, roi=arguments.roi, frame_time=budget) for _ in range(ROUNDS)]
+        seconds, work, found = np.median(rounds, axis=0)
+        print(
+            f"{name:10}{1e6 * budget:10.0f}{1e6 * seconds:12.0f}{seconds / budget:8.1%}"
+            f"{work / 1e3:11.0f}{found:10.0%}"
+        )
 
 
 if __name__ == "__main__":

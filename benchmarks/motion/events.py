@@ -52,6 +52,9 @@ def nothings(folder):
     yield "road's trees, filling the picture", played(trees)
     yield "the same, three times as large", played(trees.repeat(3, 1).repeat(3, 2))
     yield "room's noise and tremor", played(room)
+    yield "container's water", played(scenes.lumas(folder, "container")[:240, 136:248])
+    yield "juggler's foliage", played(scenes.lumas(folder, "juggler")[:, :360, :400])
+    yield "trail, once the cat has gone", played(scenes.lumas(folder, "trail")[-45:])
     yield "noise, sigma 4", noisy(place, 4)
     yield "noise, sigma 12", noisy(place, 12)
     for name, gain in {

@@ -10,7 +10,7 @@ from .cells cimport (
 )
 from .light cimport Edges, compare_edges, fit_tone_curve, typical_difference
 from .picture cimport bytes_of, clamp, square_root
-from .silhouette cimport Cover, Rectangle, fill_holes, paint_cells
+from .rectangle cimport Rectangle, as_box
 
 
 cdef enum:
@@ -50,20 +50,17 @@ cdef inline int16_t scaled(int16_t value, int16_t share) noexcept nogil:
 
 
 cdef class Subject:
-    """Something that stands out from the background. The counts are of cells."""
+    """Something that stands out from the background."""
 
-    cdef readonly tuple box  # x, y, width and height in pixels
-    cdef readonly int size
-    cdef readonly int watched, moved, brisk  # as in `Blob`
-    cdef readonly int absorbed  # have been still for so long that they are background now
-    cdef readonly bint is_ghost
+    @property
+    def box(self):
+        return as_box(self.bounds)
 
 
 cdef Subject subject(const Blob *blob, Kind kind, int side, int absorbed):
     cdef Subject found = Subject.__new__(Subject)
-    found.box = (
-        side * blob.left, side * blob.top,
-        side * (blob.right - blob.left), side * (blob.bottom - blob.top),
+    found.bounds = Rectangle(
+        side * blob.left, side * blob.top, side * blob.right, side * blob.bottom
     )
     found.size, found.watched, found.moved = blob.size, blob.watched, blob.moved
     found.brisk, found.absorbed, found.is_ghost = blob.brisk, absorbed, kind == GHOST
@@ -73,28 +70,12 @@ cdef Subject subject(const Blob *blob, Kind kind, int side, int absorbed):
 cdef class Background:
     """A mean and a spread for each cell. `look` compares a frame with them, then learns from it."""
 
-    cdef Cells cells
-    cdef bytearray memory
-    cdef int *members
-    cdef int width, height, caution, medians, spreads
-    cdef int noise  # in sixteenths of a level
-    cdef int light_change  # in levels, where it is greatest
-    cdef readonly int fewest  # novel cells in a subject
-    cdef readonly int age_ms  # since the model started afresh
-    cdef readonly int tremor  # percent by which a typical edge has changed
-    cdef readonly bint is_lost  # whether this look showed another view altogether
-    cdef readonly bint has_changed  # by more than noise, if only in its scenery
-    cdef readonly long long looks
-    cdef readonly int elapsed_ms  # between the last two
-    cdef public int settling_ms  # at first, all that moves is taken for scenery
-    cdef readonly list subjects
-
-    def __cinit__(self, int width, int height):
+    def __cinit__(self, int width, int height, int most_cells=MAX_CELLS):
         if not (2 <= width <= MAX_WIDTH and 2 <= height <= MAX_WIDTH):
             raise ValueError(f"{width}x{height} is not the size of a frame")
         cdef Cells *cells = &self.cells
         cdef int side = 2 if width * height < 16 * MIN_CELLS else 4
-        while side < 16 and width * height > side * side * MAX_CELLS:
+        while side < 16 and width * height > side * side * clamp(most_cells, 0, MAX_CELLS):
             side *= 2
         while side > min(width, height):
             side //= 2
@@ -124,6 +105,10 @@ cdef class Background:
     def cell_count(self):
         return self.cells.count
 
+    @property
+    def cell_side(self):
+        return self.cells.side
+
     def set_caution(self, int sixteenths):
         """Scales the contrast that a subject needs, and its width and height."""
         cdef int root = square_root(16 * clamp(sixteenths, 4, 64))
@@ -135,19 +120,19 @@ cdef class Background:
         """Counts motion only in cells that touch a zone and no ignored area. Returns how many."""
         memset(self.cells.watched, not zones, self.cells.count)
         for box in zones:
-            self.mark(box[0], box[1], box[2], box[3], 1)
+            self.mark(box[0], box[1], box[2], box[3], True)
         for box in ignored:
-            self.mark(box[0], box[1], box[2], box[3], 0)
+            self.mark(box[0], box[1], box[2], box[3], False)
         return self.cells.watched[:self.cells.count].count(1)
 
-    cdef void mark(self, int x, int y, int width, int height, uint8_t value) noexcept:
+    cdef void mark(self, int x, int y, int width, int height, bint is_watched) noexcept:
         cdef Cells *cells = &self.cells
         cdef int row, side = cells.side
         cdef int left = clamp(x // side, 0, cells.columns - 1)
         cdef int right = clamp((x + width + side - 1) // side, left + 1, cells.columns)
         cdef int top = clamp(y // side, 0, cells.rows - 1)
         for row in range(top, clamp((y + height + side - 1) // side, top + 1, cells.rows)):
-            memset(cells.watched + row * cells.columns + left, value, right - left)
+            memset(cells.watched + row * cells.columns + left, is_watched, right - left)
 
     def look(self, frame, int elapsed_ms):
         """Takes a frame that starts with its luma, and the time since the last one."""
@@ -260,16 +245,6 @@ cdef class Background:
                 cells.occupied[at] = PRESENT * (kind != GHOST)
                 cells.still_ms[at] = min(cells.still_ms[at] + self.elapsed_ms, <int>PATIENCE_MS)
         return absorbed
-
-    def paint(self, bytearray shares, box, int across, int down):
-        """Adds to each macroblock's share what stands in a box, now and when it has moved on."""
-        cdef Cover cover = Cover(NULL, self.width + 15 >> 4, self.height + 15 >> 4)
-        cover.shares = bytes_of(shares, cover.columns * cover.rows)
-        x, y, width, height = box
-        cdef Rectangle area = Rectangle(max(x, 0), max(y, 0), x + width, y + height)
-        paint_cells(&self.cells, area, 0, 0, cover)
-        paint_cells(&self.cells, area, across, down, cover)
-        fill_holes(area, cover)
 
     def learn(self):
         if not self.age_ms:

@@ -25,8 +25,8 @@ ctypedef struct Edges:  # the percentage by which their heights have changed
 
 cdef inline int sample_step(const Cells *cells) noexcept nogil:
     """Odd and no factor of the width, so that samples do not line up in columns."""
-    cdef int step = cells.count // SAMPLES | 1
-    while step > 1 and cells.columns % step == 0:
+    cdef int step = max(cells.count // SAMPLES, 3) | 1
+    while cells.columns % step == 0:
         step += 2
     return step
 

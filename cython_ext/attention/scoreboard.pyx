@@ -27,17 +27,10 @@ cdef class Zone:
         self.scores = bytearray([OUTSIDE]) * (columns * rows)
         self.cover = bytearray(columns * rows)
 
-    def take_boxes(self, boxes, bytearray shares=None):
-        """Takes what (x, y, width, height, ...) in pixels cover. Returns whether it changed.
-
-        They add to `shares`, as `take_cover` takes them.
-        """
-        cdef int count = self.columns * self.rows
-        cdef uint8_t *cover = bytes_of(self.cover, count)
-        if shares is None:
-            memset(cover, 0, count)
-        else:
-            memcpy(cover, bytes_of(shares, count), count)
+    def take_boxes(self, boxes):
+        """Takes what (x, y, width, height, ...) in pixels cover. Returns whether it changed."""
+        cdef uint8_t *cover = bytes_of(self.cover, self.columns * self.rows)
+        memset(cover, 0, self.columns * self.rows)
         for box in boxes:
             self.paint(cover, box[0], box[1], box[2], box[3])
         return self.take_cover(self.cover)

@@ -4,14 +4,12 @@ from libc.stdint cimport uint8_t
 
 from .cells cimport Cells
 from .picture cimport clamp
+from .rectangle cimport Rectangle, shared_area
 
 
 cdef enum:
     FULL = 255
     CELL_SHARE = 2  # painted twice, a quarter of a macroblock fills it
-
-ctypedef struct Rectangle:
-    int left, top, right, bottom
 
 ctypedef struct Cover:
     uint8_t *shares  # of FULL, a macroblock
@@ -31,6 +29,18 @@ cdef inline void paint_cells(
             if cells.occupied[y * cells.columns + x]:
                 block = row + clamp(x * side + across >> 4, 0, cover.columns - 1)
                 block[0] = min(block[0] + share, <int>FULL)
+
+
+cdef inline void paint_box(Rectangle box, Cover cover) noexcept nogil:
+    """Adds all of a box, for a subject whose shape is unknown."""
+    cdef int column, row, bottom, inside
+    cdef uint8_t *block
+    for row in range(box.top >> 4, box.bottom + 15 >> 4):
+        bottom = 16 * row + 16
+        for column in range(box.left >> 4, box.right + 15 >> 4):
+            block = cover.shares + row * cover.columns + column
+            inside = shared_area(box, Rectangle(16 * column, 16 * row, 16 * column + 16, bottom))
+            block[0] = min(block[0] + CELL_SHARE * inside, <int>FULL)
 
 
 cdef inline bint meets(const uint8_t *block, int way, int steps) noexcept nogil:

@@ -17,6 +17,7 @@ from .weights import FULL_INTEREST, INTEREST_OF_SCORE, zone_table
 PACE = 6
 LIVELY = 16  # a face that moves by a sixteenth of its width between looks
 LEAVING = 20  # frames before a face reaches a side: viewers then look at what is coming in
+SCORE_WORK = 10_000
 IDLE_THRIFT = 3  # under a budget, looking at nothing costs picture quality
 # With less work a macroblock than this for looking, the encoder hardly searches, and its vectors
 # say little.
@@ -60,14 +61,16 @@ class AutoDetector(Detector):
         while True:
             if subjects.due <= scene.clock:
                 subjects.look()
-            if faces_due <= scene.clock and not scene.is_waiting:
+            if faces_due <= scene.clock:
+                scene.is_waiting = False
                 faces, is_lively = self._faces(scene.clock - looked)
                 objects = [] if subjects.is_steady else self._moving_in_scene(faces)
                 looked = scene.clock
                 if not scene.is_waiting:
                     faces_due = scene.clock + (PACE // 2 if is_lively or objects else PACE)
             bodies = subjects.regions if subjects.is_steady else objects
-            if faces + bodies != self.regions or cover is not subjects.cover:
+            if faces + bodies != self.regions or cover != subjects.cover:
+                scene.left -= min(SCORE_WORK, scene.left)
                 self._score(faces, bodies)
                 self.regions, cover = faces + bodies, subjects.cover
             scene.thrift = 1 if self.regions or subjects.is_steady else IDLE_THRIFT
@@ -85,7 +88,7 @@ class AutoDetector(Detector):
                 heads.append((x + (width - side) // 2, y, side, side))
         self.zone.take_boxes(heads)
         if self._subjects.is_steady:
-            self._bodies.take_boxes(self._subjects.blocks, self._subjects.cover)
+            self._bodies.take_cover(self._subjects.cover)
         else:
             self._bodies.take_boxes(bodies)
         self.interest = greatest(

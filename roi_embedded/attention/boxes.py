@@ -21,16 +21,6 @@ def clipped(box: Sequence[int], width: int, height: int) -> Box:
     return left, top, max(right - left, 0), max(bottom - top, 0)
 
 
-def around(first: Box, second: Box) -> Box:
-    left, top = min(first[0], second[0]), min(first[1], second[1])
-    right = max(first[0] + first[2], second[0] + second[2])
-    return left, top, right - left, max(first[1] + first[3], second[1] + second[3]) - top
-
-
-def grown(box: Sequence[int], margin: int) -> Box:
-    return box[0] - margin, box[1] - margin, box[2] + 2 * margin, box[3] + 2 * margin
-
-
 class Identities:
     """Gives each box the id of the earlier one that it overlaps most."""
 

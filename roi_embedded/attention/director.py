@@ -20,7 +20,7 @@ from .objects import ObjectDetector
 from .perceptual import Perceptual
 from .rhythm import RhythmDetector
 from .saliency import SaliencyDetector
-from .scene import CLOCK_RATE, UNLIMITED, Core, Scene
+from .scene import CLOCK_RATE, TURN_WORK, TURN_WORK_A_MACROBLOCK, UNLIMITED, Core, Scene
 from .skin import SkinDetector
 from .weights import CLASS_OF_INTEREST, INTEREST_OF_SCORE, group_table, weight_table
 from .yunet import YunetDetector
@@ -34,8 +34,6 @@ DETECTORS: dict[str, type[Detector]] = {
     "objects": ObjectDetector,
     "yunet": YunetDetector,
 }
-# What a detector costs in a frame beside the steps that it pays for: a call, and its maps.
-TURN_WORK, TURN_WORK_A_MACROBLOCK = 7000, 8
 # A new map of slice groups costs a parameter set, so a detector's small changes wait this long.
 GROUPS_INTERVAL = 15
 FOREVER = 2**62
@@ -111,11 +109,13 @@ class Director:
         if scene.clock < self._due and regions is None and weights is None:
             return self._held
         scene.begin(work_budget)
+        if not scene.left and self._due and regions is None and weights is None:
+            return self._held  # saving up
         focus = self._focus(i420, core, regions, weights)
         self._held = Focus(focus.weights, focus.qp_offsets, focus.groups, focus.regions, 0)
         is_given = regions is not None or weights is not None
         lookers = self._lookers()
-        self._due = 0 if is_given else min([looker.due for looker in lookers], default=FOREVER)
+        self._due = 0 if is_given else max(min((each.due for each in lookers), default=FOREVER), 1)
         return focus
 
     def _focus(self, i420: Any, core: Core, regions: Any, weights: Any) -> Focus:

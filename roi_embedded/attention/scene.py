@@ -18,6 +18,8 @@ MEAN_SHARE = 12  # looking gets a twelfth of the work budget on average,
 PEAK_SHARE = 4  # and at most a quarter in any frame
 HEAD_START = 8  # frames at the peak after a cut, when there is everything to find
 STEP_WORK = 1000  # Python's part in any step
+# What a detector costs in a frame beside the steps that it pays for: a call, and its maps.
+TURN_WORK, TURN_WORK_A_MACROBLOCK = 7000, 8
 
 
 class Core(Protocol):

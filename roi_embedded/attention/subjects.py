@@ -1,19 +1,22 @@
 """Whoever moves before a fixed camera, by the background model; and whether the camera is fixed."""
 
 from .._core.attention.background import Background
-from .boxes import Box, clipped
+from .._core.attention.tracks import Tracker
 from .choice import Choice
 from .detector import Detector
-from .scene import CLOCK_RATE, Scene, Task
-from .tracks import Tracker
+from .scene import CLOCK_RATE, TURN_WORK, Scene, Task
 
 INTERVAL = 3  # frames between looks, with something in view,
 QUIET_INTERVAL = 6  # with nothing,
 RARE_INTERVAL = 15  # and while the camera moves
+MAX_INTERVAL = 60
 INCOME_PERCENT = 60  # of what looking may spend, so that a search for faces gets its turn
-TAKE_WORK, COMPARE_WORK, LEARN_WORK = 1, 2, 2  # a cell
-FIND_WORK = 30  # a cell that differs
-TRACK_WORK = 6000  # a subject
+COMPARE_WORK, LEARN_WORK = 4, 3  # a cell
+FIND_WORK = 70  # a cell that differs
+INCOME_A_CELL = 4  # then a look takes the income of about four frames
+MAX_INCOME = 200_000  # pays for the finest cells of any picture
+TRACK_WORK = 10_000
+MAX_ELAPSED = 3600 * CLOCK_RATE
 
 # Percent of tremor. Fixed cameras give under 10, or 20 with a crowd before them. One in a hand or
 # a car gives 30 and more.
@@ -26,32 +29,46 @@ class SubjectDetector(Detector):
         super().__init__(scene, choice)
         self.is_steady = True  # whether the camera is
         self.cover = bytearray(scene.macroblocks)  # shares of 255; replaced, never changed
-        self.blocks: list[Box] = []  # subjects whose shape is unknown
         self._tremor = 0  # in 256ths of a percent
         self._tracker = Tracker(self.picture.width, self.picture.height, scene.ids)
+        self._model: Background | None = None
+        self._model_income = 0
         self._spent = 0  # work, on this look
 
     def run(self) -> Task:
         scene, tracker, looked, looks = self.scene, self._tracker, 0, 0
-        background = scene.shared_background or Background(self.picture.width, self.picture.height)
         while True:
             elapsed, looked, self._spent = scene.clock - looked, scene.clock, 0
-            background = scene.shared_background or background
+            background = scene.shared_background or self._affordable_model()
             if not scene.shared_background:
-                yield from self._look(background, 1000 * min(elapsed, 10**6) // CLOCK_RATE)
+                yield from self._look(background, 1000 * min(elapsed, MAX_ELAPSED) // CLOCK_RATE)
             if background.looks != looks:
-                yield from self._pay(TRACK_WORK * min(len(tracker.tracks), 3))
+                yield from self._pay(TRACK_WORK)
                 looks = background.looks
                 self._judge_camera(background)
                 if self.is_steady and not background.is_lost:
-                    tracker.follow(background, scene.clock)
+                    tracker.follow(background, min(elapsed, MAX_ELAPSED))
                 else:
-                    tracker.tracks = []
-                self._report(background)
-            interval = INTERVAL if tracker.tracks or background.looks < 3 else QUIET_INTERVAL
-            affordable = 100 * self._spent // (INCOME_PERCENT * scene.income + 1) * scene.tick
-            self.due = looked + max(interval if self.is_steady else RARE_INTERVAL, affordable)
+                    tracker.forget()
+                if tracker.count or self.regions:
+                    self.regions, self.cover = tracker.report(background)
+            interval = INTERVAL if tracker.count or background.looks < 3 else QUIET_INTERVAL
+            percent = INCOME_PERCENT
+            if not self.is_steady:
+                interval, percent = RARE_INTERVAL, INCOME_PERCENT // 4
+            affordable = 100 * (self._spent + TURN_WORK) // (percent * scene.income + 1)
+            self.due = looked + max(interval, min(affordable * scene.tick, MAX_INTERVAL))
             yield
+
+    def _affordable_model(self) -> Background:
+        """A small budget gets larger cells. It must change much before the model starts again."""
+        income = min(self.scene.income, MAX_INCOME)
+        if self._model is None or not income // 3 <= self._model_income <= 3 * income:
+            model = Background(self.picture.width, self.picture.height, income // INCOME_A_CELL)
+            self._model_income = income
+            if self._model is None or model.cell_side != self._model.cell_side:
+                self._model = model
+        return self._model
 
     def _pay(self, work: int) -> Task:
         self._spent += work
@@ -59,11 +76,13 @@ class SubjectDetector(Detector):
 
     def _look(self, background: Background, elapsed_ms: int) -> Task:
         cells = background.cell_count
-        yield from self._pay(TAKE_WORK * cells)
+        yield from self._pay(cells * background.cell_side // 2)
         background.take(self.scene.frame, elapsed_ms)
         yield from self._pay(COMPARE_WORK * cells)
         differing = background.compare()
-        yield from self._pay(min(FIND_WORK * differing, COMPARE_WORK * cells))
+        # Paid in parts, so that a crowd cannot make a step too dear for any frame.
+        for _ in range(0, FIND_WORK * differing, COMPARE_WORK * cells):
+            yield from self._pay(COMPARE_WORK * cells)
         background.find_subjects()
         yield from self._pay(LEARN_WORK * cells)
         background.learn()
@@ -73,15 +92,3 @@ class SubjectDetector(Detector):
         time_constant = min(RISE_MS, background.age_ms + 1) if gap > 0 else FALL_MS
         self._tremor += gap * min(background.elapsed_ms, time_constant) // time_constant
         self.is_steady = self._tremor <= 256 * (SHAKY if self.is_steady else STEADY)
-
-    def _report(self, background: Background) -> None:
-        tracks = self._tracker.proven()
-        if not tracks and not self.regions:
-            return
-        self.cover = bytearray(self.scene.macroblocks)
-        for track in tracks:
-            background.paint(self.cover, track.box, *track.lead)
-        self.blocks = [track.box for track in tracks if not track.has_shape]
-        size = self.picture.width, self.picture.height
-        regions = [(*clipped(track.box, *size), track.id) for track in tracks]
-        self.regions = [region for region in regions if region[2] and region[3]]
