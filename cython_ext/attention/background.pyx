@@ -23,7 +23,7 @@ cdef enum:
     MEDIANS = 83  # in sixteenths: a cell's limit by the picture's noise,
     SPREADS = 40  # and by its own
     SWAY = 8  # sixteenths of a cell by which leaves and a steady camera move
-    CREEP = 26  # sixteenths of a cell a second: the picture's width in about a minute
+    CREEP = 44  # sixteenths of a cell a second; container's ship makes 26
     HIGHLIGHT = 200  # a brighter cell may hold clipped pixels
     FEWEST = 4  # novel cells in a subject
 
@@ -54,7 +54,7 @@ cdef class Subject:
 
     @property
     def box(self):
-        return as_box(self.bounds)
+        return as_box(&self.bounds)
 
 
 cdef Subject subject(const Blob *blob, Kind kind, int side, int absorbed):
@@ -213,7 +213,7 @@ cdef class Background:
     def find_subjects(self):
         cdef Cells *cells = &self.cells
         cdef Criteria criteria = Criteria(
-            self.fewest, clamp(self.tremor, SWAY, 16), clamp(self.elapsed_ms * CREEP // 1000, 2, 12)
+            self.fewest, clamp(self.tremor, SWAY, 16), clamp(self.elapsed_ms * CREEP // 1000, 2, 16)
         )
         cdef uint8_t *flag = <uint8_t *>memchr(cells.flags, DIFFERS, cells.count)
         cdef Blob blob

@@ -13,9 +13,9 @@ cdef enum Flag:
     SUBJECT = 4
 
 cdef enum Occupant:
-    NOBODY
-    PRESENT
-    AT_REST  # taken into the background, and unchanged since
+    NOBODY = 0
+    PRESENT = 1
+    AT_REST = 2  # taken into the background, and unchanged since
 
 ctypedef struct Cells:
     int columns, rows, count

@@ -177,7 +177,7 @@ cdef class OwnMotion:
         """Gives each persistent block to the nearest of some (x, y, width, height) in pixels.
 
         Returns a claim or None for each, and a map of the blocks left over. A claim is the box
-        around the blocks, their mean motion across and down, and their mean speed.
+        around the blocks, their mean motion across and down, their mean speed and their number.
         """
         cdef int count = min(len(boxes), MAX_OBJECTS), i, x, y
         cdef bytearray rest = bytearray(self.history)
@@ -232,4 +232,5 @@ cdef object as_claim(Area area):
     if not area.right:
         return None
     box = area.left, area.top, area.right - area.left, area.bottom - area.top
-    return box, -area.across // area.blocks, -area.down // area.blocks, area.speed // area.blocks
+    cdef int count = area.blocks
+    return box, -area.across // count, -area.down // count, area.speed // count, count

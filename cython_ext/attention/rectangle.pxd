@@ -28,5 +28,5 @@ cdef inline Rectangle grown(Rectangle box, int across, int down) noexcept nogil:
     return Rectangle(box.left - across, box.top - down, box.right + across, box.bottom + down)
 
 
-cdef inline tuple as_box(Rectangle box):
+cdef inline tuple as_box(const Rectangle *box):
     return box.left, box.top, box.right - box.left, box.bottom - box.top

@@ -17,7 +17,7 @@ ctypedef struct Cover:
 
 
 cdef inline void paint_cells(
-    const Cells *cells, Rectangle box, int across, int down, Cover cover
+    const Cells *cells, Rectangle box, int occupants, int across, int down, Cover cover
 ) noexcept nogil:
     """Adds the occupied cells in a box of pixels, moved across and down."""
     cdef int side = cells.side, share = min(CELL_SHARE * side * side, <int>FULL), x, y
@@ -26,7 +26,7 @@ cdef inline void paint_cells(
     for y in range(box.top // side, min((box.bottom + side - 1) // side, cells.rows)):
         row = cover.shares + clamp(y * side + down >> 4, 0, cover.rows - 1) * cover.columns
         for x in range(box.left // side, min((box.right + side - 1) // side, cells.columns)):
-            if cells.occupied[y * cells.columns + x]:
+            if cells.occupied[y * cells.columns + x] & occupants:
                 block = row + clamp(x * side + across >> 4, 0, cover.columns - 1)
                 block[0] = min(block[0] + share, <int>FULL)
 

@@ -3,9 +3,10 @@
 Times are in frames at 30 a second. The constants were chosen on hall, road and container.
 """
 
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .background cimport Background, Subject
+from .cells cimport AT_REST, PRESENT
 from .picture cimport bytes_of, magnitude
 from .rectangle cimport Rectangle, area, around, as_box, common, grown, shared_area
 from .silhouette cimport Cover, fill_holes, paint_box, paint_cells
@@ -20,26 +21,27 @@ cdef enum:
     # A ship or a shadow creeps. A subject proves itself when some of it moves briskly, twice.
     BRISK_SHARE = 32
     PROOFS = 2
-    MAX_GROWTH = 4  # between looks, unless brisk: a bird that passes does not make a ship a subject
+    WALKING_SHARE = 12
+    MAX_GROWTH = 3  # beyond what was brisk: a bird that passes does not make a ship a subject
     BLINK = 6  # how long a subject is kept when it has vanished,
     REST = 300  # when it has stood until it became background,
     LINGER = 45  # and for each proof, when it has only stirred where it was
 
 ctypedef struct Group:  # parts that lie close together, as head, trunk and legs do
     Rectangle box
-    int size, brisk, absorbed
+    int size, moved, brisk, absorbed
 
 ctypedef struct Track:
     Rectangle box
     Rectangle home  # around where it first stirred; empty once it has left there
     long long id
     int proofs
+    int proven_area  # the largest of its boxes at those
     int patience  # for how much longer it is kept unseen
     int across, down  # pixels that it went since the look before
     bint has_shape  # whether the cells that differ show all of it
+    bint is_walking  # then what stands still in its box is not a part of it
     bint is_taken  # by a group of this look
-
-cdef Rectangle NOWHERE = Rectangle(0, 0, 0, 0)
 
 
 cdef int gather_groups(list subjects, int gap, Group *groups) except -1:
@@ -50,14 +52,17 @@ cdef int gather_groups(list subjects, int gap, Group *groups) except -1:
     for part in subjects:
         if part.is_ghost:
             continue
-        group, kept = Group(part.bounds, part.size, part.brisk, part.absorbed), 0
+        group.box, kept = part.bounds, 0
+        group.size, group.absorbed = part.size, part.absorbed
+        group.moved, group.brisk = part.moved, part.brisk
         for i in range(count):
             other = groups[i]
             if shared_area(other.box, grown(part.bounds, gap // 2, 2 * gap)):
-                group = Group(
-                    around(group.box, other.box), group.size + other.size,
-                    group.brisk + other.brisk, group.absorbed + other.absorbed,
-                )
+                group.box = around(group.box, other.box)
+                group.size += other.size
+                group.moved += other.moved
+                group.brisk += other.brisk
+                group.absorbed += other.absorbed
             else:
                 groups[kept] = other
                 kept += 1
@@ -83,6 +88,16 @@ cdef int slide(int *start, int *end, int new_start, int new_end, bint is_moving)
     return gone
 
 
+cdef void judge(Track *track, const Group *group) noexcept:
+    if group.brisk >= max(group.size // BRISK_SHARE, 2):
+        track.proofs = min(track.proofs + 1, REST // LINGER)
+        track.proven_area = max(area(track.box), track.proven_area)
+    elif area(group.box) > MAX_GROWTH * track.proven_area:
+        track.proofs = track.proven_area = 0
+    elif group.moved > BRISK_SHARE * max(group.brisk, 1):  # it creeps, and is not at rest
+        track.proofs //= 2
+
+
 cdef class Tracker:
     cdef Track tracks[MAX_TRACKS]
     cdef readonly int count
@@ -102,11 +117,9 @@ cdef class Tracker:
         cdef Track tracks[MAX_TRACKS]
         cdef Track *track
         cdef int i, count = min(gather_groups(background.subjects, self.gap, groups), MAX_TRACKS)
-        cdef bint is_brisk
         for i in range(count):
-            is_brisk = groups[i].brisk >= max(background.fewest // 2, groups[i].size // BRISK_SHARE)
-            tracks[i] = self.track_of(&groups[i], is_brisk)
-            tracks[i].proofs = min(tracks[i].proofs + is_brisk, REST // LINGER + 1)
+            tracks[i] = self.track_of(&groups[i])
+            judge(&tracks[i], &groups[i])
             self.settle(&tracks[i], &groups[i])
         for i in range(self.count):
             track = &self.tracks[i]
@@ -115,14 +128,15 @@ cdef class Tracker:
                 continue
             if not is_within_any(track.box, tracks, count):
                 track.has_shape, track.across, track.down = not area(track.home), 0, 0
+                track.is_walking = False
                 tracks[count] = track[0]
                 count += 1
         memcpy(self.tracks, tracks, count * sizeof(Track))
         self.count = count
 
-    cdef Track track_of(self, const Group *group, bint is_brisk) except *:
+    cdef Track track_of(self, const Group *group) except *:
         cdef Rectangle near = grown(group.box, self.gap, self.gap), box = group.box
-        cdef Track *kin = self.nearest(near, 0 if is_brisk else area(box) // MAX_GROWTH)
+        cdef Track *kin = self.nearest(near)
         cdef Track track
         cdef bint is_moving
         if kin and not kin.is_taken:
@@ -131,15 +145,15 @@ cdef class Tracker:
             track.across = slide(&track.box.left, &track.box.right, box.left, box.right, is_moving)
             track.down = slide(&track.box.top, &track.box.bottom, box.top, box.bottom, is_moving)
             return track
-        cdef long long id = next(self.ids)
-        track = Track(box, NOWHERE, id, 0, 0, 0, 0, True, False)
+        memset(&track, 0, sizeof(track))
+        track.box, track.id = box, next(self.ids)
         if kin and group.brisk:  # one of two who have parted
-            track.proofs = min(kin.proofs, <int>PROOFS)
+            track.proofs, track.proven_area = min(kin.proofs, <int>PROOFS), kin.proven_area
         elif shared_area(near, self.picture) == area(near):
             track.home = near  # what first stirs away from the sides was there all along
         return track
 
-    cdef Track *nearest(self, Rectangle box, int least_area) noexcept:
+    cdef Track *nearest(self, Rectangle box) noexcept:
         """Of the tracks that touch a box: a free one, then the best proven, then the closest."""
         cdef Track *best = NULL
         cdef Track *track
@@ -148,7 +162,7 @@ cdef class Tracker:
         for i in range(self.count):
             track = &self.tracks[i]
             merit = shared_area(track.box, box)
-            if merit and area(track.box) >= least_area:
+            if merit:
                 merit += <long long>(track.proofs + REST * (not track.is_taken)) << 32
                 if merit > most:
                     best, most = track, merit
@@ -156,13 +170,14 @@ cdef class Tracker:
 
     cdef void settle(self, Track *track, const Group *group) noexcept:
         track.has_shape, track.patience = True, BLINK
+        track.is_walking = WALKING_SHARE * group.brisk > group.size
         if shared_area(track.home, group.box):
-            track.patience += min(LINGER * track.proofs, <int>REST)
+            track.patience += LINGER * track.proofs
             # Only a part of a small animal may have moved, such as its head.
             if area(group.box) < area(self.picture) // SMALL_SHARE:
                 track.box, track.has_shape = around(track.box, track.home), False
         else:
-            track.home = NOWHERE
+            track.home = Rectangle(0, 0, 0, 0)
         if 3 * group.absorbed > group.size:
             track.patience = REST
 
@@ -175,16 +190,17 @@ cdef class Tracker:
         cdef bytearray shares = bytearray(cover.columns * cover.rows)
         cdef Track *track
         cdef Rectangle box
-        cdef int i
+        cdef int i, occupants
         cover.shares, regions = bytes_of(shares, cover.columns * cover.rows), []
         for i in range(self.count):
             track = &self.tracks[i]
             box = common(track.box, self.picture)
             if track.proofs < PROOFS or not area(box) or len(regions) == MAX_REPORTED:
                 continue
-            regions.append(as_box(box) + (track.id,))
-            paint_cells(&background.cells, box, 0, 0, cover)
-            paint_cells(&background.cells, box, track.across, track.down, cover)
+            occupants = PRESENT if track.is_walking else PRESENT | AT_REST
+            regions.append(as_box(&box) + (track.id,))
+            paint_cells(&background.cells, box, occupants, 0, 0, cover)
+            paint_cells(&background.cells, box, occupants, track.across, track.down, cover)
             fill_holes(box, cover)
             if not track.has_shape:
                 paint_box(box, cover)

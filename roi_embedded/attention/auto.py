@@ -21,7 +21,7 @@ SCORE_WORK = 10_000
 IDLE_THRIFT = 3  # under a budget, looking at nothing costs picture quality
 # With less work a macroblock than this for looking, the encoder hardly searches, and its vectors
 # say little.
-VECTORS_INCOME = 40
+VECTORS_INCOME = 30
 
 MAX_SUBJECTS = 3
 CLUTTER_MEMORY = 60  # frames: more than that is the scenery going by, which does not stop soon

@@ -69,22 +69,23 @@ class Director:
                     f"roi rectangle {','.join(map(str, box[:4]))} lies outside the picture, "
                     f"which is {settings.width}x{settings.height}"
                 )
+        if choice != self._choice:
+            self._start(choice, settings)
         self._settings = settings
         self._due = 0  # until then the last focus holds
         self._weight_table = weight_table(settings.roi_strength)
-        if choice != self._choice:
-            self._start(choice)
         if not settings.perceptual:
             self._perceptual = None
         elif not self._perceptual:
             self._perceptual = Perceptual(self._scene)
 
-    def _start(self, choice: Choice) -> None:
-        self._choice = choice
-        self._scene = Scene(*self._settings.even_size, self._settings.frame_rate)
+    def _start(self, choice: Choice, settings: Settings) -> None:
+        scene = Scene(*settings.even_size, settings.frame_rate)
         if choice.skin:
-            self._scene.picture.fix_skin(*choice.skin)
-        self._detectors = [DETECTORS[name](self._scene, choice) for name in choice.names]
+            scene.picture.fix_skin(*choice.skin)
+        # A detector may refuse to start, and then nothing has changed.
+        self._detectors = [DETECTORS[name](scene, choice) for name in choice.names]
+        self._choice, self._settings, self._scene = choice, settings, scene
         self._perceptual = Perceptual(self._scene) if self._settings.perceptual else None
         self._rectangles = self._inside(list(choice.rectangles))
         self._given_zone = Zone(self._settings.columns, self._settings.rows)
@@ -168,7 +169,7 @@ class Director:
                 for looker in (*lookers[first:], *lookers[:first]):
                     looker.look()
             except BaseException:  # such as Ctrl-C: it ends a generator for good
-                self._start(self._choice or Choice())
+                self._start(self._choice or Choice(), self._settings)
                 raise
             finally:
                 scene.picture.hide()

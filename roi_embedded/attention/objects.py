@@ -11,6 +11,7 @@ from .scene import Task
 PERSISTENT = 160  # the history that four frames of motion in a row exceed
 MAX_PAUSE = 30  # frames that an object may stand still, if it has moved for as many
 BRISK, MAX_SLIP, TRIAL = 2, 24, 12  # see Track.is_subject
+SOLID, STAYS_SOLID = 28, 18  # percent: highway's lines fill about 10, stefan's player 40
 FIT_WORK, UPDATE_WORK, OUTLINE_WORK = 45, 35, 25  # a macroblock
 TRACK_WORK = 2500  # an object
 
@@ -24,20 +25,31 @@ class Track:
     top_speed: int = 0  # quarter pixels a frame
     slip_x: int = 0  # pixels by which, of late, the vectors have outrun the box
     slip_y: int = 0
+    fill: int = 0  # percent of the box that moves, of late
+    is_solid: bool = False
 
     @property
     def is_subject(self) -> bool:
-        """Scenery creeps, or flows through a box that stays put, as a road or a river does."""
-        slip = abs(self.slip_x) + abs(self.slip_y)
-        return self.top_speed >= BRISK and slip < MAX_SLIP and self.seen - self.born >= TRIAL
+        """Scenery creeps, or flows through a box that stays put, as a road or a river does.
 
-    def move(self, claim: Box, across: int, down: int, speed: int, frames: int) -> None:
+        What a car's camera passes moves only along its lines, and leaves its box nearly empty.
+        """
+        slip = abs(self.slip_x) + abs(self.slip_y)
+        is_proven = self.top_speed >= BRISK and self.seen - self.born >= TRIAL
+        return is_proven and self.is_solid and slip < MAX_SLIP
+
+    def move(
+        self, claim: Box, across: int, down: int, speed: int, blocks: int, frames: int
+    ) -> None:
         """Goes with the vectors, then fits its edges to the blocks that it claims."""
         x, y, width, height = self.box
         x, y = x + int(across * frames / 4), y + int(down * frames / 4)
         left, new_width = _span(x, width, claim[0], claim[2], frames)
         top, new_height = _span(y, height, claim[1], claim[3], frames)
         self.box, self.top_speed = (left, top, new_width, new_height), max(self.top_speed, speed)
+        fill = min(100 * 64 * blocks // (new_width * new_height), 100)
+        self.fill = (3 * self.fill + fill) // 4 if self.fill else min(fill, SOLID)
+        self.is_solid = self.fill >= (STAYS_SOLID if self.is_solid else SOLID)
         kept = max(MAX_PAUSE * 2 - frames, 0) / (MAX_PAUSE * 2)
         self.slip_x = int(self.slip_x * kept + x - left + (width - new_width) / 2)
         self.slip_y = int(self.slip_y * kept + y - top + (height - new_height) / 2)

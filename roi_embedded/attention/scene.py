@@ -14,7 +14,7 @@ Task = Iterator[None]
 
 CLOCK_RATE = 30  # detectors give times in frames at this rate
 UNLIMITED = 2**30
-MEAN_SHARE = 12  # looking gets a twelfth of the work budget on average,
+MEAN_SHARE = 16  # looking gets a sixteenth of the work budget on average,
 PEAK_SHARE = 4  # and at most a quarter in any frame
 HEAD_START = 8  # frames at the peak after a cut, when there is everything to find
 STEP_WORK = 1000  # Python's part in any step

@@ -11,6 +11,7 @@ QUIET_INTERVAL = 6  # with nothing,
 RARE_INTERVAL = 15  # and while the camera moves
 MAX_INTERVAL = 60
 INCOME_PERCENT = 60  # of what looking may spend, so that a search for faces gets its turn
+CAUTION = 13  # sixteenths of the trigger's, as a subject must still prove itself
 COMPARE_WORK, LEARN_WORK = 4, 3  # a cell
 FIND_WORK = 70  # a cell that differs
 INCOME_A_CELL = 4  # then a look takes the income of about four frames
@@ -65,6 +66,7 @@ class SubjectDetector(Detector):
         income = min(self.scene.income, MAX_INCOME)
         if self._model is None or not income // 3 <= self._model_income <= 3 * income:
             model = Background(self.picture.width, self.picture.height, income // INCOME_A_CELL)
+            model.set_caution(CAUTION)
             self._model_income = income
             if self._model is None or model.cell_side != self._model.cell_side:
                 self._model = model

@@ -1,6 +1,10 @@
+import sys
+from unittest import mock
+
 import numpy as np
 import pytest
 
+from roi_embedded import SettingsError
 from roi_embedded.attention.choice import NAMES
 from tests.support.attention import (
     as_map,
@@ -113,3 +117,11 @@ def test_perceptual_is_finer_where_the_picture_is_flat():
     luma[:, :80] = 90 + texture(144, 80, 3) // 60
     offsets = as_map(np.frombuffer(looks([grey(luma)], None, perceptual=True)[0].qp_offsets, "i1"))
     assert offsets[:, :5].max() < 0 < offsets[:, 5:].min()
+
+
+def test_a_detector_that_cannot_start_changes_nothing():
+    encoder, _ = encoded(carphone(1), roi="face")
+    for _ in range(2):
+        with mock.patch.dict(sys.modules, {"cv2": None}), pytest.raises(SettingsError):
+            encoder.reconfigure(roi="yunet")
+    assert encoder.encode(carphone(2)[1]).stats.regions
