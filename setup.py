@@ -1,6 +1,8 @@
 """Builds the Cython core and its C kernels. The metadata is in pyproject.toml."""
 
 import os
+import platform
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -9,11 +11,15 @@ from setuptools import Extension, find_packages, setup
 CORE = Path("cython_ext")
 CORE_PACKAGE = "roi_embedded._core"
 KERNELS = CORE / "kernels"
+HOT_LAYERS = ("h264", "analyse", "control", "loop")
 GENERATED = Path("build/cython")
 
 COMPILE_FLAGS = ["-g0", "-Wall", "-fno-strict-aliasing", "-fno-wrapv", "-fvisibility=hidden"]
 if "-O" not in os.environ.get("CFLAGS", ""):  # these flags come last, and would overrule the user's
     COMPILE_FLAGS.append("-O3")
+# For 32-bit ARM the linker aligns to 4K, which the Pi 5's kernel, with 16K pages, cannot load.
+IS_ARM_LINUX = sys.platform == "linux" and platform.machine().startswith(("arm", "aarch"))
+LINK_FLAGS = ["-Wl,-z,max-page-size=65536"] if IS_ARM_LINUX else []
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
@@ -38,6 +44,13 @@ def cimport_root() -> str:
     return str(package.parent)
 
 
+def macros_of(module: Path) -> list[tuple[str, str]]:
+    macros = [("Py_LIMITED_API", "0x030B0000")]
+    if module.parent.name in HOT_LAYERS:  # GCC would pass over half of their `inline`
+        macros.append(("CYTHON_INLINE", "inline __attribute__((always_inline, unused))"))
+    return macros
+
+
 def extension(module: Path) -> Extension:
     has_kernels = module == KERNELS / "table.pyx"
     kernels = sorted(KERNELS.rglob("*.c")) if has_kernels else []
@@ -47,8 +60,9 @@ def extension(module: Path) -> Extension:
         sources=[str(path) for path in (module, *kernels)],
         depends=[str(path) for path in headers],
         include_dirs=[str(KERNELS)],
-        define_macros=[("Py_LIMITED_API", "0x030B0000")],
+        define_macros=macros_of(module),
         extra_compile_args=COMPILE_FLAGS,
+        extra_link_args=LINK_FLAGS,
         py_limited_api=True,
     )
 

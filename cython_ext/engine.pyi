@@ -1,4 +1,5 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from _typeshed import ReadableBuffer
 
@@ -9,29 +10,38 @@ class FrameRequest:
     may_cut: bool
     drop: bool
     tools: int
-    qp: int  # a key frame takes a higher one if it must, to fit `keyframe_bits`
-    aim_bits: int | None  # QP rises inside the frame to stay under this
-    limit_bits: int | None  # macroblocks are skipped past this
-    keyframe_bits: int | None
-    work: int | None
-    keyframe_work: int | None
-    nanoseconds: int  # that `work` should take, or 0 where it is not timed
-    started_ns: int  # the reading of the CPU clock that they count from
+    frames_left: int  # that can inherit from a P frame, itself included
+    keyframe_interval: int  # the same for a key frame
     refresh_start: int  # the macroblocks to code as intra: the first,
     refresh_end: int  # and one past the last
     weights: ReadableBuffer | None
     qp_offsets: ReadableBuffer | None
 
+    work: int | None
+    keyframe_work: int | None
+    nanoseconds: int  # that `work` should take, or 0 where it is not timed
+    started_ns: int  # the reading of the CPU clock that they count from
+    lowest_rung: int  # if over 0, the picture is whole even where that breaks the budget
+    highest_rung: int
+
+    qp: int
+    expected_bits: int
+    least_bits: int  # the QP moves inside the frame to stay between these two
+    most_bits: int
+    limit_bits: int  # past this, macroblocks are left as they are
+
 class Engine:
     keyframe: bool
-    under_floor: bool
-    qp: int
-    relief: int  # steps of QP added because work is short
+    repeated: bool  # as asked, or because the budget is under the floor
     tools: int
+    rung: int
     skipped: int
     changed: int
+    postponed: int  # changed macroblocks that the budget did not reach
     qp_sum: int  # over the macroblocks that were not skipped
+    qp_raised: int  # by steering and by the rungs, in sixteenths
     floor: int  # the most work that a frame of skips would have taken
+    demand: int  # the work beyond that which the frame would take on the lean rung
     work: int
     work_motion: int
     work_precoding: int
@@ -42,11 +52,21 @@ class Engine:
     def __init__(
         self, width: int, height: int, high_profile: bool, simd: str, threads: int
     ) -> None: ...
-    def set_limits(self, slice_bytes: int, max_vertical_mv: int, max_mvs: int) -> None: ...
-    def set_keyframe_depth(self, depth: int) -> None: ...
-    def set_costs(self, costs: Sequence[int], ladder: Sequence[tuple[int, int]]) -> None: ...
+    def set_syntax(
+        self, *, pps_id: int, cabac: bool, may_weight: bool, frame_num_bits: int
+    ) -> None: ...
+    def set_limits(
+        self, *, slice_bytes: int, max_vertical_mv: int, max_mvs: int, max_sub_mb_rect: int
+    ) -> None: ...
+    def set_costs(self, costs: Sequence[int]) -> None: ...
+    def set_ladders(self, inter: Any, intra: Any) -> None: ...
     def set_groups(self, groups: bytes, group_count: int) -> None: ...
-    def encode(self, pixels: ReadableBuffer, asked: FrameRequest) -> bytes: ...
+    def encode(
+        self,
+        pixels: ReadableBuffer | None,
+        asked: FrameRequest,
+        plan_bits: Callable[[FrameRequest, bool, int], None],  # given `keyframe` and the activity
+    ) -> bytes: ...
     def operation_counts(self) -> list[int]: ...
     def reconstruction(self) -> bytes: ...
     def squared_error(self, pixels: ReadableBuffer) -> int: ...

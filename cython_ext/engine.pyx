@@ -4,30 +4,47 @@ from libc.stdint cimport int8_t, int16_t, int64_t, uint8_t
 from libc.string cimport memcpy
 
 from .analyse.source cimport attach_source, copy_planes, i420_planes
-from .analyse.tools cimport TOOL_COUNT
+from .analyse.tools cimport CABAC
 from .control.importance cimport Ranker
-from .control.shares cimport index_ladder
-from .control.state cimport Ledger, Policy, Request, Rung
+from .control.ladder cimport rung_for
+from .control.planning cimport allocate_policy, survey_frame
+from .control.state cimport MAX_RUNGS, Ladder, Policy, Request, Rung, is_plain_repeat
 from .h264.frame cimport Frame, allocate_frame, set_slice_groups
 from .h264.macroblock cimport Macroblock, first_block_of_part, is_intra
 from .h264.picture cimport Picture, allocate_picture
+from .h264.quantizers cimport MAX_QP
+from .intmath cimport clamp
 from .kernels.table cimport Planes, select_kernels
-from .loop.band cimport Band, allocate_bands, allocate_policy
+from .loop.band cimport Band, allocate_bands
 from .loop.frames cimport code_frame
 from .memory cimport Arena, Borrowed
 from .meter cimport OPERATION_COUNT, OP_PREDICT, OP_SLICE, OP_VISIT, TICKS_PER_WORK, unlimited
 
 
-cdef int64_t bound(value, int scale) except -1:
-    return unlimited() if value is None else max(min(value * scale, unlimited() - 1), 1)
+cdef int64_t ticks_of(work) except -1:
+    return unlimited() if work is None else max(min(work * TICKS_PER_WORK, unlimited() - 1), 1)
 
 
 cdef class FrameRequest:
     """What Python asks of a frame. engine.pyi describes the fields."""
     cdef public bint keyframe, may_cut, drop
-    cdef public int tools, qp, refresh_start, refresh_end
+    cdef public int tools, frames_left, keyframe_interval, refresh_start, refresh_end
+    cdef public object weights, qp_offsets
+    cdef public object work, keyframe_work
     cdef public int64_t nanoseconds, started_ns
-    cdef public object aim_bits, limit_bits, keyframe_bits, work, keyframe_work, weights, qp_offsets
+    cdef public int lowest_rung, highest_rung
+    cdef public int qp
+    cdef public int64_t expected_bits, least_bits, most_bits, limit_bits
+
+
+cdef int fill_ladder(Ladder *ladder, rungs, int lean) except -1:
+    if not 0 <= lean < len(rungs) <= MAX_RUNGS:
+        raise ValueError("the ladder does not fit the core")
+    ladder.count, ladder.lean = len(rungs), lean
+    for index, rung in enumerate(rungs):
+        ladder.rungs[index] = Rung(
+            tools=rung.tools, cost=rung.cost, haste=rung.haste, qp_lift=rung.qp_lift)
+    return 0
 
 
 cdef class Engine:
@@ -43,14 +60,16 @@ cdef class Engine:
     cdef bint busy
 
     cdef readonly bint keyframe
-    cdef readonly bint under_floor
-    cdef readonly int qp
-    cdef readonly int relief
+    cdef readonly bint repeated
     cdef readonly int tools
+    cdef readonly int rung
     cdef readonly int skipped
     cdef readonly int changed
+    cdef readonly int postponed
     cdef readonly int64_t qp_sum
+    cdef readonly int qp_raised
     cdef readonly int64_t floor
+    cdef readonly int64_t demand
     cdef readonly int64_t work
     cdef readonly int64_t work_motion
     cdef readonly int64_t work_precoding
@@ -71,78 +90,106 @@ cdef class Engine:
         self.ranker = Ranker()
         self.ranker.attach(self.arena, self.policy.ledgers, self.threads)
 
-    def set_limits(self, int slice_bytes, int max_vertical_mv, int max_mvs):
+    def set_syntax(self, *, int pps_id, bint cabac, bint may_weight, int frame_num_bits):
+        self.frame.pps_id, self.frame.cabac, self.frame.may_weight = pps_id, cabac, may_weight
+        self.frame.frame_num_bits = frame_num_bits
+
+    def set_limits(self, *, int slice_bytes, int max_vertical_mv, int max_mvs, int max_sub_mb_rect):
         self.policy.slice_bytes = slice_bytes
-        self.frame.max_vertical_mv = max_vertical_mv
-        self.frame.max_mvs = max_mvs
+        self.frame.max_vertical_mv, self.frame.max_mvs = max_vertical_mv, max_mvs
+        self.frame.max_sub_mb_rect = max_sub_mb_rect
 
-    def set_keyframe_depth(self, int depth):
-        self.policy.max_keyframe_depth = depth
-
-    def set_costs(self, costs, ladder):
-        """Each operation's ticks, and for each rung of the ladder its tools and its ticks."""
+    def set_costs(self, costs):
         cdef int band, index
-        if len(costs) != OPERATION_COUNT or len(ladder) != TOOL_COUNT + 1:
-            raise ValueError("the costs or the ladder do not match the core")
+        if len(costs) != OPERATION_COUNT:
+            raise ValueError("the costs do not match the core's operations")
         for band in range(self.threads):
             for index in range(<int>OPERATION_COUNT):
                 self.bands[band].analyser.at.meter.costs[index] = costs[index]
-        for index in range(TOOL_COUNT + 1):
-            self.policy.ladder[index] = Rung(ladder[index][0], ladder[index][1])
-        index_ladder(self.policy)
+
+    def set_ladders(self, inter, intra):
+        fill_ladder(&self.policy.inter_ladder, inter.rungs, inter.lean)
+        fill_ladder(&self.policy.intra_ladder, intra.rungs, intra.lean)
 
     def set_groups(self, bytes groups, int group_count):
         if len(groups) != self.frame.count or max(groups) >= group_count:
             raise ValueError("the slice groups do not match the picture")
         set_slice_groups(self.frame, groups, group_count)
 
-    def encode(self, pixels, FrameRequest asked not None):
-        """Returns the frame's slices in Annex B."""
-        cdef Borrowed source = Borrowed(pixels, self.width * self.height * 3 // 2)
-        cdef Borrowed weights, offsets
-        cdef Planes planes = i420_planes(<const uint8_t *>source.view.buf, self.width, self.height)
-        cdef Request request = Request(
-            keyframe=asked.keyframe or not self.frame.serial, may_cut=asked.may_cut,
-            drop=asked.drop, tools=asked.tools, qp=asked.qp, aim_bits=bound(asked.aim_bits, 1),
-            limit_bits=bound(asked.limit_bits, 1), keyframe_bits=bound(asked.keyframe_bits, 1),
-            ticks=bound(asked.work, TICKS_PER_WORK),
-            keyframe_ticks=bound(asked.keyframe_work, TICKS_PER_WORK),
-            nanoseconds=asked.nanoseconds, started_ns=asked.started_ns,
-            refresh_start=asked.refresh_start, refresh_end=asked.refresh_end,
-            weights=NULL, qp_offsets=NULL)
+    def encode(self, pixels, FrameRequest asked not None, plan_bits):
+        """Returns the frame's slices in Annex B. A dropped frame needs no pixels."""
+        cdef Borrowed source = None
+        cdef Planes planes
+        if self.busy:
+            raise RuntimeError("an encoder takes one frame at a time: use one for each thread")
+        self.busy = True
+        try:
+            maps = self.take_request(asked)
+            if not self.policy.request.drop:
+                source = Borrowed(pixels, self.width * self.height * 3 // 2)
+                planes = i420_planes(<const uint8_t *>source.view.buf, self.width, self.height)
+            with nogil:
+                if not self.policy.request.drop:
+                    attach_source(
+                        self.frame, self.policy.source_rows, &planes, self.width, self.height,
+                        &self.spare.planes)
+                survey_frame(self.policy)
+            activity = 0 if self.policy.repeats else self.policy.scene.activity
+            plan_bits(asked, self.frame.keyframe, activity)
+            self.take_bits(asked)
+            with nogil:
+                code_frame(self.policy, self.bands)
+            del maps
+            self.sum_bands()
+            return self.join_slices()
+        finally:
+            self.busy = False
+
+    cdef tuple take_request(self, FrameRequest asked):
+        """Returns the borrowed maps, which must outlive the frame."""
+        cdef Request *request = &self.policy.request
+        cdef Borrowed weights = None, offsets = None
+        request.keyframe = asked.keyframe or not self.frame.serial
+        request.may_cut, request.drop = asked.may_cut, asked.drop and not request.keyframe
+        request.tools, request.frames_left = asked.tools, max(asked.frames_left, 1)
+        request.keyframe_interval = max(asked.keyframe_interval, 1)
+        request.refresh_start, request.refresh_end = asked.refresh_start, asked.refresh_end
+        request.ticks, request.keyframe_ticks = ticks_of(asked.work), ticks_of(asked.keyframe_work)
+        request.nanoseconds, request.started_ns = asked.nanoseconds, asked.started_ns
+        request.lowest_rung, request.highest_rung = asked.lowest_rung, asked.highest_rung
+        request.weights, request.qp_offsets = NULL, NULL
         if asked.weights is not None:
             weights = Borrowed(asked.weights, self.frame.count)
             request.weights = <const uint8_t *>weights.view.buf
         if asked.qp_offsets is not None:
             offsets = Borrowed(asked.qp_offsets, self.frame.count)
             request.qp_offsets = <const int8_t *>offsets.view.buf
-        if self.busy:
-            raise RuntimeError("an encoder takes one frame at a time: use one for each thread")
-        self.busy = True
-        with nogil:
-            attach_source(
-                self.frame, self.policy.source_rows, &planes, self.width, self.height,
-                &self.spare.planes)
-            code_frame(self.policy, self.bands, &request)
-        self.busy = False
-        self.sum_bands()
-        return self.join_slices()
+        return weights, offsets
+
+    cdef void take_bits(self, FrameRequest asked) noexcept:
+        cdef Request *request = &self.policy.request
+        request.qp, request.expected_bits = clamp(asked.qp, 0, MAX_QP), asked.expected_bits
+        request.least_bits, request.most_bits = asked.least_bits, asked.most_bits
+        request.limit_bits = asked.limit_bits
 
     cdef void sum_bands(self) noexcept:
-        cdef const Ledger *ledger
+        cdef const Policy *policy = self.policy
+        cdef int64_t raised = 0, load = 1
         cdef int band
-        self.keyframe, self.qp = self.frame.keyframe, self.frame.qp
-        self.relief = self.policy.relief
-        self.under_floor = self.policy.history.under_floor
-        self.changed = self.policy.history.changed
-        self.tools = self.policy.tools & self.policy.history.offered_tools
+        self.keyframe, self.repeated, self.rung = self.frame.keyframe, policy.repeats, policy.rung
+        self.changed, self.postponed = policy.changed, policy.postponed
+        self.tools = 0 if policy.repeats else policy.tools & rung_for(
+            policy, policy.rung, policy.has_weights).tools
+        self.tools = self.tools & ~CABAC | (CABAC if self.frame.cabac else 0)
         self.skipped = self.qp_sum = 0
-        self.helper_ns = self.policy.helper_ns
         for band in range(self.threads):
-            ledger = &self.policy.ledgers[band]
-            self.skipped += ledger.skipped
-            self.qp_sum += ledger.qp_sum
-        self.floor = self.policy.history.floor_ticks // TICKS_PER_WORK + 1
+            self.skipped += policy.ledgers[band].skipped
+            self.qp_sum += policy.ledgers[band].qp_sum
+            raised += policy.ledgers[band].rate.raised
+            load += policy.ledgers[band].rate.load
+        self.qp_raised, self.helper_ns = 16 * raised // load, policy.helper_ns
+        self.floor = policy.floor_ticks // TICKS_PER_WORK + 1
+        self.demand = policy.demand_ticks // TICKS_PER_WORK
         self.work = self.work_of(0, OPERATION_COUNT)
         self.work_motion = self.work_of(OP_VISIT, OP_PREDICT)
         self.work_precoding = self.work_of(OP_PREDICT, OP_SLICE)
@@ -198,12 +245,13 @@ cdef class Engine:
 
     def maps(self):
         """Each macroblock's QP, bits, work and weight."""
+        cdef bint is_coded = not is_plain_repeat(self.policy)
         cdef int index
         qp, bits, work, weights = [], [], [], []
         for index in range(self.frame.count):
             qp.append(self.policy.sites[index].qp)
-            bits.append(self.policy.sites[index].bits)
-            work.append(self.policy.sites[index].ticks // TICKS_PER_WORK)
+            bits.append(self.policy.sites[index].bits * is_coded)
+            work.append(self.policy.sites[index].ticks // TICKS_PER_WORK * is_coded)
             weights.append(self.policy.sites[index].weight)
         return qp, bits, work, weights
 

@@ -6,11 +6,13 @@ cdef extern from * nogil:
     int leading_zeros "__builtin_clz" (uint32_t value)
     int lowest_bit "__builtin_ctz" (uint32_t value)
     int lowest_bit_of_long "__builtin_ctzl" (unsigned long value)
+    void prefetch "__builtin_prefetch" (const void *address)
+    uint64_t swap_bytes "__builtin_bswap64" (uint64_t value)
     int magnitude "__builtin_abs" (int value)
 
 
 cdef inline int highest_bit(uint32_t value) noexcept nogil:
-    return 31 - leading_zeros(value)
+    return 31 ^ leading_zeros(value)
 
 
 cdef inline int lowest_bit64(uint64_t value) noexcept nogil:
@@ -40,3 +42,9 @@ cdef inline int log2_quarters(uint32_t value) noexcept nogil:
     """About 4 * log2(value), for a value from 1 to 2 ** 30."""
     cdef int octave = highest_bit(value)
     return 4 * octave + ((value << 2 >> octave) & 3)
+
+
+cdef inline int rough_root(uint32_t value) noexcept nogil:
+    """The square root to within 6%, by one step of Newton's method."""
+    cdef int half = (highest_bit(value | 1) + 1) >> 1
+    return ((value >> half) + (1 << half)) >> 1

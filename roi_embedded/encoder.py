@@ -1,37 +1,34 @@
 """The public encoder: one frame in, one frame out."""
 
 import functools
-from collections.abc import Iterable
 from fractions import Fraction
 from time import perf_counter_ns, thread_time_ns
 from typing import TYPE_CHECKING, Any
 
 from ._core.engine import Engine, FrameRequest
 from ._core.kernels.table import simd_names
+from .control.effort import Effort
 from .control.frame_clock import FrameClock
 from .control.keyframes import KeyframeSchedule
-from .control.ladder import ALL_EFFORTS, TOOL_BITS, build_ladder, mask_of, names_in
+from .control.ladder import names_in
 from .control.priority import priority_bounds
-from .control.rate import rate_control
-from .control.work_budget import WorkBudget
-from .control.work_costs import OPERATIONS, TICKS_PER_WORK, costs_for
+from .control.rate import RateControl
+from .control.work_costs import OPERATIONS
 from .errors import InputError, SettingsError
-from .frames import FrameReader, qp_offset_map
+from .frames import FrameReader, locks_a_buffer, qp_offset_map
 from .result import EncodedFrame, FrameStats, Maps, Packet
 from .settings import Settings
 from .stream.framing import Framing
 
 if TYPE_CHECKING:
-    from .attention.director import Director
-    from .control.governor import Governor
+    from .attention.director import Director, Focus
 
-_names_of = functools.cache(names_in)
+_names_in = functools.cache(names_in)
 
 
-def _has_roi(settings: Settings) -> bool:
-    return settings.roi is not None and not (
-        isinstance(settings.roi, str) and settings.roi == "none"
-    )
+def _needs_attention(settings: Settings) -> bool:
+    is_off = settings.roi is None or (isinstance(settings.roi, str) and settings.roi == "none")
+    return not is_off or settings.perceptual or settings.fmo
 
 
 class Encoder:
@@ -48,20 +45,19 @@ class Encoder:
         self._engine = Engine(
             *settings.even_size, settings.stream_profile == "high", settings.simd, settings.threads
         )
-        self._framing = Framing(settings, self._engine, self._reader.color_matrix)
-        self._schedule = KeyframeSchedule(settings)
-        self._rank = self._engine.ranker.rank
-        self._rate = rate_control(settings)
-        self._budget = WorkBudget()
         self._request = FrameRequest()
+        self._effort = Effort(self._engine, self._request, settings)
+        self._framing = Framing(
+            settings, self._engine, self._reader.color_matrix, self._effort.grants_cabac()
+        )
+        self._schedule = KeyframeSchedule(settings)
         self._clock = FrameClock(float(1 / settings.frame_rate))
-        self.idle = False  # nothing happens in the scene: detectors rest, and cuts are not sought
-        self._governor: Governor | None = None
+        self._rate = RateControl()
         self._director: Director | None = None
         self._macroblocks = settings.columns * settings.rows
         self._frame_number = 0
-        self._pixels: Any = None
-        self._costs_for: object = None
+        self._last_frame: Any = None  # or its squared error, where it could not be kept
+        self.idle = False  # nothing happens in the scene: take the lean path, and rest detectors
         self._apply(settings)
 
     @property
@@ -89,86 +85,25 @@ class Encoder:
     ) -> EncodedFrame:
         """Codes one frame, given as any buffer.
 
-        `keyframe` asks for a key frame, and `drop` for a repeat of the frame before. `regions`
-        (rectangles) and `weights` (a number for each macroblock) say where a viewer looks.
+        `time` is when it was taken, in seconds. `keyframe` asks for a key frame, and `drop` for a
+        repeat of the frame before. `regions` (rectangles) and `weights` (a number for each
+        macroblock) say where a viewer looks.
         """
         started = thread_time_ns()
-        pixels = self._reader.i420(frame)
+        given = self._reader.take(frame)
         requested = keyframe or self._schedule.requested
-        self._plan_frame(time, requested, drop)
-        focus = self._plan_attention(pixels, regions, weights, qp_offsets)
-        # The CPU clock costs a system call, so it is read only where real work came before.
-        self._plan_effort(
-            focus, started, thread_time_ns() if focus or pixels is not frame else started
-        )
-        slices = self._engine.encode(pixels, self._request)
+        self._choose_type(time, requested, drop)
+        pixels = None if self._request.drop else self._reader.convert(given)
+        focus = self._attend(pixels, time, regions, weights, qp_offsets)
+        self._plan_work(focus, started)
+        # The core surveys the frame, asks rate control for its QP, plans it and codes it.
+        slices = self._engine.encode(pixels, self._request, self._rate.plan)
         core_ended = perf_counter_ns()
-        result = self._finish(slices, self._rank(Packet, requested), focus)
-        self._pixels = frame
+        packets = self._engine.ranker.rank(Packet, requested)
+        result = self._wrap(slices, packets, focus)
+        self._keep(frame, pixels)
         self._settle(result.stats, started, core_ended)
         return result
-
-    def _plan_frame(self, time: float | None, requested: bool, drop: bool) -> None:
-        request, schedule = self._request, self._schedule
-        interval = self._clock.advance(time)
-        if time is not None:
-            self._rate.follow(self._clock.period, interval)
-            if self._settings.cpu is not None:
-                self._budget.seconds = self._settings.cpu * self._clock.period
-        if self._governor:
-            plan = self._governor.plan(interval)
-            self._set_effort(plan.tools, plan.frame_time, plan.work)
-            drop = drop or plan.drop
-        drop = drop or self._rate.overflowing
-        request.keyframe = requested or (schedule.due and not drop)
-        request.drop = drop and not request.keyframe
-        request.may_cut = schedule.may_cut and not self.idle
-        request.refresh_start, request.refresh_end = schedule.refresh(request.drop)
-
-    def _plan_attention(self, pixels: Any, regions: Any, weights: Any, qp_offsets: Any) -> Any:
-        request, focus = self._request, None
-        if not (request.drop or self.idle):
-            work = self._for_looking(self._budget.nominal_work())
-            focus = self._look(pixels, work, regions, weights)
-        request.weights = focus.weights if focus else None
-        request.qp_offsets = focus.qp_offsets if focus else None
-        if qp_offsets is not None:
-            request.qp_offsets = qp_offset_map(qp_offsets, request.qp_offsets, self._macroblocks)
-        return focus
-
-    def _plan_effort(self, focus: Any, started: int, now: int) -> None:
-        request = self._request
-        request.qp, request.aim_bits, request.limit_bits, request.keyframe_bits = self._rate.plan()
-        work = self._budget.plan(focus.work if focus else 0, now - started, now)
-        request.work, request.keyframe_work, request.nanoseconds, _ = work
-        request.started_ns = now
-
-    def _finish(self, slices: bytes, packets: list[Packet], focus: Any) -> EncodedFrame:
-        engine, request = self._engine, self._request
-        keyframe, refresh = engine.keyframe, (request.refresh_start, request.refresh_end)
-        starts_refresh = refresh[0] == 0 < refresh[1] and not keyframe
-        data = self._framing.before_frame(keyframe, starts_refresh) + slices
-        self._schedule.advance(keyframe, refresh)
-        coded = not (request.drop or engine.under_floor)
-        self._rate.observe(8 * len(data), engine.qp, engine.relief, keyframe, coded)
-        looking = focus.work if focus else 0
-        stats = self._stats(len(data), packets, self._budget.nominal_work(), looking, request.drop)
-        stats.regions = focus.regions if focus else None
-        self._frame_number += 1
-        return EncodedFrame(data, keyframe, stats, starts_refresh)
-
-    def _settle(self, stats: FrameStats, started: int, core_ended: int) -> None:
-        engine, budget = self._engine, self._budget
-        ended = thread_time_ns() + engine.helper_ns
-        cpu_ns = ended - started
-        stats.cpu_ms = cpu_ns / 1e6
-        stats.work_borrowed = budget.settle(engine.keyframe, stats.work, cpu_ns, engine.under_floor)
-        if budget.seconds is not None:
-            stats.budget_ms = 1e3 * budget.seconds
-            from_core = ended - self._request.started_ns
-            budget.pace.observe(engine.work, from_core, perf_counter_ns() - core_ended)
-        if self._governor:
-            self._governor.observe(stats)
 
     def headers(self) -> bytes:
         """The parameter sets in Annex B, for a container or an SDP file."""
@@ -180,9 +115,11 @@ class Encoder:
 
     def squared_error(self) -> int:
         """The last frame's summed squared luma error. Its buffer must not have changed since."""
-        if self._pixels is None:
+        if self._last_frame is None:
             raise InputError("no frame has been encoded yet")
-        return self._engine.squared_error(self._reader.i420(self._pixels))
+        if isinstance(self._last_frame, int):
+            return self._last_frame
+        return self._engine.squared_error(self._reader.i420(self._last_frame))
 
     def maps(self) -> Maps:
         """Where the last frame's bits and work went."""
@@ -193,103 +130,110 @@ class Encoder:
         return dict(zip(OPERATIONS, self._engine.operation_counts(), strict=True))
 
     def _apply(self, settings: Settings) -> None:
-        # These two can refuse the settings, so they go first.
-        self._director = self._director_for(settings)
-        self._governor = self._governor_for(settings)
-        self._settings = settings
+        director = self._director
+        if director or _needs_attention(settings):
+            from .attention.director import Director
+
+            fresh = Director(settings)  # it refuses what the one in use would, and spoils nothing
+            director = director or fresh
+        self._effort.reconfigure(settings)  # the last that can refuse
+        if self._director:
+            self._director.reconfigure(settings)
+        self._settings, self._director = settings, director
         self._schedule.requested |= self._framing.reconfigure(settings)
         self._schedule.reconfigure(settings)
         self._clock.set_nominal(float(1 / settings.frame_rate))
         self._engine.ranker.configure(
             settings.keyframe_interval, settings.intra_refresh, *priority_bounds(settings.link_loss)
         )
-        self._rate = rate_control(settings, self._rate)
-        self._budget.keyframe_interval = settings.keyframe_interval
-        # The sooner the next key frame, the fewer frames gain from a fine one.
-        self._engine.set_keyframe_depth(2 * ((settings.keyframe_interval or 255).bit_length() - 1))
-        self._costs_for = None
-        self._set_effort(None, settings.seconds_a_frame, settings.work)
+        self._rate.reconfigure(settings, self._framing.level)
 
-    def _director_for(self, settings: Settings, needed: bool = False) -> "Director | None":
-        if self._director:
-            self._director.reconfigure(settings)
-        elif needed or _has_roi(settings) or settings.perceptual or settings.fmo:
+    def _choose_type(self, time: float | None, requested: bool, drop: bool) -> None:
+        request, schedule, rate = self._request, self._schedule, self._rate
+        interval, period = self._clock.advance(time), self._clock.period
+        drop |= self._effort.advance(interval, period, self.idle)
+        drop |= rate.advance(interval, period)
+        rate.idle, rate.frames_worth = self.idle, self._effort.budget.frames_worth
+        request.keyframe = requested or (schedule.due and not drop)
+        request.drop = drop and not request.keyframe
+        request.may_cut = schedule.may_cut and not self.idle
+        request.frames_left, request.keyframe_interval = schedule.frames_left, schedule.lifetime
+        request.refresh_start, request.refresh_end = schedule.refresh(request.drop)
+        if request.keyframe and self._framing.renew(self._effort.grants_cabac()):
+            rate.reconfigure(self._settings, self._framing.level)
+
+    def _attend(
+        self, pixels: Any, time: float | None, regions: Any, weights: Any, qp_offsets: Any
+    ) -> "Focus | None":
+        request, focus = self._request, None
+        is_given = regions is not None or weights is not None
+        if is_given and not self._director:
             from .attention.director import Director
 
-            return Director(settings)
-        return self._director
-
-    def _governor_for(self, settings: Settings) -> "Governor | None":
-        if settings.battery is None:
-            return None
-        if self._governor:
-            self._governor.reconfigure(settings)
-            return self._governor
-        from .control.governor import Governor
-
-        return Governor(settings)
-
-    def _set_effort(
-        self, tools: Iterable[str] | None, seconds: float | None, work: int | None
-    ) -> None:
-        self._budget.seconds, self._budget.work = seconds, work
-        timed = seconds is not None
-        if self._costs_for == (tools, timed):
-            return
-        self._costs_for = (tools, timed)
-        settings = self._settings
-        self._request.tools = mask_of(settings.allowed_tools) | ALL_EFFORTS
-        if tools is not None:
-            self._request.tools &= mask_of(tools) | ALL_EFFORTS
-        if settings.intra_refresh:  # an older picture has fewer clean pixels
-            self._request.tools &= ~TOOL_BITS["multiref"]
-        if settings.keyframe_interval == 1:  # no later frame keeps anything
-            self._request.tools &= ~TOOL_BITS["background"]
-        simd = simd_names()[-1] if settings.simd == "auto" else settings.simd
-        costs = costs_for(simd if timed else None)
-        self._engine.set_costs(
-            list(costs.values()), build_ladder(self._request.tools, TICKS_PER_WORK)
-        )
-
-    def _for_looking(self, work_budget: int | None) -> int | None:
-        """Detectors take up to a quarter of this, which must leave the core its floor."""
-        if work_budget is None:
-            return None
-        return max(min(work_budget, 4 * (work_budget - self._engine.floor)), 1)
-
-    def _look(self, pixels: Any, work_budget: int | None, regions: Any, weights: Any) -> Any:
-        if self._director is None:
-            if regions is None and weights is None:
-                return None
-            self._director = self._director_for(self._settings, needed=True)
-            assert self._director
-        focus = self._director.look(pixels, self._engine, work_budget, regions, weights)
-        if self._settings.fmo:
-            self._framing.set_groups(bytes(focus.groups or self._macroblocks))
+            self._director = Director(self._settings)
+        if self._director and not request.drop and (is_given or not self.idle):
+            work = self._effort.budget.nominal_work()
+            if work is not None:  # detectors take up to a quarter, and leave the core its floor
+                work = max(min(work, 4 * (work - self._engine.floor)), 1)
+            focus = self._director.look(pixels, self._engine, work, regions, weights, time)
+            if self._settings.fmo:
+                self._framing.set_groups(bytes(focus.groups or self._macroblocks))
+        request.weights = focus.weights if focus else None
+        request.qp_offsets = focus.qp_offsets if focus else None
+        if qp_offsets is not None:
+            request.qp_offsets = qp_offset_map(qp_offsets, request.qp_offsets, self._macroblocks)
         return focus
 
-    def _stats(
-        self, size: int, packets: list[Packet], work_budget: int | None, looking: int, drop: bool
-    ) -> FrameStats:
-        engine, macroblocks = self._engine, self._macroblocks
-        coded = macroblocks - engine.skipped
+    def _plan_work(self, focus: "Focus | None", started: int) -> None:
+        # The CPU clock costs a system call, so it is read only where real work came before.
+        now = thread_time_ns() if focus or self._reader.converts else started
+        self._request.started_ns = now
+        looking = focus.work if focus else 0
+        self._effort.budget.plan(self._request, self._clock.period, looking, now - started)
+
+    def _wrap(self, slices: bytes, packets: list[Packet], focus: "Focus | None") -> EncodedFrame:
+        engine, request, macroblocks = self._engine, self._request, self._macroblocks
+        keyframe = engine.keyframe
+        starts_refresh = request.refresh_start == 0 < request.refresh_end and not keyframe
+        data = self._framing.before_frame(keyframe, starts_refresh) + slices
+        self._schedule.advance(request, keyframe)
+        self._rate.observe(request, 8 * len(data), keyframe, engine.qp_raised / 16)
+        coded, looking = macroblocks - engine.skipped, focus.work if focus else 0
         # Decimals are cut by integer division, since round() goes through text and is slow.
-        return FrameStats(
+        stats = FrameStats(
             frame=self._frame_number,
-            type="I" if engine.keyframe else "P",
-            bytes=size,
-            qp=engine.qp,
-            qp_mean=100 * engine.qp_sum // coded / 100 if coded else float(engine.qp),
+            type="I" if keyframe else "P",
+            bytes=len(data),
+            qp=request.qp,
+            qp_mean=100 * engine.qp_sum // coded / 100 if coded else float(request.qp),
             work=engine.work + looking,
-            work_budget=work_budget,
+            work_budget=self._effort.budget.nominal_work(),
             work_motion=engine.work_motion,
             work_precoding=engine.work_precoding,
             work_entropy=engine.work_entropy,
             work_attention=looking,
             work_borrowed=0,
-            tools=_names_of(engine.tools),
+            tools=_names_in(engine.tools),
             packets=packets,
             skipped_share=10_000 * engine.skipped // macroblocks / 10_000,
             changed_share=10_000 * engine.changed // macroblocks / 10_000,
-            dropped=drop,
+            dropped=request.drop,
+            regions=focus.regions if focus else None,
         )
+        self._frame_number += 1
+        return EncodedFrame(data, keyframe, stats, starts_refresh)
+
+    def _keep(self, frame: Any, pixels: Any) -> None:
+        """For `squared_error`. A view would lock the caller's buffer, so it is measured now."""
+        if type(frame) is bytes or not locks_a_buffer(frame):
+            self._last_frame = frame
+        elif pixels is not None or not self.idle:
+            self._last_frame = self._engine.squared_error(pixels or self._reader.i420(frame))
+
+    def _settle(self, stats: FrameStats, started: int, core_ended: int) -> None:
+        engine, budget = self._engine, self._effort.budget
+        ended = thread_time_ns() + engine.helper_ns
+        if budget.seconds is not None and not stats.dropped:
+            from_core = ended - self._request.started_ns
+            budget.pace.observe(engine.work, from_core, perf_counter_ns() - core_ended)
+        self._effort.settle(stats, self._clock.period, ended - started)

@@ -8,6 +8,8 @@ from .settings import Settings
 if TYPE_CHECKING:
     from ._core.pixels.convert import Converter
 
+Pixels = memoryview | bytes | bytearray
+
 
 class FrameReader:
     """Turns a buffer in the settings' pixel format into I420, if it is not that already."""
@@ -15,6 +17,8 @@ class FrameReader:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._converter: Converter | None = None
+        self._good_size = -1
+        self.converts = False
         self.color_matrix = settings.color_matrix
         if (
             settings.pixel_format == "yuv420p"
@@ -31,23 +35,46 @@ class FrameReader:
             )  # fmt: skip
         except (TypeError, ValueError) as error:
             raise SettingsError(str(error)) from None
+        self.converts = True
         if self._converter.is_rgb:
             self.color_matrix = settings.color_matrix or "bt601"
 
-    def i420(self, frame: Any) -> memoryview | bytes | bytearray:
+    def take(self, frame: Any) -> Pixels:
+        """Refuses what `convert` could not read. A frame that is dropped needs no more."""
         pixels = _as_bytes(frame, "a frame")
+        if len(pixels) != self._good_size:
+            self._check_size(pixels)
+            self._good_size = len(pixels)
+        return pixels
+
+    def convert(self, pixels: Pixels) -> Pixels:
+        return self._converter.convert(pixels) if self._converter else pixels
+
+    def i420(self, frame: Any) -> Pixels:
+        return self.convert(self.take(frame))
+
+    def _check_size(self, pixels: Pixels) -> None:
+        width, height = self._settings.width, self._settings.height
         if self._converter:
             try:
-                return self._converter.convert(pixels)
+                self._converter.convert(pixels)
             except ValueError as error:
                 raise InputError(str(error)) from None
-        width, height = self._settings.width, self._settings.height
-        if len(pixels) != width * height * 3 // 2:
+        elif len(pixels) != width * height * 3 // 2:
             raise InputError(
                 f"a {width}x{height} yuv420p frame has {width * height * 3 // 2} bytes, "
                 f"not {len(pixels)}: check the size, the pixel format and the stride"
             )
-        return pixels
+
+
+def locks_a_buffer(frame: Any) -> bool:
+    """Whether keeping this frame would stop its owner from closing or resizing a buffer."""
+    owner = frame
+    while (
+        inner := owner.obj if type(owner) is memoryview else getattr(owner, "base", None)
+    ) is not None:
+        owner = inner
+    return owner is not frame and not (isinstance(owner, bytes) or hasattr(owner, "base"))
 
 
 def _as_bytes(buffer: Any, what: str) -> memoryview | bytes:

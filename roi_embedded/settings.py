@@ -37,6 +37,7 @@ _WHOLE_RANGES = {
 }
 _REAL_RANGES = {
     "bitrate": (100, 240e6, " bit/s"),
+    "max_bitrate": (100, 240e6, " bit/s"),
     "buffer": (0.01, 60, " seconds"),
     "frame_time": (1e-9, 3600, " seconds"),
     "cpu": (1e-9, 16, " cores (0.3 is 30% of one)"),
@@ -89,6 +90,8 @@ class Settings:
     color_matrix: str | None = None
     aspect: Fraction | None = None  # of one pixel
 
+    max_bitrate: float | None = None  # with `qp`
+
     def __post_init__(self) -> None:
         self._check_ranges()
         self._check_picture()
@@ -114,6 +117,8 @@ class Settings:
         for group in _EXCLUSIVE:
             if any(changes.get(name) is not None for name in group):
                 kept.update(dict.fromkeys(group))
+        if changes.get("bitrate") is not None:
+            kept["max_bitrate"] = None
         return self.of(**kept | changes)
 
     @property
@@ -202,6 +207,8 @@ class Settings:
             given = [name for name in group if getattr(self, name) is not None]
             if len(given) > 1:
                 raise SettingsError(f"{' and '.join(given)} exclude each other: give one of them")
+        if self.max_bitrate is not None and self.bitrate is not None:
+            raise SettingsError("max_bitrate goes with qp: bitrate is a limit already")
         if self.runtime is not None and self.battery is None:
             raise SettingsError("runtime needs a battery: give battery too, such as 'auto'")
         if self.fmo and self.stream_profile != "baseline":

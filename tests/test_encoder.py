@@ -71,7 +71,7 @@ def test_key_frames_come_by_interval_and_on_request_with_headers():
     encoder = Encoder(176, 144, keyint=5)
     results = [encoder.encode(frame, keyframe=n == 7) for n, frame in enumerate(real_frames()[:14])]
     assert keyframes(results) == [0, 5, 7, 12]
-    assert [unit[0] & 31 for unit in nal_units(results[7].data)] == [7, 8, 8, 5]
+    assert [unit[0] & 31 for unit in nal_units(results[7].data)] == [7, 8, 5]
 
 
 def test_a_scene_cut_is_a_key_frame():
@@ -90,12 +90,13 @@ def test_a_sudden_pan_is_no_cut():
     assert keyframes(encode_all([still] * 6 + [np.roll(still, 11, axis=1)])) == [0]
 
 
-def test_tools_switch_without_a_key_frame():
+def test_tools_switch_at_once_but_the_entropy_coder_waits_for_a_key_frame():
     encoder = Encoder(176, 144, tools="none")
     encoder.encode(real_frames()[0])
     encoder.reconfigure(tools="cabac,deblock")
     result = encoder.encode(real_frames()[1])
-    assert (result.keyframe, result.stats.tools) == (False, ("cabac", "deblock"))
+    assert (result.keyframe, result.stats.tools) == (False, ("deblock",))
+    assert encoder.encode(real_frames()[2], keyframe=True).stats.tools == ("cabac", "deblock")
 
 
 def test_each_macroblock_takes_its_own_qp():

@@ -21,8 +21,8 @@ def random_settings(clip: Clip, rng: random.Random) -> dict[str, Any]:
     macroblocks = clip.size[0] * clip.size[1] // 256
     return {
         "qp": rng.randrange(20, 42),
-        "work": int(macroblocks * 10 ** rng.uniform(2.1, 4.1)),
-        "tools": [tool for tool in TOOLS if rng.random() < 0.8],
+        "work": int(macroblocks * 10 ** rng.uniform(2.3, 3.9)),
+        "tools": [tool for tool in TOOLS if rng.random() < 0.85],
     }
 
 

@@ -1,5 +1,5 @@
 # One thread's means of choosing how to code the macroblock in hand.
-from libc.stdint cimport int16_t, int64_t, uint8_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 
 from ..h264.cursor cimport Cursor
 from ..h264.frame cimport Frame
@@ -15,13 +15,16 @@ from .plan cimport Plan
 cdef struct LevelPrices:
     int16_t significant[64]  # a level here that is not the last, over a zero
     int16_t ending[64]  # zeros up to here, and the flag that makes this level the last
-    int16_t level[16]
+    int16_t level[16]  # by magnitude
     int16_t coded  # the block's flag, over that of an empty block
 
 
 # One way to code the macroblock, taken as far as its reconstruction.
 cdef struct Trial:
     Coded coded
+    int32_t errors[6]  # the squared error of each part of the prediction
+    int prediction_error  # their sum
+    int error  # the same after the residual
     int mode_bits  # in sixteenths
     int cost  # J = D + lambda * R, in sixteenths of a squared error
     bint clipped  # a level was too large for the syntax
@@ -31,15 +34,16 @@ cdef struct Analyser:
     Cursor at
     Plan plan
     int64_t stage_end  # the plan's limit for the stage under way
-    int band_end  # other threads are at work on the macroblocks from here on
     MvRange mv_range
     const Planes *source_rows
     uint8_t *source  # a block
+    uint8_t *sought  # the source as it would look in the reference, before weighted prediction
     uint8_t *scratch  # room for two blocks
     int16_t *coefficients  # of six parts
     Residual *spare_luma
     Trial *best
     Trial *trial
+    Trial *intra_chroma  # which all intra trials share
     LevelPrices prices[<int>CATEGORY_COUNT]
 
 

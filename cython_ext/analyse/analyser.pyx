@@ -23,9 +23,9 @@ cdef int allocate_analyser(
     for index in range(MAX_REFERENCES):
         self.at.half_pels[index] = allocate_half_pels(arena, frame.picture)
     self.source_rows = source_rows
-    self.source = <uint8_t *>arena.take(BLOCK_BYTES)
+    self.source = <uint8_t *>arena.take(2 * BLOCK_BYTES)  # the second is for `sought`
     self.scratch = <uint8_t *>arena.take(2 * BLOCK_BYTES)
     self.coefficients = <int16_t *>arena.take(6 * 64 * sizeof(int16_t))
     self.spare_luma = <Residual *>arena.take(sizeof(Residual))
-    self.best, self.trial = new_trial(arena), new_trial(arena)
+    self.best, self.trial, self.intra_chroma = new_trial(arena), new_trial(arena), new_trial(arena)
     return 0

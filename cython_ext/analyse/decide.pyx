@@ -1,35 +1,40 @@
-"""Mode decision. Each function leaves its choice, fully precoded, in `best`."""
-from libc.stdint cimport int32_t
+"""Mode decision. Each function leaves its choice, fully precoded, in the analyser's `best`.
 
-from ..h264.inter cimport in_range, predict_inter, predict_skip
-from ..h264.macroblock cimport INTER, SKIP, Vector, same_mv
-from ..h264.neighbours cimport predict_mv
+The lean path is `decide_inter` with few tools: try P_Skip, search for one vector, precode once.
+"""
+from libc.string cimport memcpy
+
+from ..h264.inter cimport in_range, predict_inter, predict_whole, within_margins
+from ..h264.macroblock cimport INTER, SKIP, Macroblock, Vector, is_zero, same_mv, set_whole
+from ..h264.neighbours cimport predict_whole_mv
 from ..h264.picture cimport planes_at
-from ..h264.quantizers cimport QSTEP
-from ..kernels.table cimport SIZE_16X16, Planes
-from ..meter cimport OP_VISIT, charge
+from ..h264.quantizers cimport CHROMA_QP
+from ..kernels.table cimport BLOCK_BYTES, BLOCK_STRIDE, SIZE_16X16, Planes
+from ..meter cimport OP_SAD, OP_VISIT, charge
 from .analyser cimport Trial, begin_precoding, cost_of_bits, has_share, sad_of_bits
 from .intra cimport try_intra
-from .partitions cimport MAX_MOTIONS, Motion, move_whole, search_motions
-from .residual cimport clear_residual, luma_needs_levels, precode_inter_luma
+from .levels cimport error_removed
+from .motion cimport DIAMOND_X, DIAMOND_Y, Search, mvd_bits, reference_bits, search_whole
+from .mv_range cimport find_mv_range
+from .partitions cimport MAX_MOTIONS, Motion, search_motions
+from .residual cimport clear_residual, precode_inter_luma
 from .separate_dc cimport precode_chroma
-from .tools cimport DISTRUST_SKIP, DOUBT_SKIP, EXHAUSTIVE, QUARTERPEL, RDO, REFINE_MV, SATD
-from .trials cimport ONE_BIT, UNTRIED, keep_if_better, measure_errors, skipped_neighbours
+from .tools cimport (
+    DECIMATE, EXHAUSTIVE, INTRA4X4, INTRA8X8, MULTIREF, PART8X8, QUARTERPEL, RDO, REFINE_MV, SATD,
+)
+from .trials cimport (
+    CHROMA_WORTH, ONE_BIT, UNTRIED, keep_if_better, measure_error, measure_errors,
+    skipped_neighbours,
+)
 
 cdef enum:
     # All chosen by BD-rate against work.
     SKIP_BITS = 12  # for each neighbour that is not skipped, in sixteenths
-    # Squared errors of the P_Skip prediction, in squared steps. Under a certain one it is
-    # taken, and over a hopeless one it is not; in between, if no level would be coded.
-    CERTAIN_ERROR = 4
-    HOPELESS_ERROR = 60
-    DOUBTING_CERTAIN_ERROR = 3
-    DOUBTING_HOPELESS_ERROR = 12
-    DISTRUSTING_CERTAIN_ERROR = 2
-    CHROMA_ERROR = 8
     # Search costs, as bits at lambda, from which intra is tried.
-    POOR_SATD_BITS = 60 * ONE_BIT
-    POOR_SAD_BITS = 200 * ONE_BIT
+    POOR_SATD_BITS = 100 * ONE_BIT
+    POOR_SAD_BITS = 100 * ONE_BIT
+    INTRA_ODDS = 32  # the most deviation, in sixteenths of the search cost, at which intra can win
+    BLOCK_INTRA_ODDS = 56
     # The search cost, in 64ths of the best, up to which a motion is precoded too.
     RUNNER_UP = 72
     EXHAUSTIVE_RUNNER_UP = 84
@@ -49,47 +54,33 @@ cdef void decide_intra(Analyser *self) noexcept nogil:
 
 
 cdef void decide_inter(Analyser *self) noexcept nogil:
-    cdef Motion[<int>MAX_MOTIONS] motions
-    cdef int count, best
+    cdef Search whole
+    cdef int search_cost
     load_source(self)
+    find_mv_range(self)
     if may_skip(self) and try_skip(self):
         return
-    count = search_motions(self, motions)
-    best = cheapest(motions, count)
-
-    begin_precoding(self)
-    try_motion(self, &motions[best])
-    if self.plan.tools & RDO:
-        try_runners_up(self, motions, count, best)
-    if self.plan.tools & REFINE_MV:
-        refine_whole(self, &motions[0])
-    if intra_may_win(self, motions[best].cost):
-        try_intra(self, motions[best].cost)
+    search_whole(self, &whole, 0)
+    if self.plan.tools & (MULTIREF | PART8X8 | REFINE_MV):
+        search_cost = try_motions(self, &whole)
+    else:
+        begin_precoding(self)
+        try_whole(self, 0, whole.mv, whole.predicted)
+        search_cost = whole.cost
+    if intra_may_win(self, search_cost):
+        try_intra(self, search_cost)
 
 
-cdef inline bint intra_may_win(const Analyser *self, int motion_cost) noexcept nogil:
-    """Where motion finds nothing, intra is tried even past the share: it saves work too."""
-    cdef int poor = POOR_SATD_BITS if self.plan.tools & SATD else POOR_SAD_BITS
-    if self.plan.tools & EXHAUSTIVE and has_share(self):
-        return True
-    return (
-        motion_cost > sad_of_bits(self, poor) and self.best.coded.mb.kind != SKIP
-        and self.at.meter.spent < self.plan.hard_end)
-
-
-cdef void decide_without_looking(Analyser *self) noexcept nogil:
-    """The floor: P_Skip, or the zero vector where P_Skip would reach into dirty pixels."""
+cdef void decide_to_hold(Analyser *self) noexcept nogil:
+    """Repeats the last picture's pixels. P_Skip with a vector that nobody checked would smear."""
     cdef Trial *best = self.best
-    cdef Motion motion
-    if may_skip(self):
+    set_whole(&best.coded.mb, 0, Vector(0, 0), self.at.predicted_mv)
+    if is_zero(self.at.skip_mv):
         best.coded.mb.kind = SKIP
-        predict_skip(&self.at, &self.mv_range, self.at.skip_mv, best.coded.pixels)
-        return
-    move_whole(self, &motion, 0, Vector(0, 0), predict_whole(self, 0))
-    best.coded.mb, best.clipped = motion.mb, False
+    best.clipped = False
     clear_residual(best.coded.luma)
     clear_residual(best.coded.chroma)
-    predict_inter(&self.at, &best.coded.mb, best.coded.pixels)
+    predict_whole(&self.at, 0, Vector(0, 0), best.coded.pixels)
 
 
 cdef inline bint may_skip(const Analyser *self) noexcept nogil:
@@ -97,87 +88,114 @@ cdef inline bint may_skip(const Analyser *self) noexcept nogil:
         &self.mv_range, self.at.skip_mv.x, self.at.skip_mv.y)
 
 
-cdef inline Vector predict_whole(const Analyser *self, int reference) noexcept nogil:
-    return predict_mv(&self.at.near, &self.trial.coded.mb, 0, SIZE_16X16, reference)
-
-
-cdef bint try_skip(Analyser *self) noexcept nogil:
+cdef inline bint try_skip(Analyser *self) noexcept nogil:
     """Makes P_Skip the best so far, and tells whether it is good enough to search no further."""
     cdef Trial *skip = self.best
-    cdef int32_t[6] errors
     skip.coded.mb.kind = SKIP
-    predict_skip(&self.at, &self.mv_range, self.at.skip_mv, skip.coded.pixels)
-    cdef int error = measure_errors(self, skip, errors)
-    skip.cost = 16 * error + cost_of_bits(self, SKIP_BITS * (2 - skipped_neighbours(self)))
+    predict_whole(&self.at, 0, within_margins(&self.mv_range, self.at.skip_mv), skip.coded.pixels)
+    skip.error = skip.prediction_error = measure_errors(self, skip.coded.pixels, skip.errors)
+    skip.cost = 16 * (skip.error - self.plan.skip_bonus) + cost_of_bits(
+        self, SKIP_BITS * (2 - skipped_neighbours(self)))
+    return skip.error <= self.plan.skip_error
 
-    # The squared step, enlarged where the share is short of even the cheapest rung.
-    cdef int unit = QSTEP[self.plan.qp] * QSTEP[self.plan.qp] >> 6
-    unit = unit * (3 * self.plan.scarcity + 16) >> 6
-    cdef bint doubts = self.plan.tools & DOUBT_SKIP
-    if self.plan.tools & DISTRUST_SKIP:
-        return 4 * error <= unit * DISTRUSTING_CERTAIN_ERROR
-    if 4 * max(errors[4], errors[5]) > unit * CHROMA_ERROR:
-        return False
-    if 4 * error <= unit * (DOUBTING_CERTAIN_ERROR if doubts else CERTAIN_ERROR):
+
+cdef inline bint intra_may_win(Analyser *self, int search_cost) noexcept nogil:
+    """Where motion finds nothing, intra is tried even past the share: it saves work too."""
+    cdef int tools = self.plan.tools
+    if tools & EXHAUSTIVE and has_share(self):
         return True
-    if 4 * error > unit * (DOUBTING_HOPELESS_ERROR if doubts else HOPELESS_ERROR):
+    if search_cost <= sad_of_bits(self, POOR_SATD_BITS if tools & SATD else POOR_SAD_BITS):
         return False
-    return not luma_needs_levels(self, skip.coded.pixels, errors)
+    if self.best.coded.mb.kind == SKIP or self.at.meter.spent >= self.plan.hard_end:
+        return False
+    charge(&self.at.meter, OP_SAD, 5)
+    return 16 * self.at.kernels.deviation(self.source, BLOCK_STRIDE) < search_cost * (
+        BLOCK_INTRA_ODDS if tools & (INTRA4X4 | INTRA8X8) else INTRA_ODDS)
 
 
-cdef inline int cheapest(const Motion *motions, int count) noexcept nogil:
-    cdef int best = 0
-    cdef int index
-    for index in range(1, count):
-        if motions[index].cost < motions[best].cost:
-            best = index
-    return best
+cdef void try_whole(Analyser *self, int reference, Vector mv, Vector predicted) noexcept nogil:
+    cdef Trial *trial = self.trial
+    cdef const Trial *best = self.best
+    set_whole(&trial.coded.mb, reference, mv, predicted)
+    trial.mode_bits = mvd_bits(mv.x - predicted.x, mv.y - predicted.y)
+    trial.mode_bits += reference_bits(self, reference)
+    if same_mv(mv, self.at.skip_mv) and not reference and best.cost != UNTRIED and (
+        best.coded.mb.kind == SKIP
+    ):
+        memcpy(trial.coded.pixels, best.coded.pixels, BLOCK_BYTES)
+        memcpy(trial.errors, best.errors, sizeof(trial.errors))
+        trial.prediction_error = best.prediction_error
+    else:
+        predict_whole(&self.at, reference, mv, trial.coded.pixels)
+        trial.prediction_error = measure_errors(self, trial.coded.pixels, trial.errors)
+    precode_inter(self, trial)
 
 
 cdef void try_motion(Analyser *self, const Motion *motion) noexcept nogil:
     cdef Trial *trial = self.trial
-    cdef int32_t[6] errors
-    trial.coded.mb, trial.mode_bits, trial.clipped = motion.mb, motion.bits, False
-    predict_inter(&self.at, &trial.coded.mb, trial.coded.pixels)
-    cdef int error = measure_errors(self, trial, errors)
-    precode_inter_luma(self, trial, errors)
-    precode_chroma(self, trial, errors)
-    if trial.coded.mb.cbp:
-        error = measure_errors(self, trial, errors)
-    keep_if_better(self, error)
-
-
-cdef void try_runners_up(Analyser *self, const Motion *motions, int count, int best) noexcept nogil:
-    cdef int bound = motions[best].cost * (
-        EXHAUSTIVE_RUNNER_UP if self.plan.tools & EXHAUSTIVE else RUNNER_UP) >> 6
-    cdef int index
-    for index in range(count):
-        if index != best and motions[index].cost <= bound and has_share(self):
-            try_motion(self, &motions[index])
-
-
-cdef void refine_whole(Analyser *self, const Motion *whole) noexcept nogil:
-    """Judges the predicted vector, and those next to a winning 16x16 one, by their true cost."""
-    cdef Vector predicted = predict_whole(self, 0)
-    cdef Vector centre = whole.mb.mvs[0]
-    cdef int reference, side, step
-    if not same_mv(centre, predicted):
-        try_vector(self, 0, predicted, predicted)
-    if self.best.coded.mb.kind != INTER or self.best.coded.mb.size != SIZE_16X16:
+    cdef Vector mv = motion.mb.mvs[0], mvd = motion.mb.mvds[0]
+    if motion.mb.size == SIZE_16X16:
+        try_whole(self, motion.mb.references[0], mv, Vector(mv.x - mvd.x, mv.y - mvd.y))
         return
-    if self.plan.tools & QUARTERPEL:
-        reference = self.best.coded.mb.references[0]
-        centre, predicted = self.best.coded.mb.mvs[0], predict_whole(self, reference)
+    trial.coded.mb, trial.mode_bits = motion.mb, motion.bits
+    predict_inter(&self.at, &trial.coded.mb, trial.coded.pixels)
+    trial.prediction_error = measure_errors(self, trial.coded.pixels, trial.errors)
+    precode_inter(self, trial)
+
+
+cdef inline void precode_inter(Analyser *self, Trial *trial) noexcept nogil:
+    """Choosing levels tells how much error they remove, so it need not be measured again."""
+    cdef int error = trial.prediction_error
+    trial.clipped = False
+    precode_inter_luma(self, trial)
+    precode_chroma(self, trial, trial.errors)
+    if not self.plan.tools & DECIMATE or self.plan.tools & RDO:
+        keep_if_better(self, measure_error(self, trial) if trial.coded.mb.cbp else error)
+        return
+    error -= error_removed(trial.coded.luma, self.plan.qp)
+    error -= error_removed(trial.coded.chroma, CHROMA_QP[self.plan.qp]) * CHROMA_WORTH >> 4
+    keep_if_better(self, max(error, 0))
+
+
+cdef int try_motions(Analyser *self, const Search *whole) noexcept nogil:
+    """With other references and smaller partitions. Returns the least search cost."""
+    cdef Motion[<int>MAX_MOTIONS] motions
+    cdef int count = search_motions(self, whole, motions)
+    cdef int best = 0
+    cdef int index, bound
+    for index in range(1, count):
+        if motions[index].cost < motions[best].cost:
+            best = index
+    begin_precoding(self)
+    try_motion(self, &motions[best])
+    if self.plan.tools & RDO:
+        bound = EXHAUSTIVE_RUNNER_UP if self.plan.tools & EXHAUSTIVE else RUNNER_UP
+        bound = motions[best].cost * bound >> 6
+        for index in range(count):
+            if index != best and motions[index].cost <= bound and has_share(self):
+                try_motion(self, &motions[index])
+    if self.plan.tools & REFINE_MV:
+        refine_whole(self, whole.mv)
+    return motions[best].cost
+
+
+cdef void refine_whole(Analyser *self, Vector centre) noexcept nogil:
+    """Judges the predicted vector, and those next to a winning 16x16 one, by their true cost."""
+    cdef Vector predicted = self.at.predicted_mv
+    cdef const Macroblock *best
+    cdef int reference, side
+    if not same_mv(centre, predicted):
+        try_mv(self, 0, predicted, predicted)
+    best = &self.best.coded.mb
+    if best.kind == INTER and best.size == SIZE_16X16 and self.plan.tools & QUARTERPEL:
+        reference, centre = best.references[0], best.mvs[0]
+        predicted = predict_whole_mv(&self.at.near, reference)
         for side in range(4):
-            step = 2 * (side & 1) - 1
-            if side < 2:
-                try_vector(self, reference, Vector(centre.x + step, centre.y), predicted)
-            else:
-                try_vector(self, reference, Vector(centre.x, centre.y + step), predicted)
+            try_mv(
+                self, reference, Vector(centre.x + DIAMOND_X[side], centre.y + DIAMOND_Y[side]),
+                predicted)
 
 
-cdef void try_vector(Analyser *self, int reference, Vector vector, Vector predicted) noexcept nogil:
-    cdef Motion motion
-    if has_share(self) and in_range(&self.mv_range, vector.x, vector.y):
-        move_whole(self, &motion, reference, vector, predicted)
-        try_motion(self, &motion)
+cdef inline void try_mv(Analyser *self, int reference, Vector mv, Vector predicted) noexcept nogil:
+    if has_share(self) and in_range(&self.mv_range, mv.x, mv.y):
+        try_whole(self, reference, mv, predicted)

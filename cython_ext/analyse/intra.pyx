@@ -1,24 +1,25 @@
-"""Intra search: 16x16 first, then smaller blocks where intra stands a chance."""
-from libc.stdint cimport int32_t
-from libc.string cimport memset
+"""Intra search: 16x16 is judged first, then smaller blocks where intra stands a chance."""
+from libc.string cimport memcpy, memset
 
-from ..h264.macroblock cimport INTRA_4X4, INTRA_8X8, INTRA_16X16, NO_REFERENCE, UNAVAILABLE, Kind
+from ..h264.macroblock cimport (
+    INTRA_4X4, INTRA_8X8, INTRA_16X16, NO_REFERENCE, UNAVAILABLE, Kind, Macroblock,
+)
 from ..kernels.table cimport (
-    BLOCK_CHROMA, BLOCK_STRIDE, HAS_LEFT, HAS_TOP, HAS_TOP_LEFT, HAS_TOP_RIGHT, SIZE_16X8,
-    SIZE_16X16, CompareFn,
+    BLOCK_BYTES, BLOCK_CHROMA, BLOCK_STRIDE, HAS_LEFT, HAS_TOP, HAS_TOP_LEFT, HAS_TOP_RIGHT,
+    SIZE_16X8, SIZE_16X16, CompareFn,
 )
 from ..meter cimport OP_INTRA_MODE, charge
 from .analyser cimport Trial, has_share, sad_of_bits
 from .intra_blocks cimport precode_intra_blocks
 from .residual cimport clear_residual
 from .separate_dc cimport precode_chroma, precode_intra16x16
-from .tools cimport INTRA4X4, INTRA8X8, RDO, SATD
-from .trials cimport ONE_BIT, UNTRIED, keep_if_better, measure_errors
+from .tools cimport EXHAUSTIVE, INTRA4X4, INTRA8X8, RDO, SATD
+from .trials cimport ONE_BIT, UNTRIED, keep_if_better, measure_error
 
 cdef enum:
     HAS_CORNER = HAS_LEFT | HAS_TOP | HAS_TOP_LEFT
     PLANE_MODE = 3
-    TYPE_BITS = 4 * ONE_BIT
+    WHOLE_TYPE_BITS = 4 * ONE_BIT
     INTRA_IN_P_BITS = 4 * ONE_BIT
 
     # Search costs in sixteenths of the rival's, chosen by BD-rate against work.
@@ -26,6 +27,7 @@ cdef enum:
     BLOCKS_ODDS = 28  # up to which its cost leaves smaller blocks a chance
     BOUND = 17  # at which smaller blocks give up
     RDO_BOUND = 20
+    DETAIL_BITS = 80 * ONE_BIT  # a search cost, as bits at lambda
 
 # The neighbours that each mode needs.
 cdef int[4] LUMA_NEEDS = [HAS_TOP, HAS_LEFT, 0, HAS_CORNER]
@@ -45,28 +47,34 @@ cdef void try_intra(Analyser *self, int rival) noexcept nogil:
         | HAS_TOP_RIGHT * <int>(self.at.near.top_right.kind != UNAVAILABLE)
         | HAS_TOP_LEFT * <int>(self.at.near.top_left.kind != UNAVAILABLE))
     cdef Choice whole = choose_mode(self, False, available)
-    cdef int chroma_mode, cost
     cdef bint contends = whole.cost * 16 // WHOLE_ODDS <= rival
     cdef bint has_blocks = self.plan.tools & (INTRA4X4 | INTRA8X8)
     if not (contends or has_blocks and whole.cost * 16 // BLOCKS_ODDS <= rival):
         return
-    chroma_mode = choose_mode(self, True, available).mode if self.plan.tools & SATD else 0
+    self.intra_chroma.cost = UNTRIED
 
-    if contends:
-        start_trial(self, INTRA_16X16, chroma_mode)
+    # Smaller blocks give up as soon as their search cost passes the best so far.
+    cdef int least = min(rival, whole.cost), blocks = UNTRIED
+    if self.plan.tools & INTRA8X8:
+        blocks = try_blocks(self, INTRA_8X8, available, least)
+    if self.plan.tools & INTRA4X4 and worth_4x4(self, blocks, least):
+        blocks = min(blocks, try_blocks(self, INTRA_4X4, available, min(least, blocks)))
+    if contends and (self.plan.tools & RDO or whole.cost * 16 // WHOLE_ODDS <= blocks) and (
+        self.best.cost == UNTRIED or self.at.meter.spent < self.plan.hard_end
+    ):
+        start_trial(self, INTRA_16X16)
         self.trial.coded.mb.luma_mode = whole.mode
-        self.trial.mode_bits += TYPE_BITS
+        self.trial.mode_bits += WHOLE_TYPE_BITS
         self.at.kernels.intra16x16(self.trial.coded.pixels, &self.at.target, whole.mode, available)
         precode_intra16x16(self, self.trial)
         finish_trial(self, available)
 
-    # Smaller blocks give up as soon as their search cost passes the best so far.
-    rival = min(rival, whole.cost)
-    if self.plan.tools & INTRA8X8:
-        cost = try_blocks(self, INTRA_8X8, available, chroma_mode, rival)
-        rival = min(rival, cost)
-    if self.plan.tools & INTRA4X4:
-        try_blocks(self, INTRA_4X4, available, chroma_mode, rival)
+
+cdef inline bint worth_4x4(const Analyser *self, int cost_8x8, int least) noexcept nogil:
+    """4x4 blocks seldom win where 8x8 ones lost, or left little to code."""
+    if not self.plan.tools & INTRA8X8 or self.plan.tools & EXHAUSTIVE:
+        return True
+    return cost_8x8 != UNTRIED and min(cost_8x8, least) > sad_of_bits(self, DETAIL_BITS)
 
 
 cdef Choice choose_mode(Analyser *self, bint chroma, int available) noexcept nogil:
@@ -83,19 +91,17 @@ cdef Choice choose_mode(Analyser *self, bint chroma, int available) noexcept nog
         (self.at.kernels.intra_chroma if chroma else self.at.kernels.intra16x16)(
             self.scratch, &self.at.target, mode, available)
         cost = compare(self.source + offset, self.scratch + offset, BLOCK_STRIDE)
-        cost += sad_of_bits(self, 2 * ONE_BIT * <int>(mode > 0) if chroma else TYPE_BITS)
+        cost += sad_of_bits(self, 2 * ONE_BIT * <int>(mode > 0) if chroma else WHOLE_TYPE_BITS)
         charge(&self.at.meter, OP_INTRA_MODE, 2 if careful else 1)
         if cost < best.cost:
             best = Choice(mode, cost)
     return best
 
 
-cdef int try_blocks(
-    Analyser *self, Kind kind, int available, int chroma_mode, int rival
-) noexcept nogil:
+cdef int try_blocks(Analyser *self, Kind kind, int available, int rival) noexcept nogil:
     if not has_share(self):
         return UNTRIED
-    start_trial(self, kind, chroma_mode)
+    start_trial(self, kind)
     clear_residual(self.trial.coded.luma)
     cdef int bound = rival * (RDO_BOUND if self.plan.tools & RDO else BOUND) // 16
     cdef int cost = precode_intra_blocks(self, self.trial, available, bound)
@@ -104,21 +110,37 @@ cdef int try_blocks(
     return cost
 
 
-cdef void start_trial(Analyser *self, Kind kind, int chroma_mode) noexcept nogil:
+cdef void start_trial(Analyser *self, Kind kind) noexcept nogil:
     cdef Trial *trial = self.trial
-    memset(&trial.coded.mb, 0, sizeof(trial.coded.mb))
+    memset(&trial.coded.mb, 0, sizeof(Macroblock))
     memset(trial.coded.mb.references, NO_REFERENCE, 4)
-    trial.coded.mb.kind, trial.coded.mb.chroma_mode = kind, chroma_mode
-    trial.coded.mb.transform8x8 = kind == INTRA_8X8
-    trial.mode_bits = ONE_BIT * (1 + chroma_mode)
-    if not self.at.frame.keyframe:
-        trial.mode_bits += INTRA_IN_P_BITS
+    trial.coded.mb.kind, trial.coded.mb.transform8x8 = kind, kind == INTRA_8X8
+    trial.mode_bits = 0 if self.at.frame.keyframe else INTRA_IN_P_BITS
     trial.clipped = False
 
 
+cdef void precode_intra_chroma(Analyser *self, int available) noexcept nogil:
+    cdef Trial *shared = self.intra_chroma
+    cdef Macroblock *mb = &shared.coded.mb
+    mb.kind, mb.cbp, mb.coded, shared.clipped, shared.cost = INTRA_16X16, 0, 0, False, 0
+    mb.chroma_mode = choose_mode(self, True, available).mode if self.plan.tools & SATD else 0
+    shared.coded.luma.count = self.trial.coded.luma.count
+    self.at.kernels.intra_chroma(shared.coded.pixels, &self.at.target, mb.chroma_mode, available)
+    precode_chroma(self, shared, NULL)
+
+
 cdef void finish_trial(Analyser *self, int available) noexcept nogil:
-    cdef int32_t[6] errors
-    self.at.kernels.intra_chroma(
-        self.trial.coded.pixels, &self.at.target, self.trial.coded.mb.chroma_mode, available)
-    precode_chroma(self, self.trial, NULL)
-    keep_if_better(self, measure_errors(self, self.trial, errors))
+    cdef const Trial *shared = self.intra_chroma
+    cdef Trial *trial = self.trial
+    if shared.cost == UNTRIED:
+        precode_intra_chroma(self, available)
+    memcpy(
+        trial.coded.pixels + BLOCK_CHROMA, shared.coded.pixels + BLOCK_CHROMA,
+        BLOCK_BYTES - BLOCK_CHROMA)
+    trial.coded.chroma[0] = shared.coded.chroma[0]
+    trial.coded.mb.chroma_mode = shared.coded.mb.chroma_mode
+    trial.coded.mb.cbp |= shared.coded.mb.cbp
+    trial.coded.mb.coded |= shared.coded.mb.coded
+    trial.clipped |= shared.clipped
+    trial.mode_bits += ONE_BIT * (1 + shared.coded.mb.chroma_mode)
+    keep_if_better(self, measure_error(self, trial))

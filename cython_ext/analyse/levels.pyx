@@ -3,21 +3,21 @@
 Lambda grows with the square of the quantiser's step, so distortion measured in steps
 converts to bits by one constant, for every QP and position. No inverse transform is needed.
 """
+from libc.string cimport memset
+
 from ..h264.arithmetic cimport STATES
-from ..h264.scans cimport CATEGORY_COUNT, LUMA_8X8, SCANS, Scan
+from ..h264.scans cimport CATEGORY_COUNT, LUMA_8X8, SCANS, Scan, in_scan_order
 from ..intmath cimport highest_bit, lowest_bit64, magnitude
 from ..meter cimport OP_PRICE_LEVEL, charge
 from .analyser cimport LevelPrices
 from .tools cimport DECIMATE, RDOQ
+from .trials cimport ONE_BIT
 
 cdef enum:
-    ONE_BIT = 16
     TYPICAL_LEVEL_BITS = 6 * ONE_BIT
-    LARGE_LEVEL = 100  # always worth keeping, and capped here so that sums fit 32 bits
-
-    # 119 would match the mode decision's lambda. Later frames inherit what a level repairs,
-    # and this much more gave the best BD-rate.
-    DISTORTION_VALUE = 167
+    MAX_WEIGHED_LEVEL = 100  # these two keep the sums within 32 bits
+    MAX_WORTH = 1 << 23
+    LARGE_LEVEL = 15  # from here on, a level is kept as it is
 
 
 cdef inline int bin_bits(const uint8_t *contexts, int index, int value) noexcept nogil:
@@ -60,39 +60,6 @@ cdef void price_levels(LevelPrices *prices, const uint8_t *contexts) noexcept no
         prices.level[level] = prices.level[level - 1] + bin_bits(contexts, 6, 1)
 
 
-cdef inline int level_bits(const LevelPrices *prices, int level) noexcept nogil:
-    if level < 16:
-        return prices.level[level]
-    return prices.level[15] + 2 * ONE_BIT * highest_bit(level - 14)
-
-
-cdef inline int level_gain(int level, int exact) noexcept nogil:
-    """The distortion that a level removes, as bits. `exact` is the coefficient in 256ths."""
-    if level >= LARGE_LEVEL:
-        level, exact = LARGE_LEVEL, 256 * LARGE_LEVEL
-    return level * (2 * exact - 256 * level) * DISTORTION_VALUE >> 8
-
-
-cdef struct Price:
-    int gain
-    int bits
-
-
-cdef Price choose_large_level(
-    const LevelPrices *prices, int16_t *stored, int exact, bint may_lower
-) noexcept nogil:
-    """Lowers a level of two or more by one where that pays."""
-    cdef int level = magnitude(stored[0])
-    cdef Price price = Price(level_gain(level, exact), level_bits(prices, level))
-    cdef Price lower
-    if may_lower and exact < 256 * level:
-        lower = Price(level_gain(level - 1, exact), level_bits(prices, level - 1))
-        if lower.gain - lower.bits > price.gain - price.bits:
-            stored[0] += -1 if stored[0] > 0 else 1
-            return lower
-    return price
-
-
 cdef uint64_t choose_levels(
     Analyser *self, Category category, const Quantizer *quantizer, const int16_t *coefficients,
     int16_t *levels, uint64_t stored, Residual *tally
@@ -101,54 +68,72 @@ cdef uint64_t choose_levels(
 
     `stored` marks the levels by their place in storage, and the result by scan position.
     """
-    cdef const Scan *scan = &SCANS[<int>category]
-    cdef const LevelPrices *prices = &self.prices[<int>category]
-    cdef uint64_t scanned = 0
+    cdef uint64_t scanned = in_scan_order(category, stored)
     cdef int count = 0
+    if self.plan.tools & RDOQ:
+        return weigh_levels(self, category, quantizer, coefficients, levels, scanned, tally, True)
+    if self.plan.tools & DECIMATE:
+        return weigh_levels(self, category, quantizer, coefficients, levels, scanned, tally, False)
     while stored:
-        scanned |= <uint64_t>1 << scan.position_of[lowest_bit64(stored)]
         stored &= stored - 1
         count += 1
-    if not self.plan.tools & DECIMATE:
-        tally.count += count
-        tally.bits += count * TYPICAL_LEVEL_BITS
-        tally.worth += count * TYPICAL_LEVEL_BITS
-        return scanned
-    charge(&self.at.meter, OP_PRICE_LEVEL, count)
+    tally.count += count
+    tally.bits += count * TYPICAL_LEVEL_BITS
+    tally.worth += count * TYPICAL_LEVEL_BITS
+    return scanned
 
-    # Walk along the scan, and remember the best place to end the block.
-    cdef bint may_lower = self.plan.tools & RDOQ
-    cdef uint64_t left = scanned, kept = 0, best_kept = 0, bit
-    cdef int gain = 0, bits = prices.coded, best_worth = 0, best_bits = 0, best_count = 0
+
+cdef inline uint64_t weigh_levels(
+    Analyser *self, Category category, const Quantizer *quantizer, const int16_t *coefficients,
+    int16_t *levels, uint64_t scanned, Residual *tally, bint may_lower
+) noexcept nogil:
+    """Walks along the scan, and ends the block where its levels are worth most."""
+    cdef const uint8_t *index_at = SCANS[<int>category].index_at
+    cdef const LevelPrices *prices = &self.prices[<int>category]
+    cdef int[65] sums  # up to each level: its position, and the count and the bits of those kept
+    cdef uint64_t left = scanned, kept = scanned
+    cdef int worth = -prices.coded, bits = prices.coded, count = 0, seen = 0, best = 0
     cdef int shift = 8 + quantizer.shift
-    cdef int position, index, exact
-    cdef Price own
-    count = 0
+    cdef int position, index, exact, level, own_bits, lower
     while left:
         position = lowest_bit64(left)
-        bit = left & -left
-        left ^= bit
-        index = scan.index_at[position]
-        exact = magnitude(coefficients[index]) * quantizer.scale[index] >> shift
-        if magnitude(levels[index]) == 1:
-            own = Price(level_gain(1, exact), prices.level[1])
-            if may_lower and own.gain < own.bits + prices.significant[position] and left:
-                continue
-        else:
-            own = choose_large_level(prices, levels + index, exact, may_lower)
-        gain += own.gain
-        bits += own.bits + prices.significant[position]
-        kept |= bit
-        count += 1
-        if gain - bits - prices.ending[position] > best_worth:
-            best_bits = bits + prices.ending[position]
-            best_worth, best_count, best_kept = gain - best_bits, count, kept
-
-    left = scanned ^ best_kept
-    while left:
-        levels[scan.index_at[lowest_bit64(left)]] = 0
         left &= left - 1
-    tally.count += best_count
-    tally.bits += best_bits
-    tally.worth += best_worth
-    return best_kept
+        index = index_at[position]
+        exact = magnitude(coefficients[index]) * quantizer.scale[index] >> shift  # in 256ths
+        level = magnitude(levels[index])
+        seen += 1
+        if level >= LARGE_LEVEL:
+            level = min(level, <int>MAX_WEIGHED_LEVEL)
+            exact, own_bits = 256 * level, prices.level[15] + 2 * ONE_BIT * highest_bit(level - 14)
+            own_bits += prices.significant[position]
+        elif may_lower:
+            own_bits = prices.level[level] + prices.significant[position]
+            lower = (prices.level[level - 1] + prices.significant[position]) & -<int>(level > 1)
+            if (2 * exact - 512 * level + 256) * DISTORTION_VALUE >> 8 < own_bits - lower:
+                level, own_bits = level - 1, lower
+                levels[index] = level if levels[index] > 0 else -level
+                kept ^= <uint64_t>(level == 0) << position
+                if not level:
+                    continue
+        else:
+            own_bits = prices.level[level] + prices.significant[position]
+        worth += (level * ((2 * exact - 256 * level) * DISTORTION_VALUE >> 8)) - own_bits
+        bits += own_bits
+        count += 1
+        sums[count] = (bits + prices.ending[position]) << 6 | position
+        best = max(best, min(worth - prices.ending[position], <int>MAX_WORTH) * 128 + count)
+    charge(&self.at.meter, OP_PRICE_LEVEL, seen)
+
+    count = best & 127
+    if not count:
+        memset(levels, 0, SCANS[<int>category].end * sizeof(int16_t))
+        return 0
+    left = kept & ~<uint64_t>1 << (sums[count] & 63)
+    kept ^= left
+    while left:
+        levels[index_at[lowest_bit64(left)]] = 0
+        left &= left - 1
+    tally.count += count
+    tally.bits += sums[count] >> 6
+    tally.worth += best >> 7
+    return kept

@@ -1,86 +1,93 @@
 """Searches the ways to split a macroblock, from the largest partitions down."""
-from ..h264.macroblock cimport first_block_of_part, is_intra
-from ..h264.neighbours cimport predict_mv
-from ..kernels.table cimport SIZE_4X4, SIZE_4X8, SIZE_8X4, SIZE_8X16, SIZE_16X8
+from libc.string cimport memset
+
+from ..h264.inter cimport fits_sub_mb_rect
+from ..h264.macroblock cimport (
+    INTER, Partition, Vector, blocks_high, blocks_wide, first_block_of_part, part_of_block,
+    set_whole,
+)
+from ..kernels.table cimport SIZE_4X4, SIZE_4X8, SIZE_8X4, SIZE_8X8, SIZE_8X16, SIZE_16X8
 from .analyser cimport has_share, sad_of_bits
-from .motion cimport search_fractions, search_whole_pels
-from .tools cimport EXHAUSTIVE, MULTIREF, PART8X8, SUB8X8
+from .motion cimport mvd_bits, reference_bits, search_partition, search_whole
+from .tools cimport EXHAUSTIVE, MULTIREF, PART8X8, PARTITION_REFERENCES, SUB8X8
+from .trials cimport ONE_BIT
 
 cdef enum:
-    ONE_BIT = 16
     HALVES_BITS = 2 * ONE_BIT  # over those of a whole macroblock's type
     QUARTERS_BITS = 5 * ONE_BIT
     SPLIT_PART_BITS = 3 * ONE_BIT
 
     # Search costs, as bits at lambda; chosen by BD-rate against work.
+    OLDER_MATCH_BITS = 40 * ONE_BIT  # under this, the second reference seldom pays
     GOOD_MATCH_BITS = 60 * ONE_BIT  # under this, splitting seldom pays
     SLACK_BITS = 12 * ONE_BIT  # how far quarters may lose before halves are not tried either
     EXHAUSTIVE_SLACK_BITS = 30 * ONE_BIT
 
 
-cdef int search_motions(Analyser *self, Motion *motions) noexcept nogil:
-    """Fills `motions` with the candidates, and returns how many there are."""
+cdef int search_motions(Analyser *self, const Search *found, Motion *motions) noexcept nogil:
+    """Fills `motions` with the 16x16 one `found` and its rivals, and returns how many there are."""
+    cdef int tools = self.plan.tools
     cdef int count = 1
     cdef const Motion *whole = &motions[0]
+    cdef const Motion *other = NULL  # the whole motion of the reference that lost
     cdef const Motion *quarters
+    cdef Search older = found[0]
     cdef int size, slack
-    search_whole(self, &motions[0], 0, self.at.skip_mv)
-    if self.plan.tools & MULTIREF and self.at.frame.reference_count > 1 and has_share(self):
-        search_whole(self, &motions[1], 1, Vector(
-            2 * whole.mb.mvs[0].x, 2 * whole.mb.mvs[0].y))
-        if motions[1].cost < whole.cost:
-            whole = &motions[1]
-        count = 2
+    move_whole(self, &motions[0], found)
+    if tools & MULTIREF and self.at.frame.reference_count > 1 and has_share(self) and (
+        tools & EXHAUSTIVE or whole.cost > sad_of_bits(self, OLDER_MATCH_BITS)
+    ):
+        search_whole(self, &older, 1)
+        move_whole(self, &motions[1], &older)
+        other, count = &motions[1], 2
+        if other.cost < whole.cost:
+            whole, other = other, whole
 
-    if not self.plan.tools & PART8X8:
+    if not tools & PART8X8:
         return count
-    if whole.cost < sad_of_bits(self, GOOD_MATCH_BITS) and not self.plan.tools & EXHAUSTIVE:
+    if whole.cost < sad_of_bits(self, GOOD_MATCH_BITS) and not tools & EXHAUSTIVE:
         return count
-    slack = sad_of_bits(self, EXHAUSTIVE_SLACK_BITS if self.plan.tools & EXHAUSTIVE else SLACK_BITS)
-    if not search_split(self, &motions[count], SIZE_8X8, whole, whole.cost + slack):
+    slack = sad_of_bits(self, EXHAUSTIVE_SLACK_BITS if tools & EXHAUSTIVE else SLACK_BITS)
+    other = other if tools & PARTITION_REFERENCES else NULL
+    if not search_split(self, &motions[count], SIZE_8X8, whole, other, whole.cost + slack):
         return count
     quarters = &motions[count]
     count += 1
     for size in range(SIZE_16X8, SIZE_8X16 + 1):
-        count += search_split(self, &motions[count], size, quarters, whole.cost + slack // 2)
-    if self.plan.tools & SUB8X8 and quarters.cost < whole.cost + slack // 2:
+        count += search_split(self, &motions[count], size, quarters, NULL, whole.cost + slack // 2)
+    if tools & SUB8X8 and quarters.cost < whole.cost + slack // 2:
         count += search_small(self, &motions[count], quarters)
     return count
 
 
-cdef void search_whole(
-    Analyser *self, Motion *motion, int reference, Vector candidate
+cdef inline void move_whole(
+    const Analyser *self, Motion *motion, const Search *search
 ) noexcept nogil:
-    """The candidates are the neighbours' vectors, and those here and below in the last frame."""
-    cdef const Macroblock *here = &self.at.frame.macroblocks[self.at.index]
-    cdef const Macroblock *below = here + self.at.frame.columns
-    cdef Vector[8] candidates
-    cdef int count = 1
-    cdef Search search
-    candidates[0] = predict_mv(&self.at.near, here, 0, SIZE_16X16, reference)  # tried anyway
-    count = add_candidate(candidates, count, candidate)
-    count = add_candidate(candidates, count, Vector(0, 0))
-    count = add_candidate(candidates, count, self.at.near.left.mvs[3])
-    count = add_candidate(candidates, count, self.at.near.top.mvs[12])
-    count = add_candidate(candidates, count, self.at.near.top_right.mvs[12])
-    count = add_candidate(candidates, count, here.mvs[10])
-    if self.at.index + self.at.frame.columns < self.band_end and not is_intra(below):
-        count = add_candidate(candidates, count, below.mvs[2])
-    search = search_whole_pels(self, here, 0, SIZE_16X16, reference, candidates + 1, count - 1)
-    search_fractions(self, &search)
-    move_whole(self, motion, reference, search.vector, search.predicted)
-    motion.cost = search.cost + sad_of_bits(self, reference_bits(self, reference))
+    set_whole(&motion.mb, search.reference, search.mv, search.predicted)
+    motion.cost = search.cost + sad_of_bits(self, reference_bits(self, search.reference))
 
 
-cdef inline int add_candidate(Vector *candidates, int count, Vector vector) noexcept nogil:
-    """Leaves out a vector that rounds to the same pixel as one before it."""
-    cdef int x = (vector.x + 2) >> 2, y = (vector.y + 2) >> 2
-    cdef int index
-    for index in range(count):
-        if (candidates[index].x + 2) >> 2 == x and (candidates[index].y + 2) >> 2 == y:
-            return count
-    candidates[count] = vector
-    return count + 1
+cdef inline void start_motion(Motion *motion, int size) noexcept nogil:
+    memset(motion, 0, sizeof(Motion))
+    motion.mb.kind, motion.mb.size = INTER, size
+    memset(motion.mb.part_sizes, SIZE_8X8, 4)
+
+
+cdef inline void add_partition(Motion *motion, const Search *search) noexcept nogil:
+    """Partitions are added in the order of the syntax."""
+    cdef Macroblock *mb = &motion.mb
+    cdef Vector mvd = Vector(
+        search.mv.x - search.predicted.x, search.mv.y - search.predicted.y)
+    cdef int y, block
+    for y in range(blocks_high(search.size)):
+        for block in range(search.block + 4 * y, search.block + 4 * y + blocks_wide(search.size)):
+            mb.mvs[block] = search.mv
+            mb.mvds[block] = mvd
+            mb.references[part_of_block(block)] = search.reference
+    mb.partitions[mb.partition_count] = Partition(search.block, search.size)
+    mb.partition_count += 1
+    motion.bits += mvd_bits(mvd.x, mvd.y)
+    motion.cost += search.cost
 
 
 cdef inline void add_bits(const Analyser *self, Motion *motion, int bits) noexcept nogil:
@@ -88,29 +95,35 @@ cdef inline void add_bits(const Analyser *self, Motion *motion, int bits) noexce
     motion.cost += sad_of_bits(self, bits)
 
 
+cdef inline int search_after(
+    Analyser *self, Search *search, const Motion *motion, const Motion *guide
+) noexcept nogil:
+    """Starts from the guide's vectors and reference. Returns the cost with that reference's."""
+    cdef int far_corner = search.block + 4 * blocks_high(search.size) + blocks_wide(search.size) - 5
+    search.reference = guide.mb.references[part_of_block(search.block)]
+    search_partition(self, search, &motion.mb, guide.mb.mvs[search.block], guide.mb.mvs[far_corner])
+    return search.cost + sad_of_bits(self, reference_bits(self, search.reference))
+
+
 cdef bint search_split(
-    Analyser *self, Motion *motion, int size, const Motion *guide, int bound
+    Analyser *self, Motion *motion, int size, const Motion *guide, const Motion *other, int bound
 ) noexcept nogil:
     """Halves or quarters. Gives up once they cost more than `bound`, or the share is gone."""
-    cdef int count = 4 if size == SIZE_8X8 else 2
-    cdef int reference = guide.mb.references[0]
-    cdef int far_corner = 4 * blocks_high(size) + blocks_wide(size) - 5
-    cdef Vector[2] candidates
-    cdef Search search
-    cdef int index, block
+    cdef Search search, rival
+    cdef int index, cost
     start_motion(motion, size)
-    add_bits(self, motion, (QUARTERS_BITS if size == SIZE_8X8 else HALVES_BITS)
-             + count * reference_bits(self, reference))
-    for index in range(count):
+    add_bits(self, motion, QUARTERS_BITS if size == SIZE_8X8 else HALVES_BITS)
+    for index in range(4 if size == SIZE_8X8 else 2):
         if not has_share(self):
             return False
-        block = first_block_of_part(2 * index if size == SIZE_16X8 else index)
-        candidates[0] = guide.mb.mvs[block]
-        search = search_whole_pels(
-            self, &motion.mb, block, size, reference, candidates,
-            add_candidate(candidates, 1, guide.mb.mvs[block + far_corner]))
-        search_fractions(self, &search)
+        search.block = first_block_of_part(2 * index if size == SIZE_16X8 else index)
+        search.size = size
+        cost = search_after(self, &search, motion, guide)
+        rival = search
+        if other and has_share(self) and search_after(self, &rival, motion, other) < cost:
+            search = rival
         add_partition(motion, &search)
+        add_bits(self, motion, reference_bits(self, search.reference))
         if motion.cost > bound:
             return False
     return True
@@ -122,8 +135,9 @@ cdef bint search_small(Analyser *self, Motion *motion, const Motion *quarters) n
     cdef int part, size, spare
     cdef int[4] sizes = [SIZE_8X8, SIZE_8X4, SIZE_4X8, SIZE_4X4]
     start_motion(motion, SIZE_8X8)
-    add_bits(self, motion, QUARTERS_BITS + 4 * reference_bits(self, quarters.mb.references[0]))
+    add_bits(self, motion, QUARTERS_BITS)
     for part in range(4):
+        add_bits(self, motion, reference_bits(self, quarters.mb.references[part]))
         before = motion[0]
         spare = self.at.frame.max_mvs - motion.mb.partition_count - (3 - part)
         for size in sizes:
@@ -134,7 +148,9 @@ cdef bint search_small(Analyser *self, Motion *motion, const Motion *quarters) n
             split = before
             if not search_part(self, &split, part, size, quarters):
                 return False
-            if size == SIZE_8X8 or split.cost < motion.cost:
+            if size == SIZE_8X8 or (
+                split.cost < motion.cost and fits_sub_mb_rect(self.at.frame, &split.mb, part)
+            ):
                 motion[0] = split
     return motion.mb.partition_count > 4
 
@@ -142,10 +158,9 @@ cdef bint search_small(Analyser *self, Motion *motion, const Motion *quarters) n
 cdef bint search_part(
     Analyser *self, Motion *motion, int part, int size, const Motion *quarters
 ) noexcept nogil:
-    cdef int first = first_block_of_part(part)
     cdef Search search
     cdef int index
-    motion.mb.part_sizes[part] = size
+    motion.mb.part_sizes[part] = search.size = size
     if size != SIZE_8X8:
         add_bits(self, motion, SPLIT_PART_BITS)
     for index in range(4):
@@ -153,9 +168,7 @@ cdef bint search_part(
             continue
         if not has_share(self):
             return False
-        search = search_whole_pels(
-            self, &motion.mb, first + 4 * (index >> 1) + (index & 1), size,
-            quarters.mb.references[0], &quarters.mb.mvs[first], 1)
-        search_fractions(self, &search)
+        search.block = first_block_of_part(part) + 4 * (index >> 1) + (index & 1)
+        search_after(self, &search, motion, quarters)
         add_partition(motion, &search)
     return True

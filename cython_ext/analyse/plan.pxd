@@ -1,6 +1,7 @@
 # All that the analysis is told about a macroblock.
 from libc.stdint cimport int64_t
 
+from ..h264.macroblock cimport Vector
 from ..h264.quantizers cimport QSTEP
 
 
@@ -15,7 +16,9 @@ cdef struct Plan:
     int sad_lambda  # in sixteenths
     int ssd_lambda  # in 256ths
     int tools
-    int scarcity  # enlarges what P_Skip may get wrong, in sixteenths
+    int skip_error  # P_Skip is taken at once if its squared error is no more than this
+    int skip_bonus  # P_Skip stays unless another mode saves this much error
+    Vector mv_candidates[3]  # from beyond the neighbours, most likely first
     int clean_end  # macroblocks before this one may not predict from those after it
     # Readings of the meter at which the search stops, then other candidates, and then levels.
     int64_t search_end

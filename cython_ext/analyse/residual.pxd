@@ -1,4 +1,4 @@
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint64_t
+from libc.stdint cimport int16_t, uint64_t
 
 from ..h264.macroblock cimport Residual
 from ..h264.quantizers cimport ROUND_FOR_RDOQ, ROUND_INTER, ROUND_INTRA, Quantizers, quantizers_for
@@ -20,10 +20,7 @@ cdef uint64_t choose_quad(
 cdef bint quad_fits(
     const Analyser *self, const int16_t *levels, const Quantizer *quantizer, const int16_t *dc
 ) noexcept nogil
-cdef bint luma_needs_levels(
-    Analyser *self, const uint8_t *pixels, const int32_t *errors
-) noexcept nogil
-cdef void precode_inter_luma(Analyser *self, Trial *trial, const int32_t *errors) noexcept nogil
+cdef void precode_inter_luma(Analyser *self, Trial *trial) noexcept nogil
 
 
 cdef inline void clear_residual(Residual *residual) noexcept nogil:

@@ -1,15 +1,17 @@
 """Precoding of an inter macroblock's luma: transform, quantisation and reconstruction."""
+from libc.stdint cimport int32_t, uint8_t
+
 from ..h264.macroblock cimport first_block_of_part, part_offset
 from ..h264.quantizers cimport QSTEP
 from ..h264.scans cimport LUMA_4X4, LUMA_8X8
 from ..meter cimport OP_RECONSTRUCT, OP_TRANSFORM, charge
 from .analyser cimport has_share
 from .levels cimport choose_levels
-from .tools cimport BOTH_TRANSFORMS, DECIMATE, TRANSFORM8X8
+from .tools cimport BOTH_TRANSFORMS, DECIMATE, RDO, TRANSFORM8X8
 
 cdef enum:
     # All chosen by BD-rate against work.
-    NEGLIGIBLE_ERROR = 16  # in sixteenths of the squared step
+    NEGLIGIBLE_ERROR = 20  # in sixteenths of the squared step
     PART_BITS_8X8 = 24  # what a coded part costs besides its levels, in sixteenths
     PART_BITS_4X4 = 56
 
@@ -44,7 +46,7 @@ cdef inline int negligible_error(const Analyser *self) noexcept nogil:
     return QSTEP[self.plan.qp] * QSTEP[self.plan.qp] * NEGLIGIBLE_ERROR >> 12
 
 
-cdef void quantize_part(
+cdef inline void quantize_part(
     Analyser *self, const uint8_t *pixels, int part, bint transform8x8, Residual *residual
 ) noexcept nogil:
     """Adds a part's levels to the residual, if together they are worth a coded part."""
@@ -103,23 +105,8 @@ cdef void quantize_luma(
             quantize_part(self, pixels, part, transform8x8, residual)
 
 
-cdef bint luma_needs_levels(
-    Analyser *self, const uint8_t *pixels, const int32_t *errors
-) noexcept nogil:
-    """Whether any part of this prediction would be given levels."""
-    cdef int negligible = negligible_error(self)
-    cdef int part
-    clear_residual(self.spare_luma)
-    for part in range(4):
-        if errors[part] > negligible and affords_levels(self, 0):
-            quantize_part(self, pixels, part, self.plan.tools & TRANSFORM8X8, self.spare_luma)
-            if self.spare_luma.count:
-                return True
-    return False
-
-
-cdef void precode_inter_luma(Analyser *self, Trial *trial, const int32_t *errors) noexcept nogil:
-    """`errors` holds the squared error of each part of the trial's prediction."""
+cdef void precode_inter_luma(Analyser *self, Trial *trial) noexcept nogil:
+    cdef const int32_t *errors = trial.errors
     cdef bint transform8x8 = (
         (self.plan.tools & TRANSFORM8X8) and trial.coded.mb.partition_count <= 4)
     cdef const Quantizers *quantizers = choose_quantizers(self, self.plan.qp, False)
@@ -127,7 +114,7 @@ cdef void precode_inter_luma(Analyser *self, Trial *trial, const int32_t *errors
     quantize_luma(self, trial.coded.pixels, errors, transform8x8, trial.coded.luma)
     if (
         transform8x8 and self.plan.tools & BOTH_TRANSFORMS and self.plan.tools & DECIMATE
-        and has_share(self)
+        and has_share(self) and (trial.coded.luma.count or self.plan.tools & RDO)
     ):
         quantize_luma(self, trial.coded.pixels, errors, False, self.spare_luma)
         if self.spare_luma.worth > trial.coded.luma.worth:

@@ -21,7 +21,7 @@ cdef enum:
     MAX_LEVEL = 2063  # the most that CAVLC can carry below High profile (9.2.2.1)
 
     # All chosen by BD-rate against work.
-    NEGLIGIBLE_ERROR = 12  # in sixteenths of the squared step
+    NEGLIGIBLE_CHROMA_ERROR = 12  # in sixteenths of the squared step
     CHROMA_AC_BITS = 48  # the flags that any AC level brings with it, in sixteenths
     LUMA_AC_BITS = 96
 
@@ -83,7 +83,7 @@ cdef void precode_chroma(Analyser *self, Trial *trial, const int32_t *errors) no
     """`errors` holds the squared error of each part of the prediction, or is NULL."""
     cdef int qp = CHROMA_QP[self.plan.qp]
     cdef const Quantizers *quantizers = choose_quantizers(self, qp, is_intra(&trial.coded.mb))
-    cdef int negligible = QSTEP[qp] * QSTEP[qp] * NEGLIGIBLE_ERROR >> 12
+    cdef int negligible = QSTEP[qp] * QSTEP[qp] * NEGLIGIBLE_CHROMA_ERROR >> 12
     cdef Residual *chroma = trial.coded.chroma
     cdef int plane
     clear_residual(chroma)
@@ -116,6 +116,7 @@ cdef inline void precode_chroma_plane(
         chroma)
     if chroma.worth - worth > CHROMA_AC_BITS:
         chroma.bits += CHROMA_AC_BITS
+        chroma.worth -= CHROMA_AC_BITS
     else:
         chroma.nonzero[plane] = 0
         chroma.count, chroma.bits, chroma.worth = count, bits, worth

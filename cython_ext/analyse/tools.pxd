@@ -18,14 +18,12 @@ cpdef enum Tool:
     RDO = 1 << 12
     BACKGROUND = 1 << 13
 
-    # Efforts that need no name of the user's.
-    SATD = 1 << 14
-    BOTH_TRANSFORMS = 1 << 15
-    DOUBT_SKIP = 1 << 16
-    WIDE_SEARCH = 1 << 17
-    REFINE_MV = 1 << 18
-    DISTRUST_SKIP = 1 << 19
-    EXHAUSTIVE = 1 << 20
-
-cdef enum:
-    TOOL_COUNT = 21
+    # Efforts, which need no name of the user's.
+    WEIGHTED = 1 << 14  # weighted prediction
+    FINE_SEARCH = 1 << 15  # steps around the estimated quarter-pel vector
+    SATD = 1 << 16
+    BOTH_TRANSFORMS = 1 << 17
+    WIDE_SEARCH = 1 << 18
+    PARTITION_REFERENCES = 1 << 19  # a reference for each partition
+    REFINE_MV = 1 << 20
+    EXHAUSTIVE = 1 << 21

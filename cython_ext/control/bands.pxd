@@ -1,4 +1,4 @@
-from .state cimport Ledger
+from .state cimport Policy
 
 
-cdef void balance_bands(Ledger *ledgers, int count) noexcept nogil
+cdef void balance_bands(Policy *policy) noexcept nogil

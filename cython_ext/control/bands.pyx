@@ -1,15 +1,16 @@
 """Splits the frame into a band of rows for each thread."""
 from libc.stdint cimport int64_t
 
-from .state cimport Policy
+from .state cimport Ledger
 
 
-cdef void balance_bands(Ledger *ledgers, int count) noexcept nogil:
+cdef void balance_bands(Policy *policy) noexcept nogil:
     """Draws the borders so that the bands get equal work, going by the last frames.
 
     Work is counted and not timed, so the borders, and with them the bytes, are reproducible.
     """
-    cdef const Policy *policy = ledgers.policy
+    cdef Ledger *ledgers = policy.ledgers
+    cdef int count = policy.bands
     cdef int64_t total = 0, done = 0
     cdef int row = 0
     cdef int band, index
@@ -30,7 +31,7 @@ cdef void balance_bands(Ledger *ledgers, int count) noexcept nogil:
 
 
 cdef inline int expected_ticks(const Policy *policy, int index) noexcept nogil:
-    return 1 if policy.frame.keyframe else policy.sites[index].ticks + 1
+    return 1 if policy.frame.keyframe else policy.sites[index].ticks + 16 * 20
 
 
 cdef int64_t row_ticks(const Policy *policy, int row) noexcept nogil:

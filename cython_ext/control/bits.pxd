@@ -1,9 +1,62 @@
-from libc.stdint cimport int64_t, uint8_t
+# Steers the QP inside a frame, after TMN8.
+#
+# A macroblock's bits are modelled as K * sigma / Q: K times its load. K starts from what rate
+# control expects, and is corrected after each row. If the frame would then end outside its bounds,
+# the QP of the remaining rows moves, either way.
+from libc.stdint cimport int64_t
 
-from .state cimport Ledger, Policy
+from ..h264.quantizers cimport MAX_QP, QSTEP
+from ..intmath cimport clamp
+from .state cimport BitPlan, Policy, Request, Site
 
 
-cdef void set_weights(Policy *policy, const uint8_t *weights) noexcept nogil
-cdef int keyframe_qp(const Policy *policy, int lowest, int64_t bits) noexcept nogil
-cdef void share_bits(Ledger *ledgers, int count, int64_t aim, int64_t limit) noexcept nogil
-cdef void steer_qp(Ledger *ledger, int first, int end) noexcept nogil
+cdef enum:
+    MIN_QP_SHIFT = -6
+    MAX_QP_SHIFT = 36
+    PRIOR_PART = 8  # the expected K counts for this part of the frame
+    CHEAPEST_LOOK = 64  # a SAD that stands for TMN8's C, the bits of a macroblock's header
+
+
+cdef inline int64_t after_shift(int64_t bits, int shift) noexcept nogil:
+    """Six QP halve the bits."""
+    return bits * QSTEP[<int>MAX_QP_SHIFT - shift] // QSTEP[<int>MAX_QP_SHIFT]
+
+
+cdef inline int load_of(const Site *site) noexcept nogil:
+    return (site.change + CHEAPEST_LOOK) * QSTEP[<int>MAX_QP - site.qp] >> 8
+
+
+cdef inline void share_bits(Policy *policy) noexcept nogil:
+    """Splits the frame's bits among the bands, by their load."""
+    cdef const Request *request = &policy.request
+    cdef int64_t total = 0, part
+    cdef BitPlan *plan
+    cdef int band
+    for band in range(policy.bands):
+        total += policy.ledgers[band].rate.load + 1
+    for band in range(policy.bands):
+        plan = &policy.ledgers[band].rate
+        part = 1024 * (plan.load + 1) // total
+        plan.expected = request.expected_bits * part >> 10
+        plan.least = request.least_bits * part >> 10
+        plan.most, plan.limit = request.most_bits * part >> 10, request.limit_bits * part >> 10
+
+
+cdef inline void steer_qp(BitPlan *plan) noexcept nogil:
+    cdef int64_t prior = plan.load // PRIOR_PART + 1
+    cdef int64_t left = max(plan.load - plan.load_done, <int64_t>0)
+    cdef int shift = plan.qp_shift
+    plan.explained += (plan.spent - plan.spent_explained) * QSTEP[<int>MAX_QP_SHIFT] // (
+        QSTEP[<int>MAX_QP_SHIFT - shift])
+    plan.spent_explained = plan.spent
+    cdef int64_t rest = (plan.explained + plan.expected // PRIOR_PART) * (
+        256 * left // (plan.load_done + prior)) >> 8
+    if not shift and plan.least <= plan.spent + rest <= plan.most:
+        return
+    # It drifts back towards the plan by one a row, and leaves it as fast as it must.
+    shift -= clamp(shift, -1, 1)
+    if plan.spent + after_shift(rest, shift) < plan.least:
+        shift = max(plan.qp_shift - 1, <int>MIN_QP_SHIFT)
+    while shift < MAX_QP_SHIFT and plan.spent + after_shift(rest, shift) > plan.most:
+        shift += 1
+    plan.qp_shift = shift

@@ -7,8 +7,8 @@ from .state cimport Ledger, WorkPlan
 
 
 cdef enum:
-    CLOCK_CHECKS = 3  # in a frame, and more towards its end; each is a system call
-    MIN_CHECK_TICKS = 16 * 40000
+    CLOCK_CHECKS = 4  # in a frame, and more towards its end; each is a system call
+    MIN_CHECK_TICKS = 16 * 20000
 
 
 cdef inline void start_clock(Ledger *ledger) noexcept nogil:

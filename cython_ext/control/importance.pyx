@@ -3,15 +3,15 @@ from ..h264.macroblock cimport Vector
 from ..intmath cimport clamp
 from .damage cimport next_damage, start_appraisal
 from .priorities cimport HIGH, LOW, WHOLE, Bound, end_frame, level_of, priority_of, update_ends
-from .state cimport Policy
+from .state cimport Policy, is_plain_repeat
 
 cdef enum:
     ONE = 1 << 15
     # What a frame keeps of an error in the frame before. Skipped macroblocks carry it on, inter
-    # ones blur it and intra ones replace it. The second is fitted to FFmpeg, the others assumed.
+    # ones blur it and intra ones replace it. The first is assumed, the others fitted to FFmpeg.
     SKIPPED_DECAY = ONE * 985 // 1000
     INTER_DECAY = ONE * 960 // 1000
-    INTRA_DECAY = ONE * 300 // 1000
+    INTRA_DECAY = ONE * 600 // 1000
     DECAY_MEMORY_FRAMES = 4
     FOREVER = 512  # frames, after which no error is left
     SHORTEST_PERIOD = 30
@@ -31,7 +31,8 @@ cdef inline int power(int base, int exponent) noexcept nogil:
 cdef inline int cleaned_by(const Policy *policy, int first, int macroblocks) noexcept nogil:
     if policy.frame.keyframe:
         return macroblocks
-    return max(min(first + macroblocks, policy.refresh_end) - max(first, policy.refresh_start), 0)
+    cdef int end = min(first + macroblocks, policy.request.refresh_end)
+    return max(end - max(first, policy.request.refresh_start), 0)
 
 
 cdef Bound bound_of(worth, least_share, most_share) except *:
@@ -74,7 +75,8 @@ cdef class Ranker:
         for band in range(self.count):
             for index in range(self.ledgers[band].slice_count):
                 piece = &self.ledgers[band].slices[index]
-                error = next_damage(&self.appraisal, self.ledgers, piece)
+                error = 0 if is_plain_repeat(policy) else next_damage(
+                    &self.appraisal, self.ledgers, piece)
                 spread = self.spread_of(piece)
                 # On a lossy link, a slice that cleans the picture also removes older errors.
                 left_dirty = dirt_each * cleaned_by(policy, piece.first, piece.macroblocks)
@@ -94,7 +96,7 @@ cdef class Ranker:
         """1 + r + r^2 + ... in sixteenths, until a key frame or intra refresh ends it."""
         cdef const Policy *policy = self.ledgers.policy
         cdef int64_t frames = FOREVER
-        cdef int ahead = piece.first + piece.macroblocks // 2 - policy.refresh_end
+        cdef int ahead = piece.first + piece.macroblocks // 2 - policy.request.refresh_end
         if self.keyframe_interval:
             frames = min(frames, max(self.keyframe_interval - self.since_keyframe, <int64_t>1))
         if self.refresh_cycle:

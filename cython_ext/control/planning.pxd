@@ -1,5 +1,9 @@
-from .state cimport Ledger, Request
+from ..h264.frame cimport Frame
+from ..memory cimport Arena
+from .state cimport Policy
 
 
-cdef void plan_frame(Ledger *ledgers, int count, const Request *request) noexcept nogil
-cdef bint review_frame(Ledger *ledgers, int count) noexcept nogil
+cdef Policy *allocate_policy(Arena arena, Frame *frame, int bands) except NULL
+cdef void survey_frame(Policy *policy) noexcept nogil
+cdef void plan_frame(Policy *policy) noexcept nogil
+cdef bint review_frame(Policy *policy) noexcept nogil

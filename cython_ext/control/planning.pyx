@@ -1,200 +1,234 @@
-"""Plans a frame: its type, its QP, its tools and its work."""
-from libc.stdint cimport int64_t
+"""A frame's policy, in order: survey it, plan it, and learn from it once it is coded."""
+from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
-from ..analyse.tools cimport CABAC, DEBLOCK, MULTIREF
-from ..h264.frame cimport MAX_REFERENCES, needs_copy, next_frame
-from ..meter cimport OP_FRAME, charge, unlimited
+from ..analyse.tools cimport DEBLOCK, MULTIREF, WEIGHTED
+from ..h264.frame cimport MAX_REFERENCES, PredWeight, is_unweighted
+from ..h264.quantizers cimport QSTEP
+from ..intmath cimport log2_quarters
+from ..kernels.table cimport Planes
+from ..meter cimport OP_FRAME, OP_SAD, OP_SURVEY, TICKS_PER_WORK, charge, unlimited
 from ..threads cimport Job, run_in_parallel, thread_nanoseconds
 from .bands cimport balance_bands
-from .bits cimport keyframe_qp, set_weights, share_bits
-from .demand cimport floor_ticks, plan_inter_frame, plan_keyframe, rank_changes, split_budget
-from .qp cimport plan_qps
-from .relief cimport background_relief, is_starved, next_relief
-from .shares cimport tools_for
-from .state cimport History, Policy
-from .survey cimport (
-    cut_check_ticks, looks_like_a_cut, mean_sad, survey_changes, survey_detail, survey_ticks,
-)
+from .bits cimport CHEAPEST_LOOK, share_bits
+from .demand cimport hold_all_sites, plan_inter_sites, plan_intra_sites
+from .ladder cimport rung_for
+from .light cimport choose_weights, fit_light, is_scene_cut
+from .noise cimport measure_noise
+from .probes cimport PROBE_SAD_UNITS, follow_motion, place_probes
+from .qp cimport finest_offset, lifetime_offset, set_lifetime_offsets
+from .reserves cimport reserve_floor
+from .state cimport ORDINARY_WEIGHT, TYPICAL, BitPlan, Ledger, Request, Sads, Site, WorkPlan
+from .survey cimport survey_changes, survey_detail
 
 cdef enum:
-    WHOLE_FRAME_STEPS = CABAC | DEBLOCK | MULTIREF
-    # A cut is suspected where the mean SAD jumps to twice the usual, and to this much.
-    CUT_DIFFERENCE = 256 * 10
-    SHARE_MEMORY_FRAMES = 8
+    FIRST_DECAY = 65536 // 16
+    FIRST_WORK = 600
+    SETTLED_ACTIVITY = 24  # what the settled SAD counts for in a frame's activity, in 256ths
+    FAVOURED_WEIGHT = 32  # over the mean, in 64ths of an octave
+    CUSHION_PART = 64  # of the spare work
+    WEIGHTING_WORK = 250  # for each macroblock: with less, weighted prediction leaves too little
 
 
-cdef void plan_frame(Ledger *ledgers, int count, const Request *request) noexcept nogil:
-    cdef Policy *policy = ledgers.policy
-    cdef History *history = &policy.history
-    begin_frame(ledgers, count, request, history)
-    if not policy.frame.keyframe:
-        plan_inter(ledgers, count, request, history)
-    if policy.frame.keyframe:  # asked for, or found to be a cut
-        plan_intra(ledgers, count, request, history)
-    share_bits(ledgers, count,
-               request.aim_bits if not policy.frame.keyframe else request.keyframe_bits,
-               request.limit_bits)
-    if request.nanoseconds:
-        share_time(ledgers, count, request, history)
-    policy.frame.cabac = (policy.tools & CABAC) != 0
-    policy.frame.deblock = (policy.tools & DEBLOCK) != 0
+cdef Policy *allocate_policy(Arena arena, Frame *frame, int bands) except NULL:
+    cdef Policy *policy = <Policy *>arena.take(sizeof(Policy))
+    cdef int index
+    policy.frame, policy.bands = frame, bands
+    policy.ledgers = <Ledger *>arena.take(bands * sizeof(Ledger))
+    policy.sites = <Site *>arena.take(frame.count * sizeof(Site))
+    policy.sads = <Sads *>arena.take(frame.count * sizeof(Sads))
+    policy.source_rows = <Planes *>arena.take(frame.rows * sizeof(Planes))
+    policy.inter_ladder.appetite = policy.intra_ladder.appetite = TYPICAL
+    for index in range(frame.count):
+        policy.sites[index].weight, policy.sites[index].decay = ORDINARY_WEIGHT, FIRST_DECAY
+        policy.sites[index].usual_work = FIRST_WORK
+    place_probes(policy, arena)
+    return policy
 
 
-cdef bint review_frame(Ledger *ledgers, int count) noexcept nogil:
-    """Learns from the frame just coded, and tells whether the next wants two references."""
-    cdef Policy *policy = ledgers.policy
-    cdef History *history = &policy.history
-    cdef bint keep_both = (
-        (history.frame_tools & policy.tools & MULTIREF) != 0 and not policy.frame.keyframe)
-    cdef int relief
-    if not (policy.frame.keyframe or policy.frozen):
-        relief = next_relief(ledgers, count)
-        history.relief_floor = policy.frame.qp + relief if relief else 0
-    history.kept_references = MAX_REFERENCES if keep_both else 1
-    return keep_both
+cdef void survey_frame(Policy *policy) noexcept nogil:
+    """Settles the frame's type, and leaves its activity for rate control."""
+    cdef Frame *frame = policy.frame
+    cdef const Request *request = &policy.request
+    cdef const int *cost = policy.ledgers.at.meter.costs
+    open_ledgers(policy)
+    frame.keyframe, frame.weighted, policy.tools = request.keyframe, False, request.tools
+    policy.repeats, policy.can_copy = request.drop, False
+    if not policy.repeats:
+        balance_bands(policy)
+        policy.floor_ticks = reserve_floor(policy)
+        policy.can_copy = request.ticks >= policy.floor_ticks
+        policy.repeats = not (frame.keyframe or request.lowest_rung) and (
+            request.ticks < policy.floor_ticks + <int64_t>frame.count * cost[<int>OP_SURVEY]
+            + policy.reserves.margin)
+    if policy.repeats:
+        return
+    set_weights(policy)
+    in_each_band(policy, <Job>survey_changes)
+    if frame.keyframe or request.lowest_rung or request.ticks > reserve_floor(policy) + (
+        <int64_t>policy.scene.probe_count * PROBE_SAD_UNITS * cost[<int>OP_SAD]
+    ):
+        probe_scene(policy)
+    if frame.keyframe:
+        policy.request.refresh_start = policy.request.refresh_end = 0
+        in_each_band(policy, <Job>survey_detail)
+    policy.scene.activity = intra_activity(policy) if frame.keyframe else inter_activity(policy)
 
 
-cdef void begin_frame(
-    Ledger *ledgers, int count, const Request *request, History *history
-) noexcept nogil:
-    cdef Policy *policy = ledgers.policy
+cdef void open_ledgers(Policy *policy) noexcept nogil:
     cdef Ledger *ledger
     cdef int band
-    next_frame(policy.frame)
-    policy.frame.keyframe, policy.frozen = request.keyframe, False
-    policy.frame.qp, policy.tools = request.qp, request.tools
-    policy.has_bitrate = request.aim_bits < unlimited()
-    policy.relief = (
-        max(history.relief_floor - policy.frame.qp, 0) if request.ticks < unlimited() else 0)
-    policy.background_relief = 0
-    policy.refresh_start, policy.refresh_end = request.refresh_start, request.refresh_end
-    history.granted_ticks, history.under_floor = request.ticks, False
-    policy.helper_ns = 0
-    if request.weights or history.weighted:
-        set_weights(policy, request.weights)
-        history.weighted = request.weights != NULL
-    balance_bands(ledgers, count)
-    for band in range(count):
-        ledger = &ledgers[band]
+    policy.helper_ns = policy.changed = policy.postponed = policy.demand_ticks = 0
+    policy.is_exact = not policy.request.nanoseconds
+    for band in range(policy.bands):
+        ledger = &policy.ledgers[band]
         memset(ledger.at.meter.counts, 0, sizeof(ledger.at.meter.counts))
-        ledger.at.meter.spent = ledger.qp_sum = ledger.skipped = ledger.work.nanoseconds = 0
-        ledger.work.is_exact = not request.nanoseconds
-        ledger.work.copies_left = copies_needed(policy, ledger.first, ledger.end)
-    charge(&ledgers.at.meter, OP_FRAME, 1)
-    history.floor_ticks = floor_ticks(ledgers, count)
+        memset(&ledger.work, 0, sizeof(WorkPlan))
+        memset(&ledger.rate, 0, sizeof(BitPlan))
+        ledger.at.meter.spent = ledger.qp_sum = ledger.skipped = ledger.slice_count = 0
+    charge(&policy.ledgers.at.meter, OP_FRAME, 1)
 
 
-cdef int copies_needed(const Policy *policy, int first, int end) noexcept nogil:
-    cdef int count = 0
+cdef inline void in_each_band(Policy *policy, Job job) noexcept nogil:
+    policy.helper_ns += run_in_parallel(job, policy.ledgers, sizeof(Ledger), policy.bands)
+
+
+cdef void set_weights(Policy *policy) noexcept nogil:
+    cdef const uint8_t *weights = policy.request.weights
+    cdef int count = policy.frame.count, total = 0
     cdef int index
-    for index in range(first, end):
-        count += <int>needs_copy(policy.frame, index)
-    return count
-
-
-cdef void plan_inter(
-    Ledger *ledgers, int count, const Request *request, History *history
-) noexcept nogil:
-    cdef Policy *policy = ledgers.policy
-    cdef int64_t spare = request.ticks - history.floor_ticks
-    cdef int64_t share
-    spare -= survey_ticks(ledgers, policy.frame.count)
-    if request.drop or spare < ledgers.work.margin:
-        freeze(ledgers, count, request, history)
+    if not (weights or policy.has_weights):
         return
-    policy.helper_ns += run_in_parallel(<Job>survey_changes, ledgers, sizeof(Ledger), count)
-    if is_cut(ledgers, request, history, spare):
-        policy.frame.keyframe = True
-        return
-    if request.ticks < unlimited():
-        policy.background_relief = background_relief(history.frame_tools)
-    plan_qps(policy, history.weighted, request.qp_offsets)
-    history.changed = rank_changes(ledgers)
-    spare = request.ticks - floor_ticks(ledgers, count)
-    share = spare - count * ledgers.work.margin * <int>ledgers.work.is_exact
-    share = plan_inter_frame(ledgers, count, share, history.weighted)
-
-    history.frame_tools = steady_tools(policy, history, share, request.ticks)
-    history.offered_tools = history.frame_tools
-    history.starved = is_starved(policy, history.starved)
-    if history.starved:  # CAVLC frees the work for more looks
-        history.offered_tools = history.frame_tools = history.frame_tools & ~CABAC
-    policy.tools &= history.frame_tools | ~WHOLE_FRAME_STEPS
-    policy.frame.reference_count = history.kept_references if policy.tools & MULTIREF else 1
-    split_budget(ledgers, count, spare if request.ticks < unlimited() else unlimited())
+    for index in range(count):
+        policy.sites[index].weight = max(weights[index], 1) if weights else ORDINARY_WEIGHT
+        total += log2_quarters(policy.sites[index].weight)
+    policy.has_weights, policy.mean_log_weight = weights != NULL, 16 * total // count
+    for index in range(count):
+        policy.sites[index].favoured = (
+            16 * log2_quarters(policy.sites[index].weight)
+            > policy.mean_log_weight + FAVOURED_WEIGHT)
 
 
-cdef int steady_tools(
-    const Policy *policy, History *history, int64_t share, int64_t budget
-) noexcept nogil:
-    """What the mean share buys. So that no step flaps, the share is averaged while the budget
-    holds, and a step stays until the share is well below it."""
-    if 2 * budget < 3 * history.last_budget and 2 * history.last_budget < 3 * budget:
-        share = history.usual_share + (share - history.usual_share) // SHARE_MEMORY_FRAMES
-    history.usual_share, history.last_budget = share, budget
-    return tools_for(policy, share) | (tools_for(policy, share + share // 3) & history.frame_tools)
+cdef void probe_scene(Policy *policy) noexcept nogil:
+    cdef Frame *frame = policy.frame
+    cdef PredWeight weight
+    if policy.coded_frames:
+        weight = fit_light(policy)
+        follow_motion(policy, weight)
+        frame.keyframe |= is_scene_cut(policy)
+        frame.weighted = (
+            not is_unweighted(weight) and may_weight(policy) and choose_weights(policy, weight))
+    if not frame.weighted:
+        measure_noise(policy)
 
 
-cdef void freeze(
-    Ledger *ledgers, int count, const Request *request, History *history
-) noexcept nogil:
-    """Skips every macroblock, but those that intra refresh needs."""
-    cdef Policy *policy = ledgers.policy
-    cdef int band, index
-    policy.frozen, policy.frame.reference_count = True, 1
-    policy.tools = 0
-    for index in range(policy.frame.count):
-        policy.sites[index].demand = 0
-        policy.sites[index].qp = policy.frame.qp
-    for band in range(count):
-        ledgers[band].work.demand_left = ledgers[band].work.looks_left = 0
-    split_budget(ledgers, count, 0)
-    history.under_floor = not request.drop
+cdef bint may_weight(Policy *policy) noexcept nogil:
+    cdef Frame *frame = policy.frame
+    if frame.keyframe or not (frame.may_weight and policy.tools & WEIGHTED):
+        return False
+    frame.weighted = True  # for its floor
+    return policy.request.lowest_rung or policy.request.ticks > reserve_floor(policy) + (
+        <int64_t>frame.count * WEIGHTING_WORK * TICKS_PER_WORK)
 
 
-cdef bint is_cut(
-    Ledger *ledger, const Request *request, History *history, int64_t spare
-) noexcept nogil:
-    cdef int difference = mean_sad(ledger.policy)
-    cdef bint jumped = difference > max(2 * history.usual_difference, <int>CUT_DIFFERENCE)
-    history.usual_difference = max(difference, (3 * history.usual_difference + difference) // 4)
-    return (
-        jumped and request.may_cut and spare > cut_check_ticks(ledger) + ledger.work.margin
-        and looks_like_a_cut(ledger))
-
-
-cdef void plan_intra(
-    Ledger *ledgers, int count, const Request *request, History *history
-) noexcept nogil:
-    cdef Policy *policy = ledgers.policy
-    policy.refresh_start = policy.refresh_end = 0
-    policy.relief = 0
-    policy.frame.reference_count = history.kept_references = 0
-    history.changed = policy.frame.count
-    policy.helper_ns += run_in_parallel(<Job>survey_detail, ledgers, sizeof(Ledger), count)
-    if request.keyframe_bits < unlimited():
-        policy.frame.qp = keyframe_qp(policy, request.qp, request.keyframe_bits)
-    plan_qps(policy, history.weighted, request.qp_offsets)
-    history.granted_ticks = max(
-        request.ticks, min(plan_keyframe(ledgers, count), request.keyframe_ticks))
-    history.offered_tools = (
-        CABAC | DEBLOCK | tools_for(policy, history.granted_ticks // policy.frame.count))
-    split_budget(ledgers, count, unlimited() if request.ticks >= unlimited() else max(
-        history.granted_ticks - floor_ticks(ledgers, count), <int64_t>0))
-
-
-cdef void share_time(
-    Ledger *ledgers, int count, const Request *request, const History *history
-) noexcept nogil:
-    """Splits the time that planning has left among the bands, as their work is split."""
-    cdef int64_t left = request.nanoseconds * (256 * history.granted_ticks // request.ticks) >> 8
-    cdef int64_t ticks = 1
+cdef int64_t inter_activity(const Policy *policy) noexcept nogil:
+    cdef int64_t total = 0
     cdef int band
-    ledgers.work.started_ns = thread_nanoseconds()
-    left -= ledgers.work.started_ns - request.started_ns + ledgers.policy.helper_ns
-    for band in range(count):
-        ticks += ledgers[band].work.budget - ledgers[band].at.meter.spent
-    for band in range(count):
-        ledgers[band].work.nanoseconds = max(left, <int64_t>1024) * (
-            1024 * (ledgers[band].work.budget - ledgers[band].at.meter.spent) // ticks) >> 10
+    for band in range(policy.bands):
+        total += policy.ledgers[band].change * policy.scene.unexplained
+        total += policy.ledgers[band].settled * SETTLED_ACTIVITY
+    return total // TYPICAL + 16 * policy.frame.count
+
+
+cdef int64_t intra_activity(Policy *policy) noexcept nogil:
+    """Detail counts for more where it will get a finer QP."""
+    cdef int64_t total = 0
+    cdef const Site *site
+    cdef int index
+    set_lifetime_offsets(policy, -24)
+    for index in range(policy.frame.count):
+        site = &policy.sites[index]
+        total += (site.change + CHEAPEST_LOOK) * QSTEP[4 - lifetime_offset(policy, site) * 4 // 5]
+    return total // QSTEP[4]
+
+
+cdef void plan_frame(Policy *policy) noexcept nogil:
+    """Sets aside the floor, and shares what is left of the work, and the bits."""
+    cdef Frame *frame = policy.frame
+    cdef const Request *request = &policy.request
+    cdef int64_t ticks = request.keyframe_ticks if frame.keyframe else request.ticks
+    cdef int64_t spare = ticks - reserve_floor(policy)
+    policy.ladder = &policy.intra_ladder if frame.keyframe else &policy.inter_ladder
+    set_lifetime_offsets(policy, finest_offset(policy))
+    if policy.repeats:
+        hold_all_sites(policy)
+    elif frame.keyframe:
+        plan_intra_sites(policy, spare)
+    else:
+        plan_inter_sites(policy, spare - policy.bands * cushion_of(policy, spare))
+    cdef int tools = policy.tools & rung_for(policy, policy.rung, policy.has_weights).tools
+    frame.deblock = (tools & DEBLOCK) != 0 and not policy.repeats
+    frame.reference_count = policy.kept_references if tools & MULTIREF and not frame.weighted else 1
+    share_bits(policy)
+    share_work(policy, spare if ticks < unlimited() else unlimited())
+    if request.nanoseconds:
+        share_time(policy, request.nanoseconds * (256 * ticks // request.ticks) >> 8)
+
+
+cdef inline int cushion_of(const Policy *policy, int64_t spare) noexcept nogil:
+    if policy.frame.keyframe or spare <= 0:
+        return 0
+    return min(spare // (CUSHION_PART * policy.bands), 1 << 28) + (
+        policy.reserves.margin if policy.is_exact else 0)
+
+
+cdef void share_work(Policy *policy, int64_t spare) noexcept nogil:
+    """Gives each band its floor, and of the spare ticks a share by its demand."""
+    cdef int64_t demand = 0
+    cdef WorkPlan *work
+    cdef int band
+    for band in range(policy.bands):
+        work = &policy.ledgers[band].work
+        demand += work.demand_left[0] + work.demand_left[1] + 1
+    for band in range(policy.bands):
+        work = &policy.ledgers[band].work
+        work.cushion, work.budget = cushion_of(policy, spare), unlimited()
+        if spare < unlimited():
+            work.budget = policy.ledgers[band].at.meter.spent + work.reserved + (
+                spare * (4096 * (work.demand_left[0] + work.demand_left[1] + 1) // demand) >> 12)
+
+
+cdef void share_time(Policy *policy, int64_t nanoseconds) noexcept nogil:
+    """Splits the time that planning has left among the bands, as their work is split."""
+    cdef int64_t ticks = 1
+    cdef Ledger *ledger
+    cdef int band
+    policy.ledgers.work.started_ns = thread_nanoseconds()
+    nanoseconds -= policy.ledgers.work.started_ns - policy.request.started_ns + policy.helper_ns
+    for band in range(policy.bands):
+        ticks += max(policy.ledgers[band].work.budget - policy.ledgers[band].at.meter.spent, 0)
+    for band in range(policy.bands):
+        ledger = &policy.ledgers[band]
+        ledger.work.nanoseconds = max(nanoseconds, <int64_t>1024) * (
+            1024 * (ledger.work.budget - ledger.at.meter.spent) // ticks) >> 10
+
+
+cdef bint review_frame(Policy *policy) noexcept nogil:
+    """Tells whether the next frame may want two references."""
+    cdef int64_t demand = 1, taken = 0
+    cdef int band
+    policy.kept_references = 1
+    if policy.repeats:
+        return False
+    policy.coded_frames += 1
+    for band in range(policy.bands):
+        demand += policy.ledgers[band].work.demand_done
+        taken += policy.ledgers[band].work.lean_work_done
+        policy.postponed += policy.ledgers[band].work.refusals
+    taken = min(max(TYPICAL * taken // demand, <int64_t>TYPICAL // 4), <int64_t>4 * TYPICAL)
+    policy.ladder.appetite += (taken - policy.ladder.appetite) // 2
+    if not policy.frame.keyframe and policy.tools & MULTIREF and (
+        rung_for(policy, policy.rung + 1, policy.has_weights).tools & MULTIREF
+    ):
+        policy.kept_references = MAX_REFERENCES
+    return policy.kept_references > 1

@@ -1,145 +1,149 @@
-# A macroblock's share of the work, and the steps that the share buys.
-from libc.stdint cimport int64_t
+# A macroblock's share of the work, and the plan that the share buys.
+from libc.stdint cimport int64_t, uint32_t
 
 from ..analyse.plan cimport Plan
-from ..analyse.tools cimport TOOL_COUNT
-from ..h264.frame cimport needs_copy
-from ..h264.macroblock cimport is_zero
-from ..intmath cimport highest_bit
-from ..meter cimport OP_COPY, unlimited
-from .state cimport LEAST_DEMAND, SHARE_LEVELS, Ledger, Policy, WorkPlan, is_refreshed
+from ..h264.quantizers cimport QSTEP
+from ..meter cimport TICKS_PER_WORK, unlimited
+from .bits cimport load_of
+from .clock cimport check_clock
+from .history cimport wants_refining
+from .ladder cimport highest_rung, lowest_rung, rung_for, ticks_for
+from .reserves cimport copy_ticks
+from .state cimport TYPICAL, Ledger, Policy, Rung, Site, WorkPlan, is_refreshed
 
 
 cdef enum:
-    # Shares in sixteenths of the cheapest rung, chosen by BD-rate under tight budgets.
-    USELESS = 6  # under this, a macroblock is left as it is unless it is urgent
-    LEAN = 12  # kept for each macroblock to come
-    SHORT = 22  # too many under this raise the QP
-    RICH = 40
-    URGENT = 36  # an urgency
-    LEEWAY = 24  # rungs are typical costs, so the checks allow this many sixteenths of a share
-    RICH_LEEWAY = 96  # more for the part of a share over RICH: a search cut short is a waste
-    LOOKS_PER_ENLARGEMENT = 8  # it takes a division
+    LOOKS_PER_REVIEW = 8  # of the rung, which takes divisions
     OVERRUN_PART = 20  # of a time budget, that the last macroblocks may run over
-
-
-cdef inline int tools_for(const Policy *policy, int64_t share) noexcept nogil:
-    """The rungs that a share reaches, on a ladder in order of falling coding gain."""
-    if share >= policy.ladder[<int>TOOL_COUNT].ticks:
-        return policy.tools
-    return policy.tools_by_share[max(share, <int64_t>0) >> policy.share_shift] & policy.tools
-
-
-cdef inline void index_ladder(Policy *policy) noexcept nogil:
-    """Climbs the ladder in advance, for `tools_for`."""
-    cdef int rung = 0
-    cdef int index
-    policy.share_shift = highest_bit(policy.ladder[<int>TOOL_COUNT].ticks // SHARE_LEVELS | 1) + 1
-    for index in range(SHARE_LEVELS):
-        while rung < TOOL_COUNT and policy.ladder[rung + 1].ticks <= index << policy.share_shift:
-            rung += 1
-        policy.tools_by_share[index] = policy.ladder[rung].tools
+    APPETITE_PRIOR_PART = 4  # of the frame's demand, for which the last frames' appetite counts
+    # The rest were chosen by PSNR under budgets from 0.5 to 4 times x264 ultrafast's time.
+    LEEWAY = 3  # shares, at which a macroblock stops searching: the mean is kept by the rung
+    LEAST_SHARE = 1000  # work
+    # Squared errors of P_Skip on the lean rung, in sixteenths of the squared step.
+    CERTAIN_ERROR = 64  # in all
+    TOLERATED_GROWTH = 64  # over the settled one
+    SETTLED_SLACK = 6  # and a quarter of the settled one: it shifts the haste
+    SKIP_BONUS = 16
+    RUNGS_ABOVE_PLAN = 2
 
 
 cdef inline int64_t spare_ticks(const Ledger *ledger) noexcept nogil:
-    """What is left once the macroblocks after this one have their floor."""
-    cdef const WorkPlan *plan = &ledger.work
-    return (
-        plan.budget - ledger.at.meter.spent - <int64_t>plan.left * plan.skip_ticks
-        - <int64_t>plan.copies_left * ledger.at.meter.costs[<int>OP_COPY]
-        - <int64_t>plan.refresh_left * plan.refresh_ticks - plan.slices_ticks)
+    """What is left once the macroblocks to come have their floor."""
+    return ledger.work.budget - ledger.at.meter.spent - ledger.work.reserved
 
 
-cdef inline int64_t share_of(
-    const WorkPlan *plan, int64_t spare, int demand, int lean
-) noexcept nogil:
-    """A part of all that is still unspent, so leftovers pass on to the rest of the frame.
-
-    Macroblocks often end early, so the part is enlarged by as much as is usually left, but
-    never at the cost of a `lean` share for each one to come.
-    """
-    cdef int64_t fair = spare * demand // (plan.demand_left + demand)
-    cdef int64_t enlarged = fair * plan.enlargement >> 8
-    return min(enlarged, max(fair, spare - <int64_t>lean * plan.looks_left))
+cdef inline int appetite_of(const Ledger *ledger) noexcept nogil:
+    cdef const WorkPlan *work = &ledger.work
+    cdef int64_t prior = (
+        work.demand_done + work.demand_left[0] + work.demand_left[1]) // APPETITE_PRIOR_PART + 1
+    return (TYPICAL * work.lean_work_done + ledger.policy.ladder.appetite * prior) // (
+        work.demand_done + prior)
 
 
-cdef inline int64_t safe_ticks(const Ledger *ledger, int64_t spare) noexcept nogil:
-    """How far the macroblock may go before the frame's budget is in danger."""
-    cdef const WorkPlan *plan = &ledger.work
-    if plan.budget >= unlimited() or ledger.policy.frame.keyframe:
-        return unlimited()
-    if not plan.is_exact:
-        return spare + plan.planned_ticks // OVERRUN_PART
-    # Forced skips can inherit a vector only until the end of the row.
-    return spare - plan.margin - plan.moved_skip_ticks * min(
-        plan.left, ledger.policy.frame.columns - 1 - ledger.at.cell.column)
-
-
-cdef inline bint take_share(Ledger *ledger, Plan *grant) noexcept nogil:
-    """Grants the macroblock in hand its steps. False if it is to be left as it is."""
+cdef inline void review_rung(Ledger *ledger) noexcept nogil:
+    """Takes the highest rung on which the rest of the band fits. So what one macroblock leaves
+    is spread over all those after it."""
     cdef const Policy *policy = ledger.policy
-    cdef WorkPlan *plan = &ledger.work
-    cdef int cheapest = policy.ladder[0].ticks, dearest = policy.ladder[<int>TOOL_COUNT].ticks
-    cdef int64_t spare = spare_ticks(ledger)
-    cdef int64_t safe = safe_ticks(ledger, spare)
-    cdef int64_t share = unlimited()
-    if plan.budget < unlimited():
-        spare -= 0 if policy.frame.keyframe else plan.cushion + plan.margin * <int>plan.is_exact
-        share = share_of(
-            plan, spare, max(<int>ledger.policy.sites[ledger.at.index].demand, <int>LEAST_DEMAND),
-            cheapest * LEAN >> 4)
-    plan.looks += 1
-    plan.short_looks += <int>(16 * share < cheapest * SHORT)
-    plan.useless_looks += <int>(16 * share < cheapest * USELESS)
+    cdef WorkPlan *work = &ledger.work
+    cdef int number = highest_rung(policy), lowest = lowest_rung(policy)
+    cdef int64_t room, favoured
+    cdef int appetite
+    if work.budget < unlimited():
+        check_clock(ledger)
+        room, appetite = spare_ticks(ledger) + work.refundable - work.cushion, appetite_of(ledger)
+        number = min(number, policy.rung + RUNGS_ABOVE_PLAN)
+        while True:
+            favoured = ticks_for(work.demand_left[1], rung_for(policy, number, True), appetite)
+            if number <= lowest or room >= favoured + (0 if number <= 0 else ticks_for(
+                work.demand_left[0], rung_for(policy, number, False), appetite)
+            ):
+                break
+            number -= 1
+        work.favoured_ticks = favoured
+    work.rungs[0], work.rungs[1] = rung_for(policy, number, False), rung_for(policy, number, True)
 
-    if policy.frame.keyframe or is_refreshed(policy, ledger.at.index):
-        safe = max(safe, <int64_t>plan.refresh_allowance)
+
+cdef inline void release_reserve(Ledger *ledger, int index) noexcept nogil:
+    """The macroblock is no longer to come."""
+    cdef const Policy *policy = ledger.policy
+    cdef int copy = copy_ticks(policy, index)
+    ledger.work.reserved -= policy.reserves.skip + copy
+    ledger.work.refundable -= copy if policy.sites[index].demand else 0
+    if is_refreshed(policy, index):
+        ledger.work.reserved -= policy.reserves.refresh
+
+
+cdef inline bint wants_a_look(const Ledger *ledger, const Site *site) noexcept nogil:
+    """A macroblock with no demand still needs one if P_Skip would drag it along."""
+    return site.demand or not (ledger.at.skips_in_place or ledger.policy.repeats)
+
+
+cdef inline bint take_share(
+    Ledger *ledger, const Site *site, bint intra, Plan *plan
+) noexcept nogil:
+    """Grants the macroblock in hand its tools and its work. False if it is to be left as it is."""
+    cdef const Policy *policy = ledger.policy
+    cdef WorkPlan *work = &ledger.work
+    cdef const Rung *rung = work.rungs[site.favoured]
+    cdef int64_t spent = ledger.at.meter.spent
+    cdef int64_t safe = unlimited(), share = unlimited()
+    if work.budget < unlimited():
+        share = max(<int>site.demand, <int>LEAST_SHARE) * rung.cost * LEEWAY // (
+            TYPICAL // TICKS_PER_WORK)
+        if not (policy.frame.keyframe or policy.request.lowest_rung):
+            safe = spare_ticks(ledger) + (
+                -policy.reserves.margin if policy.is_exact else work.planned_ticks // OVERRUN_PART)
+            safe -= 0 if site.favoured or not work.demand_left[1] else work.favoured_ticks
+    if intra:
+        safe = max(safe, <int64_t>policy.reserves.refresh_levels)
+    if ledger.rate.spent >= ledger.rate.limit:
+        safe = 0
     elif safe <= 0:
-        plan.refusals += 1
+        work.refusals += 1
+    if safe <= 0 and not intra:
         return False
-    elif 16 * share < cheapest * USELESS and ledger.policy.sites[ledger.at.index].urgency < URGENT:
-        if is_zero(ledger.at.skip_mv):
-            return False
-
-    ledger.share = min(max(share, <int64_t>cheapest), <int64_t>dearest)
-    grant.scarcity = 16 if share >= cheapest else 16 * cheapest // max(share, cheapest // 8)
-    grant.tools = tools_for(policy, share)
-    if share < dearest:
-        share = max(ledger.share - (cheapest * RICH >> 4), 0) * RICH_LEEWAY
-        share = (share + ledger.share * LEEWAY) >> 4
-    grant.hard_end = ledger.at.meter.spent + safe
-    grant.precoding_end = ledger.at.meter.spent + min(share, safe)
+    plan.tools = rung.tools & policy.tools
+    plan.hard_end = spent + safe
+    plan.precoding_end = spent + min(share, safe)
     # Motion gets what is left once precoding and entropy coding are set aside.
-    grant.search_end = min(ledger.at.meter.spent + share - plan.other_ticks, grant.precoding_end)
+    plan.search_end = spent + min(share - share // 4, safe)
     return True
 
 
-cdef inline void hand_on(Ledger *ledger, int ticks) noexcept nogil:
-    ledger.work.offered += ledger.share
-    ledger.work.taken += ticks
-    if not ledger.work.looks % LOOKS_PER_ENLARGEMENT:
-        update_enlargement(&ledger.work)
-
-
-cdef inline void update_enlargement(WorkPlan *plan) noexcept nogil:
-    plan.enlargement = 256 * plan.offered // plan.taken
-
-
-cdef inline void count_macroblock(Ledger *ledger, int index) noexcept nogil:
-    """Takes a macroblock off what is still to come."""
+cdef inline void plan_search(const Ledger *ledger, const Site *site, Plan *plan) noexcept nogil:
+    """What P_Skip may get wrong, and where to look for a better vector."""
     cdef const Policy *policy = ledger.policy
-    ledger.work.left -= 1
-    ledger.work.refresh_left -= <int>is_refreshed(policy, index)
-    ledger.work.demand_left -= policy.sites[index].demand
-    ledger.work.looks_left -= <int>(policy.sites[index].demand != 0)
-    ledger.work.copies_left -= <int>needs_copy(policy.frame, index)
+    cdef int haste = ledger.work.rungs[site.favoured].haste
+    cdef int unit = (QSTEP[plan.qp] * QSTEP[plan.qp] >> 8) * haste
+    cdef int below = ledger.at.index + policy.frame.columns
+    cdef int growth = (
+        (unit * TOLERATED_GROWTH >> 8) + (site.settled_error >> SETTLED_SLACK) * min(haste, 16))
+    plan.skip_error = unit * CERTAIN_ERROR >> 8
+    if not wants_refining(site, plan.qp):
+        plan.skip_error = max(plan.skip_error, site.settled_error + growth)
+    plan.skip_bonus = unit * SKIP_BONUS >> 8
+    plan.mv_candidates[0] = site.mv
+    plan.mv_candidates[1] = policy.scene.probes[site.probe].mv
+    plan.mv_candidates[2] = policy.sites[below].mv if below < ledger.end else policy.scene.camera_mv
 
 
-cdef inline bint wants_a_look(const Ledger *ledger) noexcept nogil:
-    """A macroblock with no demand still needs one if skipping would drag it along."""
-    cdef const Policy *policy = ledger.policy
-    if policy.frame.keyframe or is_refreshed(policy, ledger.at.index):
-        return True
-    return (
-        (ledger.policy.sites[ledger.at.index].demand or not is_zero(ledger.at.skip_mv))
-        and not policy.frozen and ledger.rate.spent < ledger.rate.limit)
+cdef inline void hand_on(Ledger *ledger, Site *site, bint looked, int qp) noexcept nogil:
+    """Takes the macroblock's claims off what is to come, and learns what it took."""
+    cdef WorkPlan *work = &ledger.work
+    cdef int lean_work, load
+    if site.demand:
+        load = load_of(site)
+        work.demand_left[site.favoured] -= site.demand
+        ledger.rate.load_done += load
+        ledger.rate.raised += load * (qp - site.qp if looked else 0)
+    if not looked:
+        return
+    site.qp = qp
+    lean_work = <uint32_t>site.ticks * (TYPICAL // TICKS_PER_WORK) // work.rungs[site.favoured].cost
+    work.demand_done += site.demand
+    work.lean_work_done += lean_work
+    if not ledger.at.frame.keyframe:
+        site.usual_work += (min(lean_work, 0x7FFF) - site.usual_work) >> 2
+    work.looks += 1
+    if not work.looks % LOOKS_PER_REVIEW:
+        review_rung(ledger)

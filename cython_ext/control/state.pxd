@@ -1,16 +1,19 @@
 # The policy's state: a `Policy` for the frame, and a `Ledger` for each thread's band of rows.
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t
 
-from ..analyse.tools cimport TOOL_COUNT
 from ..h264.cursor cimport Cursor, Slice
-from ..h264.frame cimport Frame
+from ..h264.frame cimport Cell, Frame
+from ..h264.macroblock cimport Vector
+from ..h264.picture cimport planes_at
 from ..kernels.table cimport Planes
 
 
 cdef enum:
     ORDINARY_WEIGHT = 16
-    LEAST_DEMAND = 32
-    SHARE_LEVELS = 512
+    MAX_RUNGS = 24
+    LOG_LEVELS = 64  # quarter octaves of a 16-bit number
+    MAX_PROBES = 192
+    TYPICAL = 256  # one, in a rung's cost and in other ratios
 
 
 # What the caller asks of one frame. Work is in ticks, and unlimited() stands for no bound.
@@ -19,98 +22,125 @@ cdef struct Request:
     bint may_cut
     bint drop
     int tools
-    int qp
-    int64_t aim_bits
-    int64_t limit_bits
-    int64_t keyframe_bits
-    int64_t ticks
-    int64_t keyframe_ticks  # the most that a key frame may take, with what it borrows
-    int64_t nanoseconds  # that `ticks` should take, or 0
-    int64_t started_ns  # from when, by the calling thread's CPU clock
-    int refresh_start
+    int frames_left  # that can inherit from this one, itself included
+    int keyframe_interval
+    int refresh_start  # macroblocks before it are clean already; up to `refresh_end`, intra
     int refresh_end
     const uint8_t *weights
     const int8_t *qp_offsets
 
+    int64_t ticks
+    int64_t keyframe_ticks  # the same with what a key frame may borrow
+    int64_t nanoseconds  # that `ticks` should take, or 0
+    int64_t started_ns  # from when, by the calling thread's CPU clock
+    int lowest_rung  # if over 0, the picture is whole even where that breaks the budget
+    int highest_rung
 
-# What carries over from frame to frame, and what the last frame came to.
-cdef struct History:
-    int kept_references
-    int usual_difference
-    int64_t usual_share
-    int64_t last_budget
-    int frame_tools  # those that the last P frame's mean share bought
-    int offered_tools  # the same for the last frame of any kind
-    bint weighted
-    int relief_floor  # the lowest QP that the work allows, or 0
-    int changed
-    int64_t floor_ticks
-    int64_t granted_ticks
-    bint under_floor
-    bint starved
+    # Rate control sets these once it has seen the survey.
+    int qp
+    int64_t expected_bits
+    int64_t least_bits  # the QP moves inside the frame to stay between these two
+    int64_t most_bits
+    int64_t limit_bits  # past this, macroblocks are left as they are
 
 
 # A macroblock's place in the picture: its plan for this frame, and its history.
 cdef struct Site:
+    uint16_t settled[6]  # each part's SAD when the macroblock was last looked at
+    uint16_t change  # the SAD gained since, beyond noise; in a key frame, its detail
+    uint16_t demand  # the work that a look would take on the lean rung; 0 leaves it as it is
+    uint16_t usual_work
+    uint16_t decay  # the share of it that a frame replaces, in 65536ths
+    uint16_t bits
     uint8_t weight  # how much a viewer looks here
     uint8_t qp
-    uint8_t urgency  # how far it has changed, in quarter octaves; see demand.pyx
-    uint8_t steadiness  # how much of it later frames keep, from 0 to 255
-    uint8_t settled_qp
-    uint16_t settled[6]  # each part's SAD when the macroblock was last looked at
-    uint16_t activity  # the SAD to be coded, which stands in for TMN8's sigma
-    uint16_t demand  # its claim on the work budget; 0 leaves it as it is
-    uint16_t bits
-    uint16_t usual_bits
+    uint8_t settled_qp  # the finest at which it has been judged good enough
+    uint8_t urgency  # its change against the quantiser's step, in quarter octaves
+    uint8_t favoured  # by its weight, for work as well as for bits
+    uint8_t probe  # the nearest one
+    Vector mv  # when it was last looked at
+    int32_t settled_error  # squared
     int32_t ticks
 
 
 cdef struct Sads:
-    uint16_t parts[8]  # the SAD of each of the six
+    uint16_t parts[8]  # of each of the six
 
 
+# One way to trade picture for work. roi_embedded/control/ladder.py lists them.
 cdef struct Rung:
-    int tools  # this rung's tool and all below it
-    int ticks  # what a macroblock typically spends with them
+    int tools
+    int cost  # of a look, against the lean rung's
+    int haste  # how readily a change is let pass, in sixteenths of the lean rung's
+    int qp_lift
+
+
+cdef struct Ladder:
+    Rung rungs[<int>MAX_RUNGS]
+    int count
+    int lean  # the cheapest rung that gives up nothing but tools
+    int appetite  # the work that looks have lately taken, over their demand
+
+
+# A macroblock whose motion is found before the frame is planned.
+cdef struct Probe:
+    int index
+    Vector mv
+    int sad  # along that vector
+    int source_sum
+    int reference_sum
+    uint8_t *last_luma  # of the source
+
+
+# What the survey has found.
+cdef struct Scene:
+    Probe probes[<int>MAX_PROBES]
+    int probe_count
+    Vector camera_mv
+    int unexplained  # the share of the sites' change that motion leaves to be coded
+    int usual_sad  # of a probe
+    int noise  # the sensor's standard deviation, in sixteenths of a level
+    int64_t activity  # the SAD to be coded, which stands in for TMN8's sigma
+    uint8_t *blocks  # two of scratch, and one of zeros
 
 
 cdef struct WorkPlan:
     int64_t budget  # in ticks, like the rest
-    int64_t demand_left
-    int64_t offered  # shares and what was spent of them, fading from frame to frame
-    int64_t taken
-    int enlargement  # the first over the second, in 256ths
+    int64_t reserved  # for the macroblocks to come, if none of them is looked at
+    int64_t refundable  # of that, for copies that a look will make needless
+    int64_t demand_left[2]  # by `favoured`
+    int64_t favoured_ticks  # that the others must leave to those
+    int64_t demand_done
+    int64_t lean_work_done  # what those looks would have taken on the lean rung
+    const Rung *rungs[2]  # by `favoured`
+    int looks
+    int refusals  # for lack of any work at all
+    int cushion  # kept back from the shares, so that the last macroblocks are not refused
     int64_t nanoseconds  # to finish in, or 0 where work alone counts
     int64_t started_ns
     int64_t next_clock_check
     int64_t started_ticks
     int64_t planned_ticks
-    int left  # macroblocks
-    int looks_left  # those of them with a demand
-    int copies_left  # those whose pixels the picture does not hold already
-    int looks
-    int short_looks  # by their shares; see shares.pxd
-    int useless_looks
-    int refusals  # for lack of any work at all
-    int refresh_left
-    bint is_exact  # a budget in work is; one in time may run over by a macroblock
-    int skip_ticks  # the most that a forced skip takes, where it stays in place and needs no copy
-    int moved_skip_ticks  # and the most that it adds where it moves
-    int refresh_ticks
-    int refresh_allowance  # of that, for the residual
-    int slices_ticks
-    int other_ticks  # a macroblock's usual precoding and entropy coding
-    int cushion  # kept back from the shares, so that the last macroblocks are not refused
-    int margin  # the most that a macroblock spends after its last check
+
+
+cdef struct Reserves:  # worst cases in ticks, which make a budget exact
+    int skip  # a macroblock that is not looked at, but for its copy
+    int refresh  # one of intra refresh
+    int refresh_levels  # of that, for the residual
+    int margin  # what a macroblock may spend after its last check
 
 
 cdef struct BitPlan:
-    int64_t aim  # QP rises to stay under this
-    int64_t limit  # macroblocks are skipped past this
+    int64_t expected  # the band's part of each of the request's figures
+    int64_t least
+    int64_t most
+    int64_t limit
     int64_t spent
-    int64_t modelled_done
-    int64_t modelled_left
-    int64_t explained  # the bits so far, as they would have been at the planned QPs
+    int64_t load  # of all its looks: their change over their quantiser's step
+    int64_t load_done
+    int64_t explained  # the bits so far, as they would have been without `qp_shift`
+    int64_t spent_explained
+    int64_t raised  # the sum of load times the QP added by steering and by rungs
     int qp_shift
 
 
@@ -121,23 +151,32 @@ cdef struct Policy:
     Sads *sads  # against the same place in the last picture
     Ledger *ledgers
     int bands
-    History history
+    int slice_bytes
+    Ladder inter_ladder
+    Ladder intra_ladder
+    Reserves reserves
+    Scene scene
+    Request request
+
+    # The frame's plan.
+    Ladder *ladder
+    int rung  # that the budget buys; under 0, the favoured alone have more than the lowest
+    int tools
+    bint repeats  # the last picture, without a look at the source
+    bint can_copy  # a repeat has the work to bring the other picture up to date
+    bint is_exact  # a budget in work is; one in time may run over a little
+    bint has_weights
+    int mean_log_weight  # in 64ths of an octave
+    int8_t lifetime_offsets[<int>LOG_LEVELS]  # of QP, by a site's decay
+    int changed  # macroblocks
+    int postponed  # those of them that the budget does not reach
+    int64_t floor_ticks
+    int64_t demand_ticks  # what the frame would take beyond that, on the lean rung
     int64_t helper_ns  # CPU time of the other threads
 
-    int slice_bytes
-    int max_keyframe_depth  # how much finer than the frame's QP a key frame may be
-    Rung ladder[<int>TOOL_COUNT + 1]
-    int tools_by_share[<int>SHARE_LEVELS]
-    int share_shift
-
-    bint frozen  # all skipped, without a look at the source
-    bint has_bitrate  # bits left unspent are wasted, so the QP is the last thing to give way
-    int relief  # QP added because work is short; see relief.pxd
-    int background_relief  # more of it, for the lighter macroblocks of a weighted frame
-    int cutoff  # the least urgency that earns a look
-    int tools  # the most that any macroblock may be granted
-    int refresh_start  # macroblocks before it are clean already; up to `refresh_end`, intra
-    int refresh_end
+    int kept_references
+    int coded_frames
+    int first_in_turn  # of the macroblocks, where a budget reaches only some
 
 
 cdef struct Ledger:
@@ -148,7 +187,8 @@ cdef struct Ledger:
     int end
     WorkPlan work
     BitPlan rate
-    int share  # of the macroblock in hand
+    int64_t change  # of all its sites, like the next
+    int64_t settled
     int skipped
     int64_t qp_sum
     const Slice *slices
@@ -156,4 +196,20 @@ cdef struct Ledger:
 
 
 cdef inline bint is_refreshed(const Policy *policy, int index) noexcept nogil:
-    return policy.refresh_start <= index < policy.refresh_end
+    return policy.request.refresh_start <= index < policy.request.refresh_end
+
+
+cdef inline Planes source_at(const Policy *policy, int index) noexcept nogil:
+    cdef const Cell *cell = &policy.frame.cells[index]
+    return planes_at(&policy.source_rows[cell.row], cell.column, 0)
+
+
+cdef inline int luma_sad(const uint16_t *parts) noexcept nogil:
+    return parts[0] + parts[1] + parts[2] + parts[3]
+
+
+cdef inline bint is_plain_repeat(const Policy *policy) noexcept nogil:
+    """Such a frame leaves the sites and the records as the frame before left them."""
+    return policy.repeats and not policy.can_copy and policy.frame.group_count == 1 and (
+        policy.request.refresh_start == policy.request.refresh_end
+        and (not policy.slice_bytes or policy.slice_bytes > 32 + policy.frame.count // 64))

@@ -111,7 +111,8 @@ cdef void build_states() noexcept:
         for likely in range(2):
             entry = &STATES[2 * state + likely]
             for quarter in range(4):
-                entry.unlikely_range[quarter] = UNLIKELY_RANGES[4 * state + quarter]
+                entry.unlikely_ranges |= (
+                    <uint32_t>UNLIKELY_RANGES[4 * state + quarter] << 8 * quarter)
             entry.after[likely] = 2 * min(state + 1, 62) + likely
             entry.after[1 - likely] = 2 * AFTER_UNLIKELY[state] + (likely if state else 1 - likely)
             entry.bits[likely] = LIKELY_BITS[state]
@@ -136,7 +137,7 @@ cdef void finish_arithmetic(Arithmetic *coder) noexcept nogil:
     """Codes a terminating bin, and writes out the rest up to the stop bit (9.3.4.5)."""
     narrow(coder, coder.low + coder.range - 2, 2)
     cdef int length = (coder.count + 2 + 7) & ~7
-    cdef uint32_t tail = (coder.low >> 7 | 1) << (length - coder.count - 2)
+    cdef unsigned long tail = (coder.low >> 7 | 1) << (length - coder.count - 2)
     if tail >> length:
         carry_into(coder.position - 1)
     while length:

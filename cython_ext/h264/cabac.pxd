@@ -1,5 +1,5 @@
 from ..meter cimport OP_CABAC_FLAG, charge
-from .arithmetic cimport Arithmetic, put_bin, put_not_terminated
+from .arithmetic cimport Arithmetic, put_bin, put_expected_one, put_not_terminated
 from .frame cimport CODED, Frame
 from .macroblock cimport SKIP, Coded
 from .writer cimport Writer
@@ -22,14 +22,16 @@ cdef inline void write_cabac_skip_flag(Writer *writer, bint skipped) noexcept no
         put_bin(&writer.progress.arithmetic, writer.contexts + SKIP_CONTEXT + context, skipped)
 
 
-cdef inline void write_cabac_skip_run(Writer *writer, int first, int end) noexcept nogil:
+cdef inline void write_cabac_skip_run(
+    Writer *writer, int first, int end, bint has_top
+) noexcept nogil:
+    """For macroblocks that each follow a skipped one. Without `has_top`, none above counts."""
     cdef Arithmetic arithmetic = writer.progress.arithmetic  # a copy can live in registers
     cdef const Frame *frame = writer.at.frame
-    cdef bint has_top = first - frame.columns >= writer.at.slice.first
     cdef int index, context
     for index in range(first, end):
         context = has_top and frame.cells[index - frame.columns].outcome == CODED
         put_not_terminated(&arithmetic)
-        put_bin(&arithmetic, writer.contexts + SKIP_CONTEXT + context, True)
+        put_expected_one(&arithmetic, writer.contexts + SKIP_CONTEXT + context)
     writer.progress.arithmetic = arithmetic
     charge(&writer.at.meter, OP_CABAC_FLAG, end - first)

@@ -1,5 +1,5 @@
 """A macroblock's modes and vectors in CABAC: binarisation (9.3.2) and contexts (9.3.3.1)."""
-from ..intmath cimport magnitude
+from ..intmath cimport highest_bit, magnitude
 from ..kernels.table cimport SIZE_4X8, SIZE_8X4, SIZE_8X8, SIZE_8X16, SIZE_16X8
 from .arithmetic cimport finish_arithmetic, put_bypass, put_golomb, start_arithmetic
 from .bits cimport signed_code
@@ -113,6 +113,7 @@ cdef void write_mvd(Writer *writer, int context, int difference, int nearby) noe
     put(writer, context + <int>(nearby > 2) + <int>(nearby > 32), size != 0)
     if not size:
         return
+    writer.progress.bins += min(size, <int>UNARY_MVDS) + 2 * highest_bit(size) + 1
     for step in range(1, min(size + 1, <int>UNARY_MVDS)):
         put(writer, context + min(step + 2, 6), step < size)
     if size >= UNARY_MVDS:
@@ -184,4 +185,5 @@ cdef void write_qp_delta(Writer *writer, int delta) noexcept nogil:
     put(writer, QP_DELTA + <int>writer.progress.last_qp_changed, code != 0)
     for step in range(1, code + 1):
         put(writer, QP_DELTA + min(step + 1, 3), step < code)
+    writer.progress.bins += code
     writer.progress.last_qp_changed = delta != 0

@@ -1,18 +1,19 @@
 """A macroblock's levels in CAVLC (9.2)."""
-from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memset
 
-from ..intmath cimport highest_bit, lowest_bit64, magnitude
+from ..intmath cimport highest_bit, lowest_bit, magnitude
 from .bits cimport Bits, put_bits
 from .macroblock cimport (
     CBP_CHROMA_AC, CBP_LUMA, CODED_CHROMA, INTRA_16X16, UNAVAILABLE, Macroblock, Neighbours,
-    Residual, swap_order,
+    Residual, first_block_of_part,
 )
-from .neighbours cimport Neighbour, above, left_of
 from .scans cimport CHROMA_DC, LUMA_4X4, LUMA_8X8, SCANS
 
 cdef enum:
     FIXED_LENGTH_TABLE = 3
     CHROMA_DC_TABLE = 4
+    NO_COUNT = 64  # of levels, in a block that is not available
 
 # coeff_token (table 9-5), by 4 * levels + trailing ones. The tables are for nC from 0, 2 and 4.
 cdef uint8_t[3][68] TOKEN_LENGTHS = [
@@ -85,140 +86,173 @@ cdef uint8_t[27] RUN_CODES = [
 ]
 
 
-cdef struct Block:  # levels in the order of a scan
-    const int16_t *levels
-    const uint8_t *index_at
-    int spacing  # between the positions of `index_at` that belong to the block
-    int length
-    uint32_t nonzero
+# The tables above as codes: the bits, then five bits of length.
+cdef uint16_t[5][68] TOKENS
+cdef uint16_t[2][16][16] TOTAL_ZEROS  # by whether for chroma DC, by levels, and by zeros
+cdef uint16_t[16][16] RUNS  # by the zeros left, and by the run
+cdef uint8_t[4][16] QUARTERS_8X8  # each of four blocks takes every fourth level (7.3.5.3.2)
 
 
-cdef inline Block make_block(
-    const int16_t *levels, const uint8_t *index_at, int spacing, int length, uint32_t nonzero
-) noexcept nogil:
-    cdef Block block
-    block.levels, block.index_at, block.spacing = levels, index_at, spacing
-    block.length, block.nonzero = length, nonzero
-    return block
+cdef void build_codes() noexcept:
+    cdef int entry, table, count, zeros, run
+    for entry in range(68):
+        for table in range(3):
+            TOKENS[table][entry] = TOKEN_CODES[table][entry] << 5 | TOKEN_LENGTHS[table][entry]
+        TOKENS[<int>FIXED_LENGTH_TABLE][entry] = (entry - 4 if entry >= 4 else 3) << 5 | 6
+        if entry < 20:
+            TOKENS[<int>CHROMA_DC_TABLE][entry] = (
+                DC_TOKEN_CODES[entry] << 5 | DC_TOKEN_LENGTHS[entry])
+    for count in range(1, 16):
+        for zeros in range(17 - count):
+            entry = (count - 1) * (34 - count) // 2 + zeros
+            TOTAL_ZEROS[0][count][zeros] = ZEROS_CODES[entry] << 5 | ZEROS_LENGTHS[entry]
+            if count < 4:  # table 9-9 is a truncated unary code
+                TOTAL_ZEROS[1][count][zeros] = (
+                    <int>(zeros < 4 - count) << 5 | min(zeros + 1, 4 - count))
+    for zeros in range(1, 16):
+        for run in range(zeros + 1):
+            entry = zeros * (zeros + 1) // 2 - 1 + run
+            RUNS[zeros][run] = (
+                RUN_CODES[entry] << 5 | RUN_LENGTHS[entry] if zeros <= 6
+                else max(7 - run, 1) << 5 | max(run - 3, 3))
+    for entry in range(64):
+        QUARTERS_8X8[entry & 3][entry >> 2] = SCANS[<int>LUMA_8X8].index_at[entry]
+
+
+build_codes()
 
 
 cdef void write_cavlc_residual(Writer *writer, Coded *coded) noexcept nogil:
-    cdef Macroblock *mb = &coded.mb
-    cdef Bits *bits = &writer.progress.bits
-    cdef const Neighbours *near = &writer.at.near
-    cdef const Residual *chroma = coded.chroma
+    if coded.mb.cbp & CBP_LUMA or coded.mb.kind == INTRA_16X16:
+        write_luma(&writer.progress.bits, &writer.at.near, &coded.mb, coded.luma)
+    if coded.mb.cbp > CBP_LUMA:
+        write_chroma(&writer.progress.bits, &writer.at.near, &coded.mb, coded.chroma)
+
+
+cdef inline void write_luma(
+    Bits *bits, const Neighbours *near, Macroblock *mb, const Residual *luma
+) noexcept nogil:
     cdef const uint8_t *zigzag = SCANS[<int>LUMA_4X4].index_at
     cdef int first = mb.kind == INTRA_16X16
-    cdef int index, block
-    cdef Block levels
-
-    if mb.kind == INTRA_16X16:
-        write_block(bits, make_block(coded.luma.dc_levels, zigzag, 1, 16, coded.luma.dc_nonzero),
-                    token_table(left_of(near, mb, 0), above(near, mb, 0)))
-    for index in range(16):
-        if mb.cbp & 1 << (index >> 2):
-            block = swap_order(index)
+    cdef int parts = mb.cbp & CBP_LUMA
+    cdef uint8_t[5][8] counts  # of levels, with the neighbours' in row and column 0
+    cdef uint8_t *count
+    cdef int part, index, block, table
+    memset(counts, 0, sizeof(counts))
+    for index in range(4):
+        counts[0][index + 1] = count_in(near.top, 12 + index)
+        counts[index + 1][0] = count_in(near.left, 4 * index + 3)
+    if first:
+        write_block(
+            bits, luma.dc_levels, zigzag, luma.dc_nonzero, 16,
+            token_table(counts[1][0], counts[0][1]))
+    while parts:
+        part = lowest_bit(parts)
+        parts &= parts - 1
+        for index in range(4):
+            block = first_block_of_part(part) + 2 * (index & 2) + (index & 1)
+            count = &counts[1 + (block >> 2)][1 + (block & 3)]
+            table = token_table((count - 1)[0], (count - 8)[0])
             if mb.transform8x8:
-                levels = quarter_of_8x8(coded.luma, index)
+                count[0] = write_block(
+                    bits, luma.levels[part], QUARTERS_8X8[index],
+                    every_fourth_bit(luma.nonzero[part] >> index), 16, table)
             else:
-                levels = block_of_quad(coded.luma, index, first)
-            mb.level_counts[block] = write_block(bits, levels, token_table(
-                left_of(near, mb, block), above(near, mb, block)))
-
-    if mb.cbp > CBP_LUMA:
-        for index in range(0, 8, 4):
-            levels = make_block(chroma.dc_levels + index, SCANS[<int>CHROMA_DC].index_at, 1, 4,
-                                chroma.dc_nonzero >> index & 15)
-            write_block(bits, levels, CHROMA_DC_TABLE)
-    if mb.cbp & CBP_CHROMA_AC:
-        for index in range(8):
-            block = CODED_CHROMA + index
-            mb.level_counts[block] = write_block(bits, block_of_quad(chroma, index, 1), token_table(
-                Neighbour(mb, block - 1) if index & 1 else Neighbour(near.left, block + 1),
-                Neighbour(mb, block - 2) if index & 2 else Neighbour(near.top, block + 2)))
+                count[0] = write_block(
+                    bits, &luma.levels[part][16 * index], zigzag + first,
+                    (luma.nonzero[part] >> 16 * index & 0xFFFF) >> first, 16 - first, table)
+            mb.level_counts[block] = count[0]
 
 
-cdef inline Block block_of_quad(const Residual *residual, int index, int first) noexcept nogil:
-    cdef int start = 16 * (index & 3)
-    return make_block(
-        &residual.levels[index >> 2][start], &SCANS[<int>LUMA_4X4].index_at[first], 1, 16 - first,
-        (residual.nonzero[index >> 2] >> start & 0xFFFF) >> first)
+cdef inline void write_chroma(
+    Bits *bits, const Neighbours *near, Macroblock *mb, const Residual *chroma
+) noexcept nogil:
+    cdef int plane, index, block, left, top
+    for plane in range(2):
+        write_block(
+            bits, chroma.dc_levels + 4 * plane, SCANS[<int>CHROMA_DC].index_at,
+            chroma.dc_nonzero >> 4 * plane & 15, 4, CHROMA_DC_TABLE)
+    if not mb.cbp & CBP_CHROMA_AC:
+        return
+    for plane in range(2):
+        for index in range(4):
+            block = CODED_CHROMA + 4 * plane + index
+            left = mb.level_counts[block - 1] if index & 1 else count_in(near.left, block + 1)
+            top = mb.level_counts[block - 2] if index & 2 else count_in(near.top, block + 2)
+            mb.level_counts[block] = write_block(
+                bits, &chroma.levels[plane][16 * index], &SCANS[<int>LUMA_4X4].index_at[1],
+                (chroma.nonzero[plane] >> 16 * index & 0xFFFF) >> 1, 15, token_table(left, top))
 
 
-cdef inline Block quarter_of_8x8(const Residual *residual, int index) noexcept nogil:
-    """An 8x8 transform is sent as four blocks, each with every fourth level (7.3.5.3.2)."""
-    cdef uint64_t spread = residual.nonzero[index >> 2] >> (index & 3) & 0x1111111111111111ULL
-    cdef uint32_t nonzero = 0
-    while spread:
-        nonzero |= 1 << (lowest_bit64(spread) >> 2)
-        spread &= spread - 1
-    return make_block(
-        residual.levels[index >> 2], &SCANS[<int>LUMA_8X8].index_at[index & 3], 4, 16, nonzero)
+cdef inline uint32_t every_fourth_bit(uint64_t mask) noexcept nogil:
+    mask &= 0x1111111111111111ULL
+    mask = (mask | mask >> 3) & 0x0303030303030303ULL
+    mask = (mask | mask >> 6) & 0x000F000F000F000FULL
+    mask = (mask | mask >> 12) & 0x000000FF000000FFULL
+    return (mask | mask >> 24) & 0xFFFF
 
 
-cdef inline int token_table(Neighbour left, Neighbour top) noexcept nogil:
+cdef inline int count_in(const Macroblock *mb, int block) noexcept nogil:
+    return mb.level_counts[block] | NO_COUNT * <int>(mb.kind == UNAVAILABLE)
+
+
+cdef inline int token_table(int left, int top) noexcept nogil:
     """By nC, the levels that the neighbours suggest (9.2.1)."""
-    cdef int expected = left.mb.level_counts[left.block] + top.mb.level_counts[top.block]
-    if left.mb.kind != UNAVAILABLE and top.mb.kind != UNAVAILABLE:
-        expected = (expected + 1) >> 1
+    cdef int total = left + top
+    cdef int expected = (total + 1) >> 1 if total < NO_COUNT else total & (NO_COUNT - 1)
     return min(highest_bit(expected | 1), <int>FIXED_LENGTH_TABLE)
 
 
-cdef inline void put_token(Bits *bits, int table, int count, int ones) noexcept nogil:
-    cdef int entry = 4 * count + ones
-    if table == CHROMA_DC_TABLE:
-        put_bits(bits, DC_TOKEN_CODES[entry], DC_TOKEN_LENGTHS[entry])
-    elif table == FIXED_LENGTH_TABLE:
-        put_bits(bits, entry - 4 if count else 3, 6)
-    else:
-        put_bits(bits, TOKEN_CODES[table][entry], TOKEN_LENGTHS[table][entry])
+cdef inline void put_code(Bits *bits, int code) noexcept nogil:
+    put_bits(bits, code >> 5, code & 31)
 
 
-cdef inline int write_block(Bits *bits, Block block, int table) noexcept nogil:
-    """Returns the number of levels."""
-    if block.nonzero:
-        return write_levels(bits, &block, table)
-    put_token(bits, table, 0, 0)
+cdef inline int write_block(
+    Bits *bits, const int16_t *levels, const uint8_t *index_at, uint32_t nonzero, int length,
+    int table
+) noexcept nogil:
+    """`nonzero` marks levels by scan position, and `index_at` finds them. Returns their number."""
+    if nonzero:
+        return write_levels(bits, levels, index_at, nonzero, length, table)
+    put_code(bits, TOKENS[table][0])
     return 0
 
 
-cdef int write_levels(Bits *writer, const Block *block, int table) noexcept nogil:
+cdef int write_levels(
+    Bits *writer, const int16_t *levels, const uint8_t *index_at, uint32_t nonzero, int length,
+    int table
+) noexcept nogil:
     cdef Bits bits = writer[0]  # a copy can live in registers
     cdef int[16] values, positions  # from the highest frequency down
-    cdef uint32_t nonzero = block.nonzero, signs = 0
-    cdef int count = 0, ones = 0
-    while True:
+    cdef uint32_t large = 0, signs = 0  # a bit for each value
+    cdef int count = 0
+    while nonzero:
         positions[count] = highest_bit(nonzero)
-        values[count] = block.levels[block.index_at[positions[count] * block.spacing]]
         nonzero ^= 1 << positions[count]
+        values[count] = levels[index_at[positions[count]]]
+        large |= <int>(<uint32_t>(values[count] + 1) > 2) << count
+        signs = 2 * signs + <int>(values[count] < 0)
         count += 1
-        if not nonzero:
-            break
-    while ones < min(count, 3) and magnitude(values[ones]) == 1:
-        signs = signs << 1 | <int>(values[ones] < 0)
-        ones += 1
-    put_token(&bits, table, count, ones)
-    put_bits(&bits, signs, ones)
+    cdef int ones = lowest_bit(large | 8 | 1 << count)
+    cdef int token = TOKENS[table][4 * count + ones]
+    put_bits(&bits, token >> 5 << ones | signs >> (count - ones), (token & 31) + ones)
 
-    cdef int suffix_length = count > 10 and ones < 3
-    cdef int index, code
+    cdef int suffix_length = <int>(count > 10) & <int>(ones < 3)
+    cdef int known = 2 * <int>(ones < 3)  # the first of them cannot be a one
+    cdef int index, size
     for index in range(ones, count):
-        code = 2 * magnitude(values[index]) - 2 + <int>(values[index] < 0)
-        if index == ones and ones < 3:
-            code -= 2  # this level cannot be a one
-        put_level(&bits, code, suffix_length)
-        suffix_length = max(suffix_length, 1)
-        if magnitude(values[index]) > 3 << (suffix_length - 1) and suffix_length < 6:
-            suffix_length += 1
+        size = magnitude(values[index])
+        put_level(&bits, 2 * size - 2 + <int>(values[index] < 0) - known, suffix_length)
+        suffix_length, known = max(suffix_length, 1), 0
+        suffix_length += <int>(size > 3 << (suffix_length - 1)) & <int>(suffix_length < 6)
 
     cdef int zeros = positions[0] + 1 - count
-    if count < block.length:
-        put_total_zeros(&bits, zeros, count, table == CHROMA_DC_TABLE)
-    index = 1
-    while zeros and index < count:
-        put_run(&bits, positions[index - 1] - positions[index] - 1, zeros)
-        zeros -= positions[index - 1] - positions[index] - 1
-        index += 1
+    if count < length:
+        put_code(&bits, TOTAL_ZEROS[<int>(table == CHROMA_DC_TABLE)][count][zeros])
+    for index in range(1, count):  # once no zeros are left, the codes are empty
+        size = positions[index - 1] - positions[index] - 1
+        put_code(&bits, RUNS[zeros][size])
+        zeros -= size
     writer[0] = bits
     return count
 
@@ -235,19 +269,3 @@ cdef inline void put_level(Bits *bits, int code, int suffix_length) noexcept nog
         # The escape's suffix starts at 12 bits, and its leading one ends the prefix.
         code += 4096 - (15 << suffix_length if suffix_length else 30)
         put_bits(bits, code, 2 * highest_bit(code) + 4)
-
-
-cdef inline void put_total_zeros(Bits *bits, int zeros, int count, bint chroma_dc) noexcept nogil:
-    cdef int entry = (count - 1) * (34 - count) // 2 + zeros
-    if chroma_dc:  # table 9-9 is a truncated unary code
-        put_bits(bits, zeros < 4 - count, min(zeros + 1, 4 - count))
-    else:
-        put_bits(bits, ZEROS_CODES[entry], ZEROS_LENGTHS[entry])
-
-
-cdef inline void put_run(Bits *bits, int run, int zeros_left) noexcept nogil:
-    cdef int entry = zeros_left * (zeros_left + 1) // 2 - 1 + run
-    if zeros_left <= 6:
-        put_bits(bits, RUN_CODES[entry], RUN_LENGTHS[entry])
-    else:
-        put_bits(bits, max(7 - run, 1), max(run - 3, 3))

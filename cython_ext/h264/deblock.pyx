@@ -3,7 +3,7 @@ from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int8_t, uint8_t, uint32_t
 
 from ..intmath cimport magnitude
-from ..kernels.table cimport EDGE_HORIZONTAL, EDGE_VERTICAL, SIZE_16X16, Planes
+from ..kernels.table cimport EDGE_HORIZONTAL, EDGE_VERTICAL, Kernels, Planes
 from .frame cimport FILTER_LEFT, FILTER_TOP, SKIP_STILL, Cell
 from .macroblock cimport CODED_LUMA_MASK, Macroblock, is_intra, part_of_block
 from .picture cimport planes_at
@@ -36,44 +36,44 @@ cdef int8_t[36][4] TC0 = [
 ]
 
 
-cdef union Limits:  # the kernels want the four bytes aligned
-    int8_t tc0[4]
-    uint32_t word
-
-
 cdef void deblock_row(Frame *frame, int row) noexcept nogil:
     cdef int first = row * frame.columns
     cdef int index
     cdef const Cell *cell
+    cdef Planes at
+    cdef bint left_still = True, still
     for index in range(first, first + frame.columns):
         cell = &frame.cells[index]
-        if cell.outcome == SKIP_STILL and (
-            not cell.column or (cell - 1).outcome == SKIP_STILL
-        ) and (
-            not row or (cell - frame.columns).outcome == SKIP_STILL
-        ):
-            continue
-        filter_macroblock(frame, index, EDGE_VERTICAL, FILTER_LEFT, index - 1)
-        filter_macroblock(frame, index, EDGE_HORIZONTAL, FILTER_TOP, index - frame.columns)
+        still = cell.outcome == SKIP_STILL
+        if not (still & left_still and (not row or (cell - frame.columns).outcome == SKIP_STILL)):
+            at = planes_at(&frame.picture.planes, cell.column, row)
+            filter_macroblock(frame, &at, index, EDGE_VERTICAL, FILTER_LEFT, index - 1)
+            filter_macroblock(frame, &at, index, EDGE_HORIZONTAL, FILTER_TOP, index - frame.columns)
+        left_still = still
 
 
 cdef inline void filter_macroblock(
-    Frame *frame, int index, int direction, int outer_edge, int neighbour
+    Frame *frame, const Planes *at, int index, int direction, int outer_edge, int neighbour
 ) noexcept nogil:
     cdef const Macroblock *mb = &frame.macroblocks[index]
+    cdef int qp = frame.cells[index].qp_y
     cdef uint32_t strengths
     cdef int edge
     if frame.cells[index].filtered_edges & outer_edge:
         strengths = edge_strengths(mb, &frame.macroblocks[neighbour], direction, 0)
         if strengths:
-            filter_edge(frame, index, neighbour, direction, 0, strengths)
-    if mb.size == SIZE_16X16 and not mb.coded & CODED_LUMA_MASK and not is_intra(mb):
+            frame.picture.stamps[index] = frame.picture.stamps[neighbour] = frame.serial
+            filter_edge(
+                &frame.kernels, at, qp, frame.cells[neighbour].qp_y, direction, 0, strengths)
+    if not (mb.size | mb.coded & CODED_LUMA_MASK | <int>is_intra(mb)):
+        return
+    if mb.transform8x8:
+        filter_edge(&frame.kernels, at, qp, qp, direction, 2, edge_strengths(mb, mb, direction, 2))
         return
     for edge in range(1, 4):
-        if edge == 2 or not mb.transform8x8:
-            strengths = edge_strengths(mb, mb, direction, edge)
-            if strengths:
-                filter_edge(frame, index, index, direction, edge, strengths)
+        strengths = edge_strengths(mb, mb, direction, edge)
+        if strengths:
+            filter_edge(&frame.kernels, at, qp, qp, direction, edge, strengths)
 
 
 cdef inline bint moves_apart(
@@ -97,9 +97,8 @@ cdef inline uint32_t edge_strengths(
     cdef int other_block = ((edge - 1) & 3) * (5 - along)
     cdef uint32_t moved = 0
     cdef int quarter
-    if mb.size == SIZE_16X16 and other.size == SIZE_16X16:
-        if not edge and moves_apart(mb, 0, other, 0):
-            moved = MOVED
+    if not (mb.size | other.size):  # both are SIZE_16X16
+        moved = 0 if edge else MOVED * <int>moves_apart(mb, 0, other, 0)
     elif not edge & 1 or mb.partition_count > 4:
         for quarter in range(4):
             moved |= <int>moves_apart(
@@ -115,37 +114,31 @@ cdef inline uint32_t edge_strengths(
     return coded << 1 | (moved & ~coded)
 
 
-cdef inline Limits limits_for(int strength_row, uint32_t strengths) noexcept nogil:
-    cdef Limits limits
-    cdef int quarter
-    for quarter in range(4):
-        limits.tc0[quarter] = TC0[strength_row][strengths >> 8 * quarter & 3]
-    return limits
+cdef inline uint32_t limits_for(int row, uint32_t strengths) noexcept nogil:
+    """The four tc0 of an edge, as the bytes of a word. Strength 3 comes only in all four."""
+    cdef uint32_t ones = strengths & MOVED, twos = strengths >> 1 & MOVED
+    if ones & twos:
+        return MOVED * <uint32_t>TC0[row][3]
+    return ones * TC0[row][1] + twos * TC0[row][2] + (MOVED ^ ones ^ twos) * 0xFF
 
 
-cdef void filter_edge(
-    Frame *frame, int index, int other, int direction, int edge, uint32_t strengths
+cdef inline void filter_edge(
+    const Kernels *kernels, const Planes *at, int qp, int other_qp, int direction, int edge,
+    uint32_t strengths
 ) noexcept nogil:
-    cdef int qp = frame.cells[index].qp_y
-    cdef int other_qp = frame.cells[other].qp_y
     cdef int row = ((qp + other_qp + 1) >> 1) - FIRST_FILTERED_QP
     if row < 0:
         return
-    cdef Planes at = planes_at(
-        &frame.picture.planes, frame.cells[index].column, frame.cells[index].row)
-    cdef bint strong = strengths == AROUND_INTRA
+    cdef bint strong = not edge and strengths == AROUND_INTRA
     cdef ptrdiff_t offset = 4 * edge * (1 if direction == EDGE_VERTICAL else at.luma_stride)
-    cdef Limits limits = limits_for(row, strengths)
-    frame.picture.stamps[index] = frame.picture.stamps[other] = frame.serial
-    (frame.kernels.filter_luma_strong[direction] if strong else
-     frame.kernels.filter_luma[direction])(
-        at.y + offset, at.luma_stride, ALPHA[row], BETA[row], limits.tc0)
+    cdef uint32_t limits = limits_for(row, strengths)
+    (kernels.filter_luma_strong[direction] if strong else kernels.filter_luma[direction])(
+        at.y + offset, at.luma_stride, ALPHA[row], BETA[row], <int8_t *>&limits)
 
     row = ((CHROMA_QP[qp] + CHROMA_QP[other_qp] + 1) >> 1) - FIRST_FILTERED_QP
     if edge & 1 or row < 0:
         return
     offset = 2 * edge * (1 if direction == EDGE_VERTICAL else at.chroma_stride)
     limits = limits_for(row, strengths)
-    (frame.kernels.filter_chroma_strong[direction] if strong else
-     frame.kernels.filter_chroma[direction])(
-        at.cb + offset, at.cr + offset, at.chroma_stride, ALPHA[row], BETA[row], limits.tc0)
+    (kernels.filter_chroma_strong[direction] if strong else kernels.filter_chroma[direction])(
+        at.cb + offset, at.cr + offset, at.chroma_stride, ALPHA[row], BETA[row], <int8_t *>&limits)

@@ -10,7 +10,7 @@ from .picture cimport Picture
 
 cdef enum:
     MAX_REFERENCES = 2
-    FRAME_NUM_BITS = 8
+    UNWEIGHTED = 128  # a scale of one
     FILTER_LEFT = 1
     FILTER_TOP = 2
 
@@ -31,6 +31,12 @@ cdef struct Cell:
     uint8_t filtered_edges
 
 
+# Explicit weighted prediction (8.4.2.3). A scale over UNWEIGHTED is even, as the syntax has 8 bits.
+cdef struct PredWeight:
+    int scale
+    int offset
+
+
 cdef struct Frame:
     Kernels kernels
     int columns
@@ -46,9 +52,14 @@ cdef struct Frame:
 
     # What the parameter sets and the level allow.
     bint high_profile
+    int pps_id
+    bint cabac
+    bint may_weight  # weighted_pred_flag
+    int frame_num_bits
     int group_count
     int max_vertical_mv
     int max_mvs  # in a macroblock
+    int max_sub_mb_rect  # MaxSubMbRectSize, or 0
 
     # What the slice headers say.
     bint keyframe
@@ -56,18 +67,28 @@ cdef struct Frame:
     int idr_id
     int reference_count
     int qp
-    bint cabac
     bint deblock
+    bint weighted
+    PredWeight luma_weight
+    PredWeight chroma_weight
     uint8_t first_contexts[<int>CONTEXT_COUNT]
     int contexts_key  # the frame type and QP that those are for
 
 
 cdef Frame *allocate_frame(Arena arena, int columns, int rows) except NULL
 cdef void set_slice_groups(Frame *frame, const uint8_t *groups, int group_count) noexcept
-cdef void next_frame(Frame *frame) noexcept nogil
-cdef void complete_header(Frame *frame) noexcept nogil
+cdef void start_frame(Frame *frame) noexcept nogil
 cdef void keep_as_reference(Frame *frame, bint keep_both) noexcept nogil
 
 
 cdef inline bint needs_copy(const Frame *frame, int index) noexcept nogil:
     return frame.picture.stamps[index] != frame.references[0].stamps[index]
+
+
+cdef inline PredWeight inverse_of(PredWeight weight) noexcept nogil:
+    cdef int scale = min(UNWEIGHTED * UNWEIGHTED // max(weight.scale, 1), 254)
+    return PredWeight(scale, -(weight.offset * scale // UNWEIGHTED))
+
+
+cdef inline bint is_unweighted(PredWeight weight) noexcept nogil:
+    return weight.scale == UNWEIGHTED and weight.offset == 0

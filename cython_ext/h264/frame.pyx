@@ -48,13 +48,10 @@ cdef void set_slice_groups(Frame *frame, const uint8_t *groups, int group_count)
                 position += 1
 
 
-cdef void next_frame(Frame *frame) noexcept nogil:
+cdef void start_frame(Frame *frame) noexcept nogil:
+    """Derives the rest of the slice header, once the frame's type and QP are chosen."""
     frame.serial += 1
-    frame.frame_num = (frame.frame_num + 1) & ((1 << FRAME_NUM_BITS) - 1)
-
-
-cdef void complete_header(Frame *frame) noexcept nogil:
-    """Derives the rest, once the frame's type and QP are chosen."""
+    frame.frame_num = (frame.frame_num + 1) & ((1 << frame.frame_num_bits) - 1)
     if frame.keyframe:
         frame.frame_num = frame.reference_count = 0
         frame.idr_id ^= 1

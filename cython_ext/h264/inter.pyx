@@ -1,10 +1,8 @@
 """Inter prediction (8.4.2), from half-pel samples that are computed only where they are used."""
 from libc.string cimport memset
 
-from ..intmath cimport clamp
-from ..kernels.table cimport BLOCK_CHROMA, BLOCK_STRIDE, SIZE_16X16, Planes
-from ..meter cimport OP_INTERPOLATE, OP_PREDICT, charge
-from .macroblock cimport block_offset, blocks_high, blocks_wide, part_of_block
+from ..meter cimport OP_INTERPOLATE
+from .macroblock cimport part_of_block
 from .picture cimport MARGIN, allocate_plane
 
 
@@ -60,30 +58,6 @@ cdef void interpolate_tiles(
                 charge(&at.meter, OP_INTERPOLATE, 1)
 
 
-cdef inline void predict_partition(
-    Cursor *at, int block, int size, int reference, Vector vector, uint8_t *pixels
-) noexcept nogil:
-    cdef const HalfPels *half_pels = at.half_pels[reference]
-    cdef const Planes *planes = &at.frame.references[reference].planes
-    cdef int fraction = fraction_of(vector.x, vector.y)
-    cdef int x = 4 * (block & 3) + (vector.x >> 2)
-    cdef int y = (block & 12) + (vector.y >> 2)
-    cdef ptrdiff_t offset = at.offset + y * at.stride + x
-    if fraction:
-        interpolate_area(
-            at, reference, x, y, x + 4 * blocks_wide(size), y + 4 * blocks_high(size))
-    at.kernels.average[size](
-        pixels + block_offset(block), half_pels.first[fraction] + offset,
-        half_pels.second[fraction] + offset, at.stride)
-
-    offset = (8 * at.cell.row + (y >> 1)) * planes.chroma_stride
-    offset += 8 * at.cell.column + (x >> 1)
-    at.kernels.predict_chroma[size](
-        pixels + BLOCK_CHROMA + (block >> 2) * 2 * BLOCK_STRIDE + 2 * (block & 3),
-        planes.cb + offset, planes.cr + offset, planes.chroma_stride, vector.x & 7, vector.y & 7)
-    charge(&at.meter, OP_PREDICT, 1)
-
-
 cdef void predict_inter(Cursor *at, const Macroblock *mb, uint8_t *pixels) noexcept nogil:
     cdef int index, block
     for index in range(mb.partition_count):
@@ -91,16 +65,4 @@ cdef void predict_inter(Cursor *at, const Macroblock *mb, uint8_t *pixels) noexc
         predict_partition(
             at, block, mb.partitions[index].size, mb.references[part_of_block(block)],
             mb.mvs[block], pixels)
-
-
-cdef void predict_skip(
-    Cursor *at, const MvRange *usable, Vector vector, uint8_t *pixels
-) noexcept nogil:
-    """P_Skip's vector is not ours to choose, and may point beyond the margins."""
-    cdef MvRange mv_range
-    if not in_range(usable, vector.x, vector.y):
-        range_of_margins(at, &mv_range)
-        vector = Vector(
-            clamp(vector.x, mv_range.low.x, mv_range.high.x),
-            clamp(vector.y, mv_range.low.y, mv_range.high.y))
-    predict_partition(at, 0, SIZE_16X16, 0, vector, pixels)
+    apply_weights(at, pixels)

@@ -1,6 +1,9 @@
 # How one macroblock is coded. Its sixteen 4x4 luma "blocks" are numbered in raster order,
 # and its six 8x8 "parts" are the four of luma, then Cb and Cr.
 from libc.stdint cimport int8_t, int16_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
+
+from ..kernels.table cimport SIZE_16X16
 
 
 cdef enum Kind:
@@ -124,3 +127,17 @@ cdef inline int blocks_wide(int size) noexcept nogil:
 
 cdef inline int blocks_high(int size) noexcept nogil:
     return 0x1212424 >> 4 * size & 7
+
+
+cdef inline void set_whole(
+    Macroblock *mb, int reference, Vector mv, Vector predicted
+) noexcept nogil:
+    """Makes it P_L0_16x16, with no residual."""
+    cdef Vector mvd = Vector(mv.x - predicted.x, mv.y - predicted.y)
+    cdef int block
+    mb.kind, mb.size, mb.partition_count, mb.partitions[0] = INTER, SIZE_16X16, 1, Partition(0, 0)
+    mb.cbp = mb.coded = mb.transform8x8 = mb.chroma_mode = 0
+    memset(mb.references, reference, 4)
+    memset(mb.level_counts, 0, sizeof(mb.level_counts))
+    for block in range(16):
+        mb.mvs[block], mb.mvds[block] = mv, mvd

@@ -1,6 +1,6 @@
 # What a macroblock predicts from the blocks beside it: vectors and intra modes.
 from ..intmath cimport median
-from ..kernels.table cimport SIZE_8X16, SIZE_16X8
+from ..kernels.table cimport SIZE_8X16, SIZE_16X8, SIZE_16X16
 from .macroblock cimport (
     INTRA_4X4, INTRA_8X8, MISSING_REFERENCE, UNAVAILABLE, Macroblock, Neighbours, Vector,
     blocks_wide, is_zero, part_of_block, swap_order,
@@ -73,6 +73,19 @@ cdef inline Vector predict_mv(
         median(vector_at(a).x, vector_at(b).x, vector_at(c).x),
         median(vector_at(a).y, vector_at(b).y, vector_at(c).y),
     )
+
+
+cdef inline Vector predict_whole_mv(const Neighbours *near, int reference) noexcept nogil:
+    """`predict_mv` for a 16x16 partition, which is most of them."""
+    cdef bint has_corner = near.top_right.kind != UNAVAILABLE
+    cdef const Macroblock *corner = near.top_right if has_corner else near.top_left
+    cdef Vector a = near.left.mvs[3], b = near.top.mvs[12], c = corner.mvs[15 - 3 * <int>has_corner]
+    if (
+        near.left.references[1] ^ reference | near.top.references[2] ^ reference
+        | corner.references[3 - <int>has_corner] ^ reference
+    ):
+        return predict_mv(near, near.left, 0, SIZE_16X16, reference)
+    return Vector(median(a.x, b.x, c.x), median(a.y, b.y, c.y))
 
 
 cdef inline bint skips_in_place(const Neighbours *near) noexcept nogil:

@@ -6,6 +6,10 @@ from ..kernels.table cimport Quantizer
 cdef enum:
     MAX_QP = 51
 
+cpdef enum:
+    # chroma_qp_index_offset. Chroma takes few bits, and this gave the best PSNR over all planes.
+    CHROMA_QP_OFFSET = -2
+
 cdef enum Rounding:
     ROUND_INTER
     ROUND_INTRA

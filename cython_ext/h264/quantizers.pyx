@@ -53,9 +53,10 @@ cdef void build_quantizers(Quantizers *built, int qp, int rounding) noexcept:
 
 
 cdef void build_tables() noexcept:
-    cdef int qp, kind
+    cdef int qp, index, kind
     for qp in range(MAX_QP + 1):
-        CHROMA_QP[qp] = qp if qp < 30 else HIGH_CHROMA_QPS[qp - 30]
+        index = max(qp + CHROMA_QP_OFFSET, 0)
+        CHROMA_QP[qp] = index if index < 30 else HIGH_CHROMA_QPS[index - 30]
         QSTEP[qp] = STEPS_4X4[qp % 6][0] << qp // 6
         for kind in range(<int>ROUNDING_COUNT):
             build_quantizers(<Quantizers *>quantizers_for(qp, <Rounding>kind), qp, ROUNDINGS[kind])

@@ -38,9 +38,20 @@ cdef void build_scan(
             scan.significant_step[position] = scan.last_step[position] = position - first
 
 
+cdef void build_masks() noexcept:
+    cdef int index, byte
+    for index in range(64):
+        for byte in range(256):
+            if byte >> (index & 7) & 1:
+                SCAN_MASKS_8X8[index >> 3][byte] |= 1ULL << SCANS[<int>LUMA_8X8].position_of[index]
+                if index < 16:
+                    SCAN_MASKS_4X4[index >> 3][byte] |= 1 << SCANS[<int>LUMA_4X4].position_of[index]
+
+
 build_scan(LUMA_DC, 4, 0, 85, 105, 166, 227)
 build_scan(LUMA_AC, 4, 1, 89, 120, 181, 237)
 build_scan(LUMA_4X4, 4, 0, 93, 134, 195, 247)
 build_scan(CHROMA_DC, 2, 0, 97, 149, 210, 257)
 build_scan(CHROMA_AC, 4, 1, 101, 152, 213, 266)
 build_scan(LUMA_8X8, 8, 0, 0, 402, 417, 426)
+build_masks()

@@ -3,7 +3,7 @@ from libc.stdint cimport uint8_t
 from ..memory cimport Arena
 from ..meter cimport OP_CABAC_FLAG, charge
 from .arithmetic cimport CONTEXT_COUNT
-from .cabac cimport write_cabac_skip_flag
+from .cabac cimport write_cabac_skip_flag, write_cabac_skip_run
 from .cursor cimport Cursor
 from .macroblock cimport Coded
 from .writer cimport Progress, Writer
@@ -34,6 +34,14 @@ cdef inline void write_skip(Writer *writer) noexcept nogil:
     else:
         writer.progress.skip_run += 1
     writer.progress.macroblocks += 1
+
+
+cdef inline void write_skip_run(Writer *writer, int first, int end, bint has_top) noexcept nogil:
+    if writer.at.frame.cabac:
+        write_cabac_skip_run(writer, first, end, has_top)
+    else:
+        writer.progress.skip_run += end - first
+    writer.progress.macroblocks += end - first
 
 
 cdef inline int bits_written(const Writer *writer) noexcept nogil:

@@ -1,5 +1,6 @@
 """Slices: their headers, their macroblocks, and their NAL units."""
-from libc.string cimport memcpy, memset
+from libc.stdint cimport int64_t
+from libc.string cimport memchr, memcpy, memset
 
 from ..kernels.table cimport BLOCK_BYTES
 from ..meter cimport (
@@ -10,7 +11,7 @@ from .bits cimport Bits, align_bits, put_bits, put_signed, put_unsigned
 from .cabac cimport write_cabac_macroblock
 from .cavlc cimport write_cavlc_macroblock
 from .cursor cimport Slice
-from .frame cimport FRAME_NUM_BITS, Frame
+from .frame cimport UNWEIGHTED, Frame, PredWeight
 from .macroblock cimport (
     CBP_CHROMA_AC, CBP_LUMA, INTRA_4X4, INTRA_8X8, NO_REFERENCE, PCM, Macroblock,
 )
@@ -22,9 +23,12 @@ cdef enum:
     ALL_I = 7
     INITIAL_QP = 26
     START_CODE_BYTES = 4
-    CLOSING_BITS = 48  # the most that a last skip run or CABAC's flush adds
+    CLOSING_BYTES = 9  # the most that a last skip run or a flush adds, with emulation prevention
+    UNSETTLED_BYTES = 8
     MAX_MACROBLOCK_BITS = 3200  # A.3.1
     LEVELS_THAT_ALWAYS_FIT = 48
+    MODE_BINS = 48  # the most in a macroblock's type, cbp and coded_block_flags
+    FREE_BINS = 96 - 2  # RawMbBits / 32, less the two flags that every macroblock has
     MACROBLOCK_BYTES = 432  # that limit, and a slice header
     TRIAL_BYTES = 4096  # a macroblock may be written too large before it is taken back
 
@@ -33,7 +37,7 @@ cdef int allocate_writer(Writer *writer, Arena arena, Cursor *at) except -1:
     cdef int count = at.frame.count
     writer.at = at
     writer.payload = <uint8_t *>arena.take(count * MACROBLOCK_BYTES + TRIAL_BYTES)
-    writer.output = <uint8_t *>arena.take(count * MACROBLOCK_BYTES * 3 // 2)
+    writer.output = <uint8_t *>arena.take(count * MACROBLOCK_BYTES * 2)
     writer.slices = <Slice *>arena.take(count * sizeof(Slice))
     return 0
 
@@ -47,7 +51,7 @@ cdef void open_slice(Writer *writer, bint filter_inside_only) noexcept nogil:
     writer.slice_count += 1
     writer.emulation_bytes, writer.emulation_checked = 0, writer.payload
     progress.bits = Bits(writer.payload, 0, 0)
-    progress.macroblocks = progress.skip_run = 0
+    progress.macroblocks = progress.skip_run = progress.bins = 0
     progress.last_qp, progress.last_qp_changed = frame.qp, False
     write_header(&progress.bits, frame, writer.at.slice)
     if frame.cabac:
@@ -59,12 +63,11 @@ cdef void open_slice(Writer *writer, bint filter_inside_only) noexcept nogil:
 
 cdef void write_header(Bits *bits, const Frame *frame, const Slice *slice) noexcept nogil:
     """7.3.3, for the parameter sets of roi_embedded/stream/headers.py."""
-    cdef bint cabac = frame.cabac
     put_bits(bits, IDR_HEADER if frame.keyframe else NON_IDR_HEADER, 8)
     put_unsigned(bits, slice.first)
     put_unsigned(bits, ALL_I if frame.keyframe else ALL_P)
-    put_unsigned(bits, cabac)  # pic_parameter_set_id
-    put_bits(bits, frame.frame_num, FRAME_NUM_BITS)
+    put_unsigned(bits, frame.pps_id)
+    put_bits(bits, frame.frame_num, frame.frame_num_bits)
     if frame.keyframe:
         put_unsigned(bits, frame.idr_id)
         put_bits(bits, 0, 2)  # no_output_of_prior_pics_flag, long_term_reference_flag
@@ -72,8 +75,11 @@ cdef void write_header(Bits *bits, const Frame *frame, const Slice *slice) noexc
         put_bits(bits, frame.reference_count > 1, 1)  # num_ref_idx_active_override_flag
         if frame.reference_count > 1:
             put_unsigned(bits, frame.reference_count - 1)
-        put_bits(bits, 0, 2)  # the default reference list, and the sliding window
-        if cabac:
+        put_bits(bits, 0, 1)  # the default reference list
+        if frame.may_weight:
+            write_weights(bits, frame)
+        put_bits(bits, 0, 1)  # the sliding window
+        if frame.cabac:
             put_unsigned(bits, 0)  # cabac_init_idc
     put_signed(bits, frame.qp - INITIAL_QP)
     if frame.deblock:
@@ -81,6 +87,27 @@ cdef void write_header(Bits *bits, const Frame *frame, const Slice *slice) noexc
         put_bits(bits, 3, 2)  # both filter offsets are zero
     else:
         put_unsigned(bits, 1)
+
+
+cdef void write_weights(Bits *bits, const Frame *frame) noexcept nogil:
+    """pred_weight_table (7.3.3.2). A weighted frame has one reference."""
+    cdef const PredWeight *luma = &frame.luma_weight
+    cdef const PredWeight *chroma = &frame.chroma_weight
+    if not frame.weighted:
+        put_bits(bits, 3 << 2 * frame.reference_count, 2 + 2 * frame.reference_count)
+        return
+    put_unsigned(bits, 7 - <int>(luma.scale >= UNWEIGHTED))  # luma_log2_weight_denom
+    put_unsigned(bits, 7 - <int>(chroma.scale >= UNWEIGHTED))
+    put_bits(bits, 1, 1)
+    write_weight(bits, luma)
+    put_bits(bits, 1, 1)
+    write_weight(bits, chroma)
+    write_weight(bits, chroma)
+
+
+cdef inline void write_weight(Bits *bits, const PredWeight *weight) noexcept nogil:
+    put_signed(bits, weight.scale >> <int>(weight.scale >= UNWEIGHTED))
+    put_signed(bits, weight.offset)
 
 
 cdef void write_coded(
@@ -119,6 +146,7 @@ cdef void write_macroblock(Writer *writer, Coded *coded) noexcept nogil:
         elements = 0
     if writer.at.frame.cabac:
         write_cabac_macroblock(writer, coded)
+        writer.progress.bins += MODE_BINS + 4 * modes + 6 * coded.mb.partition_count
         charge(&writer.at.meter, OP_CABAC_MACROBLOCK, 1)
         charge(&writer.at.meter, OP_CABAC_ELEMENT, elements)
     else:
@@ -157,12 +185,22 @@ cdef void rewind(Writer *writer, const Checkpoint *checkpoint) noexcept nogil:
 
 cdef int closed_size(Writer *writer) noexcept nogil:
     """The most bytes that the slice would take if it were closed now."""
+    cdef int size = bits_written(writer) // 8
     cdef uint8_t *byte = writer.emulation_checked
-    while byte + 2 < payload_end(writer):
+    # Every CPU must count alike, so only bytes that all of them have written and settled.
+    while byte + UNSETTLED_BYTES < writer.payload + size:
         writer.emulation_bytes += <int>(byte[0] == 0 and byte[1] == 0 and byte[2] <= 3)
         byte += 1
     writer.emulation_checked = byte
-    return START_CODE_BYTES + (bits_written(writer) + CLOSING_BITS) // 8 + writer.emulation_bytes
+    return (
+        START_CODE_BYTES + size + CLOSING_BYTES + writer.emulation_bytes
+        + 3 * zero_words(&writer.progress, size))
+
+
+cdef inline int zero_words(const Progress *progress, int size) noexcept nogil:
+    """The cabac_zero_words that keep a slice of `size` bytes to 32 bins in 3 bytes (7.4.2.10)."""
+    cdef int64_t bins = progress.bins - FREE_BINS * progress.macroblocks
+    return (max(((3 * bins + 31) >> 5) - size, 0) + 2) // 3
 
 
 cdef void close_slice(Writer *writer) noexcept nogil:
@@ -174,26 +212,29 @@ cdef void close_slice(Writer *writer) noexcept nogil:
             put_unsigned(&progress.bits, progress.skip_run)
         put_bits(&progress.bits, 1, 1)  # rbsp_stop_one_bit
         align_bits(&progress.bits, False)
-    writer.at.slice.macroblocks = progress.macroblocks
-    writer.at.slice.size = write_nal_unit(
-        writer.output + writer.output_size, writer.payload, payload_end(writer))
-    writer.output_size += writer.at.slice.size
+    cdef uint8_t *output = writer.output + writer.output_size
+    cdef int size = write_nal_unit(output, writer.payload, payload_end(writer))
+    cdef int _word
+    for _word in range(zero_words(progress, size - START_CODE_BYTES)):
+        memcpy(output + size, b"\0\0\3", 3)
+        size += 3
+    writer.at.slice.macroblocks, writer.at.slice.size = progress.macroblocks, size
+    writer.output_size += size
 
 
 cdef int write_nal_unit(uint8_t *output, const uint8_t *payload, const uint8_t *end) noexcept nogil:
     """Annex B, with the emulation prevention of 7.4.1. Returns the size."""
     cdef int size = START_CODE_BYTES
-    cdef int zeros = 0
-    cdef uint8_t byte
+    cdef const uint8_t *zero = payload
     memcpy(output, b"\0\0\0\1", START_CODE_BYTES)
-    while payload < end:
-        byte = payload[0]
-        if zeros == 2 and byte <= 3:
-            output[size] = 3
-            size += 1
-            zeros = 0
-        zeros = 0 if byte else zeros + 1
-        output[size] = byte
-        size += 1
-        payload += 1
-    return size
+    while end - zero > 2:
+        zero = <const uint8_t *>memchr(zero, 0, end - zero - 2)
+        if zero == NULL:
+            break
+        zero += 2
+        if (zero - 1)[0] == 0 and zero[0] <= 3:
+            memcpy(output + size, payload, zero - payload)
+            size += zero - payload + 1
+            output[size - 1], payload = 3, zero
+    memcpy(output + size, payload, end - payload)
+    return size + (end - payload)

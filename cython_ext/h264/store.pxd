@@ -6,17 +6,17 @@ from ..kernels.table cimport Planes
 from ..meter cimport OP_COPY, OP_DEBLOCK_CODED, OP_DEBLOCK_MOVED, charge
 from .cursor cimport Cursor
 from .frame cimport CODED, SKIP_MOVED, SKIP_STILL, Cell, Frame, needs_copy
-from .macroblock cimport PCM, SKIP, Coded, Macroblock, Vector, same_mv
+from .macroblock cimport PCM, SKIP, Coded, Macroblock, Vector
 from .picture cimport planes_at
 
 
-cdef inline void record_skip(Macroblock *mb, Vector vector) noexcept nogil:
+cdef inline void record_skip(Macroblock *mb, Vector mv) noexcept nogil:
     cdef int block
-    if mb.kind != SKIP or not same_mv(mb.mvs[0], vector):
+    if mb.kind != SKIP:
         memset(mb, 0, sizeof(Macroblock))
         mb.kind = SKIP
-        for block in range(16):
-            mb.mvs[block] = vector
+    for block in range(16):
+        mb.mvs[block] = mv
 
 
 cdef inline void keep_in_place(Cursor *at, int index, int qp, uint8_t *scratch) noexcept nogil:

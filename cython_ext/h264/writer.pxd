@@ -11,6 +11,7 @@ cdef struct Progress:  # all that must be rewound to take a macroblock back, but
     Arithmetic arithmetic
     int macroblocks  # in the slice so far
     int skip_run
+    int bins  # of CABAC in the slice so far, counted generously
     int last_qp
     bint last_qp_changed
 

@@ -128,6 +128,9 @@ typedef struct {
     void (*store)(const Planes *to, const uint8_t *block);
     AverageFn average[SIZE_COUNT];
     PredictChromaFn predict_chroma[SIZE_COUNT];
+    /* Weighted prediction of a block's rows, in place: pixel * scale / 128, rounded, plus offset.
+     * `scale` is from 0 to 254 (8.4.2.3). */
+    void (*weight)(uint8_t *block, int rows, int scale, int offset);
     /* The half-pel samples right of, below, and diagonally from each pixel of a 16x16 tile:
      * b, h and j of 8.4.2.2.1. All four pointers are 8-byte aligned and share the stride. */
     void (*interpolate)(const uint8_t *pixels, ptrdiff_t stride, uint8_t *right, uint8_t *below,

@@ -74,6 +74,7 @@ cdef extern from "kernels.h" nogil:
         void (*store)(const Planes *, const uint8_t *) noexcept nogil
         AverageFn average[7]
         PredictChromaFn predict_chroma[7]
+        void (*weight)(uint8_t *, int, int, int) noexcept nogil
         void (*interpolate)(
             const uint8_t *, ptrdiff_t, uint8_t *, uint8_t *, uint8_t *) noexcept nogil
 

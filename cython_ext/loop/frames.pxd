@@ -1,5 +1,5 @@
-from ..control.state cimport Policy, Request
+from ..control.state cimport Policy
 from .band cimport Band
 
 
-cdef void code_frame(Policy *policy, Band *bands, const Request *request) noexcept nogil
+cdef void code_frame(Policy *policy, Band *bands) noexcept nogil

@@ -1,23 +1,22 @@
 """The macroblock loop."""
 from libc.stdint cimport int64_t
-from libc.string cimport memset
 
 from ..analyse.analyser cimport Analyser, Trial
-from ..analyse.decide cimport decide_inter, decide_intra, decide_without_looking
+from ..analyse.decide cimport decide_inter, decide_intra, decide_to_hold
 from ..analyse.levels cimport update_prices
-from ..analyse.mv_range cimport find_mv_range
 from ..analyse.plan cimport set_qp
-from ..analyse.tools cimport DECIMATE
 from ..control.bits cimport steer_qp
-from ..control.clock cimport check_clock, start_clock
-from ..control.qp cimport macroblock_qp
-from ..control.shares cimport count_macroblock, hand_on, take_share, wants_a_look
+from ..control.clock cimport start_clock
+from ..control.history cimport settle
+from ..control.qp cimport final_qp
+from ..control.shares cimport (
+    hand_on, plan_search, release_reserve, review_rung, take_share, wants_a_look,
+)
 from ..control.state cimport Ledger, Site, is_refreshed
-from ..control.survey cimport remember, remember_still, settle
-from ..h264.cursor cimport Cursor, find_corners, find_neighbours, find_target, move_to
+from ..h264.cursor cimport Cursor, find_neighbours, find_target, move_to
 from ..h264.deblock cimport deblock_row
 from ..h264.frame cimport SKIP_STILL, Frame
-from ..h264.macroblock cimport SKIP, Coded, is_zero
+from ..h264.macroblock cimport SKIP, is_zero
 from ..h264.picture cimport pad_row
 from ..h264.slices cimport (
     Checkpoint, bits_written, close_slice, closed_size, open_slice, rewind, take_checkpoint,
@@ -27,10 +26,20 @@ from ..h264.store cimport keep_in_place, store_macroblock
 from ..h264.writer cimport Writer
 from ..meter cimport OP_MACROBLOCK, charge
 from ..threads cimport thread_nanoseconds
+from .prefetch cimport fetch_ahead
 from .still cimport skip_still_run
 
 cdef enum:
-    MACROBLOCKS_PER_PRICE_UPDATE = 24
+    # Coded macroblocks before the prices of levels are read off CABAC's contexts: once these
+    # have learnt the slice, and then now and again. A reading costs as much as one of them.
+    FIRST_PRICING = 24
+    PRICING_INTERVAL = 200
+
+
+cdef enum Look:
+    IN_PLACE  # skipped with the zero vector, unseen
+    HELD  # unseen too, but predicted
+    ANALYSED
 
 
 cdef void code_band(Band *band) noexcept nogil:
@@ -47,7 +56,7 @@ cdef void code_band(Band *band) noexcept nogil:
             position += 1
             if at.cell.outcome == SKIP_STILL and position < row_end:
                 position += skip_still_run(band, row_end)
-        steer_qp(ledger, row_start, row_end)
+        steer_qp(&ledger.rate)
         if frame.group_count == 1:
             # Intra prediction still needs the row just coded as it is, unfiltered.
             finish_rows(band, frame.cells[row_start].row)
@@ -60,57 +69,54 @@ cdef void code_band(Band *band) noexcept nogil:
 cdef inline void start_band(Band *band) noexcept nogil:
     cdef Ledger *ledger = band.ledger
     band.writer.output_size = band.writer.slice_count = 0
-    band.analyser.at.slice, band.analyser.band_end = NULL, ledger.end
-    band.analyser.plan.clean_end = ledger.policy.refresh_start
+    band.analyser.at.slice, band.until_pricing = NULL, FIRST_PRICING
+    band.analyser.plan.clean_end = ledger.policy.request.refresh_start
     band.finished_rows = ledger.at.frame.cells[ledger.first].row
     if ledger.first and ledger.work.nanoseconds:  # the first band's thread has just read its clock
         ledger.work.started_ns = thread_nanoseconds()
     start_clock(ledger)
+    review_rung(ledger)
+    if band.priced_keyframe != ledger.at.frame.keyframe:
+        band.priced_keyframe = ledger.at.frame.keyframe
+        update_prices(&band.analyser, ledger.at.frame.first_contexts)
 
 
 cdef inline void code_macroblock(Band *band, int index) noexcept nogil:
-    """Take a share, search, precode, write, hand on the rest."""
+    """Take a plan, analyse, write, hand on the rest."""
     cdef Ledger *ledger = band.ledger
     cdef Writer *writer = &band.writer
     cdef Cursor *at = &band.analyser.at
     cdef Site *site = &ledger.policy.sites[index]
     cdef int64_t started = at.meter.spent
     cdef Checkpoint checkpoint
-    cdef bint looked, in_place
+    cdef Look look
     cdef int bits
     enter_macroblock(band, index)
     while True:
         find_neighbours(at)
-        looked = wants_a_look(ledger) and take_share(ledger, &band.analyser.plan)
-        in_place = not looked and is_zero(at.skip_mv)
-        if not in_place:
-            decide(band, looked)
-
+        look = analyse(band, site)
         if ledger.policy.slice_bytes:
             take_checkpoint(writer, &checkpoint)
         bits = bits_written(writer)
-        write_best(band, in_place)
+        write_best(band, look)
         if fits_in_slice(band):
             break
         rewind(writer, &checkpoint)
         next_slice(band)
 
-    site.bits = bits_written(writer) - bits
+    commit(band, site, look)
+    site.bits, site.ticks = bits_written(writer) - bits, at.meter.spent - started
     ledger.rate.spent += site.bits
-    commit(band, site, looked, in_place)
-    site.ticks = at.meter.spent - started
-    if looked:
-        hand_on(ledger, site.ticks)
-        check_clock(ledger)
+    hand_on(ledger, site, look == ANALYSED, band.analyser.plan.qp)
 
 
 cdef inline void enter_macroblock(Band *band, int index) noexcept nogil:
     cdef Cursor *at = &band.analyser.at
     cdef int last_group = at.cell.group
     move_to(at, index)
-    count_macroblock(band.ledger, index)
+    release_reserve(band.ledger, index)
     charge(&at.meter, OP_MACROBLOCK, 1)
-    cdef int dirty = band.ledger.policy.refresh_end
+    cdef int dirty = band.ledger.policy.request.refresh_end
     if at.slice == NULL or at.cell.group != last_group or index == dirty > 0:
         next_slice(band)
 
@@ -118,69 +124,64 @@ cdef inline void enter_macroblock(Band *band, int index) noexcept nogil:
 cdef void next_slice(Band *band) noexcept nogil:
     """Slices along the top of a band, or of the dirty area, seal off what lies above them."""
     cdef const Cursor *at = &band.analyser.at
-    cdef int first = band.ledger.first, dirty = band.ledger.policy.refresh_end
-    if at.slice == NULL:
-        band.priced_macroblocks = MACROBLOCKS_PER_PRICE_UPDATE
-    else:
+    cdef int first = band.ledger.first, dirty = band.ledger.policy.request.refresh_end
+    if at.slice != NULL:
         close_slice(&band.writer)
     open_slice(&band.writer, (
         first and at.index < first + at.frame.columns
         or dirty and dirty <= at.index < dirty + at.frame.columns))
 
 
-cdef void decide(Band *band, bint looked) noexcept nogil:
+cdef inline Look analyse(Band *band, const Site *site) noexcept nogil:
+    cdef Ledger *ledger = band.ledger
     cdef Analyser *analyser = &band.analyser
     cdef Cursor *at = &analyser.at
-    find_corners(at)
+    cdef bint intra = at.frame.keyframe or is_refreshed(ledger.policy, at.index)
+    if not (wants_a_look(ledger, site) and take_share(ledger, site, intra, &analyser.plan)):
+        if at.skips_in_place and not at.frame.weighted:
+            return IN_PLACE
+        find_target(at)
+        decide_to_hold(analyser)
+        return HELD
     find_target(at)
-    set_qp(&analyser.plan, macroblock_qp(band.ledger, at.index))
-    if looked and analyser.plan.tools & DECIMATE:
-        if band.priced_macroblocks >= MACROBLOCKS_PER_PRICE_UPDATE:
-            update_prices(analyser, band.writer.contexts)
-            band.priced_macroblocks = 0
-    if at.frame.keyframe or is_refreshed(band.ledger.policy, at.index):
+    fetch_ahead(analyser)
+    set_qp(&analyser.plan, final_qp(ledger, site, band.writer.progress.last_qp))
+    if intra:
         decide_intra(analyser)
-        return
-    find_mv_range(analyser)
-    if looked:
-        decide_inter(analyser)
     else:
-        decide_without_looking(analyser)
+        plan_search(ledger, site, &analyser.plan)
+        decide_inter(analyser)
+    return ANALYSED
 
 
-cdef inline void write_best(Band *band, bint in_place) noexcept nogil:
+cdef inline void write_best(Band *band, Look look) noexcept nogil:
     cdef Trial *best = band.analyser.best
-    if in_place or best.coded.mb.kind == SKIP:
+    if look == IN_PLACE or best.coded.mb.kind == SKIP:
         write_skip(&band.writer)
     else:
         best.coded.mb.qp = band.analyser.plan.qp
         write_coded(&band.writer, &best.coded, band.analyser.source, best.clipped)
 
 
-cdef inline void commit(Band *band, Site *site, bint looked, bint in_place) noexcept nogil:
+cdef inline void commit(Band *band, Site *site, Look look) noexcept nogil:
     cdef Ledger *ledger = band.ledger
     cdef Cursor *at = &band.analyser.at
-    cdef const Coded *best = &band.analyser.best.coded
-    cdef int qp = band.analyser.plan.qp
-    if in_place or best.mb.kind == SKIP and is_zero(at.skip_mv):
+    cdef const Trial *best = band.analyser.best
+    cdef bint skipped = look == IN_PLACE or best.coded.mb.kind == SKIP
+    if look == IN_PLACE or skipped and is_zero(at.skip_mv) and not at.frame.weighted:
         keep_in_place(at, at.index, band.writer.progress.last_qp, ledger.scratch)
-        remember_still(site)
+    else:
+        store_macroblock(at, &best.coded, band.writer.progress.last_qp)
+    if look == ANALYSED:
+        settle(ledger, site, &band.analyser.plan, best)
+    if skipped:
         ledger.skipped += 1
-        if not in_place:
-            settle(ledger, qp, True)
         return
-    store_macroblock(at, best, band.writer.progress.last_qp)
-    if best.mb.kind == SKIP:
-        ledger.skipped += 1
-    else:
-        band.priced_macroblocks += 1
-        ledger.qp_sum += qp
-    if not at.frame.keyframe:
-        remember(site, &at.frame.macroblocks[at.index])
-    if looked:
-        settle(ledger, qp, False)
-    else:
-        memset(site.settled, 0, sizeof(site.settled))
+    ledger.qp_sum += band.analyser.plan.qp if look == ANALYSED else band.writer.progress.last_qp
+    band.until_pricing -= 1
+    if not band.until_pricing:
+        band.until_pricing = PRICING_INTERVAL
+        update_prices(&band.analyser, band.writer.contexts)
 
 
 cdef inline bint fits_in_slice(Band *band) noexcept nogil:

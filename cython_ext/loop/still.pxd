@@ -1,10 +1,10 @@
 # The short way through a run of macroblocks that stay as they are: most of a fixed camera's frame.
+from libc.stdint cimport int64_t
+
 from ..control.state cimport Ledger, Policy, Site
-from ..control.survey cimport remember_still
-from ..h264.cabac cimport write_cabac_skip_run
 from ..h264.cursor cimport Cursor
-from ..h264.frame cimport FILTER_LEFT, needs_copy
-from ..h264.slices cimport bits_written, closed_size
+from ..h264.frame cimport FILTER_LEFT
+from ..h264.slices cimport bits_written, closed_size, write_skip_run
 from ..h264.store cimport keep_in_place
 from ..h264.writer cimport Writer
 from ..meter cimport OP_MACROBLOCK, charge
@@ -19,8 +19,8 @@ cdef inline int run_limit(Band *band, int row_end) noexcept nogil:
     cdef int end = row_end
     if at.frame.group_count > 1:
         return first
-    if policy.refresh_end and first <= policy.refresh_end:
-        end = min(end, policy.refresh_start)
+    if policy.request.refresh_end and first <= policy.request.refresh_end:
+        end = min(end, policy.request.refresh_start)
     if at.index - at.frame.columns < at.slice.first:
         end = min(end, at.slice.first + at.frame.columns)
     if policy.slice_bytes:  # a skip takes at most a byte, and then there is emulation prevention
@@ -41,23 +41,15 @@ cdef inline int skip_still_run(Band *band, int row_end) noexcept nogil:
     cdef int end = first
     cdef int edges = at.cell.filtered_edges | FILTER_LEFT
     cdef int bits = bits_written(writer)
-    cdef Site *site = &ledger.policy.sites[first]
-    while end < limit and not site.demand:
+    cdef const Site *sites = ledger.policy.sites
+    cdef int64_t started = at.meter.spent
+    while end < limit and not sites[end].demand:
         at.frame.cells[end].filtered_edges = edges
-        site.bits, site.ticks = 0, at.meter.costs[<int>OP_MACROBLOCK]
-        ledger.work.copies_left -= <int>needs_copy(at.frame, end)
         keep_in_place(at, end, writer.progress.last_qp, ledger.scratch)
-        remember_still(site)
         end += 1
-        site += 1
-
-    if at.frame.cabac:
-        write_cabac_skip_run(writer, first, end)
-    else:
-        writer.progress.skip_run += end - first
-    writer.progress.macroblocks += end - first
+    ledger.work.reserved -= at.meter.spent - started + (end - first) * ledger.policy.reserves.skip
+    write_skip_run(writer, first, end, first - at.frame.columns >= at.slice.first)
     ledger.skipped += end - first
-    ledger.work.left -= end - first
     ledger.rate.spent += bits_written(writer) - bits
     charge(&at.meter, OP_MACROBLOCK, end - first)
     return end - first

@@ -1,133 +1,154 @@
-"""Rate control between frames: a buffer that drains at the bitrate, and a QP for each frame.
+"""Rate control: each frame's QP and its bounds in bits, from what the survey has found in it."""
 
-Only +, -, * and / are used, which round alike on every CPU, so the stream is the same on all.
-"""
-
-from typing import NamedTuple
-
+from .._core.engine import FrameRequest
 from ..settings import DEFAULT_QP, Settings
+from ..stream.levels import Level
+from .bit_buffer import BitBuffer
+from .bit_model import MAX_QP, BitModel
 
-MAX_QP = 51
-# Bits times this stay about constant as the QP moves: measured, 5 steps halve a P frame.
-_BITS_RATIO_A_STEP = 1.1487
-COARSENESS = [1.0]
-while len(COARSENESS) <= MAX_QP:
-    COARSENESS.append(COARSENESS[-1] * _BITS_RATIO_A_STEP)
+# Measured on real clips: 5 QP halve a P frame and 7.5 a key frame, and the K of a middling scene.
+INTER_RATIO, INTRA_RATIO = 1.01748, 1.01162
+FIRST_INTER_K, FIRST_INTRA_K = 2.0, 1.6
 
-FIRST_QP = 16  # the finest that a first key frame may be
-KEYFRAME_SHARE = 0.6  # of the buffer's free room
-AIM_SHARE = 0.75  # of the free room, for a P frame
-LIMIT_SHARE = 0.95
-MEMORY_FRAMES = 8  # over which the scene's complexity is averaged
-PAYBACK_SECONDS = 0.6
-MIN_PAYBACK_FRAMES = 4
-# Bits left unspent on an easy scene may be spent later, up to this share of the buffer.
-CREDIT_SHARE = 0.5
-
-
-class BitPlan(NamedTuple):
-    qp: int  # a key frame takes a higher one if it must, to fit `keyframe_bits`
-    aim: int | None  # QP rises inside the frame to stay under this
-    limit: int | None  # macroblocks are skipped past this
-    keyframe_bits: int | None
-
-
-class FixedQp:
-    overflowing = False
-
-    def __init__(self, settings: Settings) -> None:
-        self._plan = BitPlan(DEFAULT_QP if settings.qp is None else settings.qp, None, None, None)
-
-    def plan(self) -> BitPlan:
-        return self._plan
-
-    def observe(self, bits: int, qp: int, relief: int, keyframe: bool, coded: bool) -> None:
-        """A fixed QP learns nothing."""
-
-    def follow(self, period: float, interval: float) -> None:
-        """Nor does it depend on the frame rate."""
+# The rest were chosen by PSNR at a bitrate.
+MEMORY_FRAMES = 5
+LONG_MEMORY_FRAMES = 45
+PRESENT_SHARE = 0.7  # of a frame's own activity in its QP: hard frames get more bits, not all
+LASTING_FRAMES = 40  # for which a scene tends to stay as hard as it is
+HORIZON_BUFFERS = (
+    2  # lengths of the buffer to be level with the bitrate in, or by the next key frame
+)
+MIN_HORIZON_FRAMES = 6
+AGILITY = 0.5  # the part of the way to the wanted QP that a frame goes
+MAX_FALL = 1.0  # QP a frame: a finer QP also codes again what stands still
+FRESH_START = 0.8  # the same at a key frame
+# Nothing is known of how a new scene moves. If its key frame were much finer than the frames after
+# it can be, the picture would dip. So it takes at most this many frames' bits, this share of the
+# free room, and a QP this far under the old scene's.
+NEW_SCENE_FRAMES, NEW_SCENE_SHARE, NEW_SCENE_FALL = 9, 0.6, 4
+# Shares of the buffer's free room.
+PLANNED_SHARE = 0.85
+STEERED_SHARE = 0.92
+LIMIT_SHARE = 0.97
+KEYFRAME_GOP_SHARE = 0.7  # the most of all the bits up to the next key frame
+# Inside a frame, the QP moves only to keep within these shares of the expected bits.
+LEAST_SHARE, MOST_SHARE = 0.4, 2.5
+IDLE_QP = 30
 
 
-class BitrateControl:
-    def __init__(self, settings: Settings) -> None:
-        self._queued = 0.0  # bits in the buffer
-        self._excess = 0.0  # bits over the bitrate so far; below zero, a credit
-        self._qp = FIRST_QP
-        self._complexity: float | None = None  # a P frame's bits at QP 0
-        self._frames_seen = 0
-        self._frame_bits = self._capacity = 0.0
-        self.reconfigure(settings)
+class RateControl:
+    """Holds `bitrate`, or holds `qp` under `max_bitrate`. The level's limits hold in any case."""
 
-    def reconfigure(self, settings: Settings) -> None:
-        assert settings.bitrate is not None
-        fps = float(settings.frame_rate)
-        self._bitrate, self._buffer = settings.bitrate, settings.buffer
-        frame_bits = settings.bitrate / fps
-        capacity = max(settings.bitrate * settings.buffer, 1.5 * frame_bits)
-        if self._capacity:
-            self._queued *= min(capacity / self._capacity, 1)
-            self._excess *= min(capacity / self._capacity, 1)
-        self._jump = frame_bits != self._frame_bits
-        self._frame_bits, self._capacity = frame_bits, capacity
-        self._payback_frames = max(PAYBACK_SECONDS * fps, MIN_PAYBACK_FRAMES)
-        self._keyframe_cap = frame_bits * max((settings.keyframe_interval or 1e9) / 2, 1)
+    def __init__(self) -> None:
+        self._buffer = BitBuffer()
+        self._inter = BitModel(INTER_RATIO, FIRST_INTER_K, MEMORY_FRAMES, LONG_MEMORY_FRAMES)
+        self._intra = BitModel(INTRA_RATIO, FIRST_INTRA_K, 1, 1)
+        self._qp: float | None = None  # of the P frames
+        self._activity = 0
+        self._period = 0.0
+        self._is_lifted = False
+        self.idle = False
+        self.frames_worth = 1.0  # of bits for each coded frame, where a budget drops others
+
+    def reconfigure(self, settings: Settings, level: Level) -> None:
+        level_rate = 1000 * level.kilobit_rate
+        rate = settings.bitrate or settings.max_bitrate
+        self._least_qp = (
+            0 if settings.bitrate else DEFAULT_QP if settings.qp is None else settings.qp
+        )
+        self._spends_all = settings.bitrate is not None
+        self._max_frame_bits = [level.max_frame_bits(settings, first) for first in (False, True)]
         self._only_keyframes = settings.keyframe_interval == 1
+        self._period = self._period or float(1 / settings.frame_rate)
+        self._is_outdated = (rate or level_rate) != self._buffer.bitrate
+        self._buffer.resize(rate or level_rate, settings.buffer if rate else 1.0, self._period)
 
-    def follow(self, period: float, interval: float) -> None:
-        """`period` is the usual seconds between frames, and `interval` those before this one."""
-        early = self._frame_bits - self._bitrate * interval  # drained in advance, but not yet sent
-        self._queued = max(self._queued + early, 0)
-        self._excess = max(self._excess + early, -CREDIT_SHARE * self._capacity)
-        self._frame_bits = self._bitrate * period
-        self._capacity = max(self._bitrate * self._buffer, 1.5 * self._frame_bits)
-        self._payback_frames = max(PAYBACK_SECONDS / period, MIN_PAYBACK_FRAMES)
+    def advance(self, interval: float, period: float) -> bool:
+        """Tells whether the frame must be dropped to let the buffer drain."""
+        self._period = period
+        self._buffer.drain(interval, period)
+        return self._buffer.room < self._buffer.frame_bits / 2
 
-    @property
-    def overflowing(self) -> bool:
-        """Whether the next frame must be dropped to let the buffer drain."""
-        return self._queued + self._frame_bits > self._capacity
+    def plan(self, request: FrameRequest, keyframe: bool, activity: int) -> None:
+        """The core calls this between its survey and its plan. A repeat has no activity."""
+        room = max(self._buffer.room, self._buffer.frame_bits / 4)
+        room = min(room, self._max_frame_bits[self._qp is None])
+        model = self._intra if keyframe else self._inter
+        self._activity = activity
+        least_qp = (
+            max(self._least_qp, IDLE_QP) if self.idle and self._spends_all else self._least_qp
+        )
+        if not activity:
+            qp = self._qp or 0
+        elif keyframe:
+            qp = self._keyframe_qp(request, activity, room)
+        else:
+            qp = self._inter_qp(request, activity)
+        if activity:
+            qp = max(qp, model.qp_for(activity, PLANNED_SHARE * room))
+        request.qp = round(max(qp, least_qp))
+        expected = model.bits(activity, request.qp)
+        request.expected_bits, request.limit_bits = int(expected), int(LIMIT_SHARE * room)
+        request.least_bits, request.most_bits = 0, int(STEERED_SHARE * room)
+        if self._spends_all and not self.idle:
+            # What does not fit into the buffer's slack must be right in this very frame.
+            slack = self._buffer.capacity - self._buffer.frame_bits
+            request.least_bits = int(max(LEAST_SHARE * expected, expected - slack / 4))
+            most = max(MOST_SHARE * expected, expected + slack / 8)
+            request.most_bits = min(request.most_bits, int(most))
 
-    def plan(self) -> BitPlan:
-        room = max(self._capacity - self._queued, self._frame_bits / 4)
-        target = max(self._frame_bits - self._excess / self._payback_frames, self._frame_bits / 5)
-        if self._complexity is not None:
-            self._qp = self._next_qp(self._complexity / target)
-        keyframe_bits = min(KEYFRAME_SHARE * room, self._keyframe_cap)
+    def _keyframe_qp(self, request: FrameRequest, activity: int, room: float) -> float:
+        """That of the P frames, since the core makes each macroblock finer by its lifetime."""
+        frames = request.keyframe_interval
         if self._only_keyframes:
-            keyframe_bits = room
-        return BitPlan(self._qp, int(AIM_SHARE * room), int(LIMIT_SHARE * room), int(keyframe_bits))
+            return self._intra.qp_for(activity, self._target(MIN_HORIZON_FRAMES))
+        most = max(KEYFRAME_GOP_SHARE * frames, 1) * self._buffer.frame_bits
+        if self._qp is None or not request.keyframe:  # the first frame, or a cut
+            self._inter.doubt()
+            if self._spends_all:
+                most = min(most, NEW_SCENE_FRAMES * self._buffer.frame_bits)
+                most = min(most, max(NEW_SCENE_SHARE * room, self._buffer.frame_bits))
+            finest = 0 if self._qp is None else self._qp - NEW_SCENE_FALL
+            self._qp = max(self._intra.qp_for(activity, min(most, PLANNED_SHARE * room)), finest)
+        elif self._inter.frames and self._spends_all and not self.idle:
+            # The last frames have levelled the buffer, at a QP that the next ones need not keep.
+            extra = min(self._intra.bits(activity, self._qp), most, room) - self._buffer.frame_bits
+            bits = max(self._target(frames) - extra / frames, self._buffer.frame_bits / 8)
+            self._qp += FRESH_START * (
+                self._inter.qp_for(self._inter.usual_activity, bits) - self._qp
+            )
+        return max(self._qp, self._intra.qp_for(activity, most))
 
-    def _next_qp(self, coarseness: float) -> int:
-        """Small steps keep the picture steady, except while the model is young or outdated."""
-        reach = MAX_QP if self._jump else 4 if self._frames_seen < 3 else 2
-        self._jump = False
-        qp = max(self._qp - reach, 0)
-        while qp < min(self._qp + reach, MAX_QP) and COARSENESS[qp] * 1.07 < coarseness:
-            qp += 1
-        return qp
+    def _inter_qp(self, request: FrameRequest, activity: int) -> float:
+        model, qp = self._inter, self._qp or 0
+        if not model.frames or self.idle:
+            return qp
+        buffer = self._buffer
+        horizon = min(request.frames_left, HORIZON_BUFFERS * buffer.capacity / buffer.frame_bits)
+        # The frames to come start out like the last few, and end up like the usual one.
+        lately = model.activity + PRESENT_SHARE * (activity - model.activity)
+        likeness = LASTING_FRAMES / (LASTING_FRAMES + horizon)
+        coming = model.usual_activity + likeness * (lately - model.usual_activity)
+        wanted = model.qp_for(coming, self._target(horizon))
+        if self._is_outdated:
+            qp, self._is_outdated = wanted, False
+        fall = MAX_FALL if model.frames > 3 and self._period < 0.2 else 3 * MAX_FALL
+        fall = 0 if self._is_lifted else fall
+        self._qp = max(qp + max(AGILITY * (wanted - qp), -fall), self._least_qp)
+        return self._qp
 
-    def observe(self, bits: int, qp: int, relief: int, keyframe: bool, coded: bool) -> None:
-        """`coded` is false for a frame that was skipped whole, which tells nothing of the scene."""
-        self._queued = max(self._queued + bits - self._frame_bits, 0)
-        self._excess = max(self._excess + bits - self._frame_bits, -CREDIT_SHARE * self._capacity)
-        if keyframe and not self._only_keyframes:
-            self._qp, self._jump = qp, False
-            self._frames_seen = min(self._frames_seen, 2)
-        elif coded:
-            self._frames_seen += 1
-            self._qp = qp = min(qp + relief, MAX_QP)  # where work is short, no finer one is used
-            known = self._complexity or 0.0
-            memory = min(self._frames_seen, MEMORY_FRAMES)
-            self._complexity = known + (bits * COARSENESS[qp] - known) / memory
+    def _target(self, horizon: float) -> float:
+        buffer = self._buffer
+        bits = buffer.mean_bits(max(horizon, MIN_HORIZON_FRAMES)) * self.frames_worth
+        return max(bits, buffer.frame_bits / 8)
 
-
-def rate_control(
-    settings: Settings, before: FixedQp | BitrateControl | None = None
-) -> FixedQp | BitrateControl:
-    """The control for these settings, which keeps what the one before it has learnt."""
-    if settings.bitrate is None:
-        return FixedQp(settings)
-    if isinstance(before, BitrateControl):
-        before.reconfigure(settings)
-        return before
-    return BitrateControl(settings)
+    def observe(self, request: FrameRequest, bits: int, keyframe: bool, qp_raised: float) -> None:
+        """`qp_raised` is what steering and a short budget added to the request's QP."""
+        self._buffer.fill(bits)
+        if self._activity and not keyframe:
+            self._is_lifted = qp_raised >= 1  # a finer QP would only be raised again
+        if self.idle or not self._spends_all or not self._activity or self._is_lifted:
+            self._buffer.forfeit_credit()
+        if self._activity and (keyframe or not self.idle):
+            model = self._intra if keyframe else self._inter
+            model.observe(self._activity, min(request.qp + qp_raised, MAX_QP), bits)

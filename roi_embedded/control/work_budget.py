@@ -1,38 +1,42 @@
-"""Each frame's work budget, with the loans that key frames take from the frames after them."""
+"""Each frame's work, from a budget in work or in seconds."""
 
-import warnings
+import math
 
-from ..errors import BudgetWarning
+from .._core.engine import Engine, FrameRequest
 from .frame_time import Pace
+from .ladder import INTER_ROWS, WHOLE_RUNG
 
-MAX_LOAN_FRAMES = 6  # a key frame borrows at most this many frames' budgets
-USUAL_REPAYMENT = 0.06  # of a frame's budget: small enough not to show
+# A key frame borrows this many frames' budgets, and more up to the second figure if the frames
+# before it left them unspent. Chosen by PSNR in x264 ultrafast's time.
+USUAL_LOAN, MAX_LOAN = 2.5, 6
 # Under a tiny budget even the plainest key frame takes more than it may borrow. That is paid back
 # too, up to this many frames' budgets, and over this many frames.
-MAX_DEBT_FRAMES = 15
+MAX_DEBT = 15
 REPAYMENT_FRAMES = 100
-MAX_REPAYMENT = 0.5  # where the next key frame is near
-# A time budget counts as under the floor after this many starved frames in a row.
-STARVED_FRAMES = 3
-
-# The work of a P frame and of a key frame, the nanoseconds that the first should take (0 where it
-# is not timed), and the reading of the CPU clock that they count from.
-WorkPlan = tuple[int | None, int | None, int, int]
-UNLIMITED = (None, None, 0, 0)
+MAX_REPAYMENT = 0.5  # of a frame's budget, where the next key frame is near
+AVERAGING_SECONDS = 0.5
+NEED_MEMORY_FRAMES = 8
+STRIDE_SLACK = 0.85  # the frame rate rises again once frames would take under this share
+BITS_SHARE = 0.5  # of a lean frame's work, that goes with its bits
+WHOLE_COST = INTER_ROWS[WHOLE_RUNG].costs[0]
 
 
 class WorkBudget:
-    """Holds a budget in work or in seconds. The debt is counted in frames, so it suits both."""
+    """Debts and savings are counted in frames' budgets, so they suit work and seconds alike."""
 
     def __init__(self) -> None:
         self.work: int | None = None
         self.seconds: float | None = None
-        self.keyframe_interval = 0
+        self.is_limit = True  # on each frame, and not an average
+        self.paces_frames = False  # an average that lowers the frame rate by itself
         self.pace = Pace()
-        self._debt = 0.0
+        self.stride = 1  # frames that go by for each one that is coded
+        self.frames_worth = 1.0  # of their bits that it gets: bits take time too
+        self._waited = 0
+        self._debt = 0.0  # that key frames have left; under zero, savings for the next
+        self._balance = 0.0  # what an average has to lend
         self._repayment = 0.0
-        self._starved = 0
-        self._warned = False
+        self._need = 0.0  # of a whole picture
 
     def nominal_work(self) -> int | None:
         """A whole frame's budget, before loans."""
@@ -40,53 +44,75 @@ class WorkBudget:
             return self.work
         return max(int(self.seconds * 1e9 / self.pace.ns_per_work), 1)
 
-    def plan(self, spent_work: int, spent_ns: int, now_ns: int) -> WorkPlan:
-        """What the core may take, after what the frame has spent before it."""
-        share = 1 - min(self._repayment, self._debt)
-        if self.seconds is not None:
-            nanoseconds = self.pace.core_nanoseconds(share * self.seconds * 1e9, spent_ns)
-            work = int(nanoseconds / self.pace.ns_per_work)
-        elif self.work is not None:
-            nanoseconds, work = 0, int(share * self.work) - spent_work
-        else:
-            return UNLIMITED
-        loan: float = MAX_LOAN_FRAMES
-        if self.keyframe_interval:
-            loan = min(loan, MAX_REPAYMENT * (self.keyframe_interval - 1))
-        return work, int(work * (1 + max(loan - self._debt, 0))), nanoseconds, now_ns
+    @property
+    def must_wait(self) -> bool:
+        return self._waited + 1 < self.stride
 
-    def settle(self, keyframe: bool, work: int, cpu_ns: int, under_floor: bool) -> int:
+    def plan(self, request: FrameRequest, period: float, spent_work: int, spent_ns: int) -> None:
+        """What the core may take, after what the frame has spent before it."""
+        request.lowest_rung, request.nanoseconds = 0 if self.is_limit else WHOLE_RUNG, 0
+        frames = min(max(request.frames_left, 1), REPAYMENT_FRAMES)
+        self._repayment = min(max(self._debt, 0) / frames, MAX_REPAYMENT)
+        share = 1 - self._repayment
+        if self.paces_frames:
+            share = max(self.stride * (share + self._lent(period)), 0.1)
+        if self.seconds is not None:
+            request.nanoseconds = self.pace.core_nanoseconds(share * self.seconds * 1e9, spent_ns)
+            work = int(request.nanoseconds / self.pace.ns_per_work)
+        elif self.work is not None:
+            work = int(share * self.work) - spent_work
+        else:
+            request.work = request.keyframe_work = None
+            return
+        loan = min(
+            USUAL_LOAN - self._debt, MAX_LOAN, MAX_REPAYMENT * (request.keyframe_interval - 1)
+        )
+        request.work, request.keyframe_work = work, int(work * (1 + max(loan, 0)))
+
+    def _lent(self, period: float) -> float:
+        return self._balance * min(period / AVERAGING_SECONDS, 1)
+
+    def settle(self, engine: Engine, period: float, work: int, cpu_ns: int) -> int:
         """Returns the work that the frame borrowed."""
         if self.seconds is not None:
             used = cpu_ns / (self.seconds * 1e9)
         elif self.work is not None:
             used = work / self.work
         else:
-            self._debt = 0.0
+            self._debt, self.stride, self.frames_worth = 0.0, 1, 1.0
             return 0
-        if not keyframe:
-            self._debt = max(self._debt - self._repayment, 0)
-            self._check_floor(under_floor)
-            return 0
-        if self.keyframe_interval == 1:
-            self._check_floor(used > 1.1)
-        if used <= 1:
-            return 0
-        self._debt = min(self._debt + used - 1, MAX_DEBT_FRAMES)
-        frames = REPAYMENT_FRAMES
-        if self.keyframe_interval > 1:
-            frames = min(frames, self.keyframe_interval - 1)
-        self._repayment = min(max(self._debt / frames, USUAL_REPAYMENT), MAX_REPAYMENT)
-        return max(int(work * (1 - 1 / used)), 1)
+        self._waited = self._waited + 1 if engine.repeated else 0
+        if engine.keyframe or not self.paces_frames:
+            debt = self._debt + used - (self.stride if engine.keyframe else 1)
+            self._debt = min(max(debt, USUAL_LOAN - MAX_LOAN), MAX_DEBT * self.stride)
+            self._balance += self.stride - 1
+        else:
+            self._debt -= self._repayment
+            self._balance += 1 - self._repayment - used
+            self._save_surplus(AVERAGING_SECONDS / period / 2)
+        if not (engine.keyframe or engine.repeated):
+            self._follow_need(engine, period, used / work)
+        return max(int(work * (1 - 1 / used)), 1) if engine.keyframe and used > 1 else 0
 
-    def _check_floor(self, under_floor: bool) -> None:
-        self._starved = self._starved + 1 if under_floor else 0
-        if not self._warned and self._starved >= (1 if self.seconds is None else STARVED_FRAMES):
-            self._warned = True
-            budget = f"{self.work} work" if self.seconds is None else f"{self.seconds * 1e3:g} ms"
-            warnings.warn(
-                f"the budget of {budget} a frame is under the floor for this picture size, so "
-                "frames are coded as cheaply as possible or repeated: raise the budget",
-                BudgetWarning,
-                stacklevel=5,
-            )
+    def _save_surplus(self, most: float) -> None:
+        surplus = max(self._balance - most - self.stride, 0)
+        self._balance -= surplus
+        self._debt = max(self._debt - surplus, USUAL_LOAN - MAX_LOAN)
+
+    def _follow_need(self, engine: Engine, period: float, budgets_a_work: float) -> None:
+        """Sets the frame rate to the highest whole fraction at which pictures are whole."""
+        if not self.paces_frames:
+            self.stride, self.frames_worth, self._balance = 1, 1.0, 0.0
+            return
+        fixed = engine.work - engine.work_motion - engine.work_precoding - engine.work_entropy
+        need = (fixed + WHOLE_COST * engine.demand) * budgets_a_work
+        if engine.rung <= WHOLE_RUNG:
+            need = engine.work * budgets_a_work
+        need /= 1 + BITS_SHARE * (self.frames_worth - 1)
+        self._need += (need - self._need) / (NEED_MEMORY_FRAMES if self._need else 1)
+        frames = self._need / max(1 - self._repayment + self._lent(period), 0.1)
+        if frames > self.stride or frames < STRIDE_SLACK * (self.stride - 1):
+            self.stride = max(math.ceil(frames), 1)
+        # What the frames have to spare goes into the bits of those that were dropped.
+        spare = STRIDE_SLACK * self.stride / max(frames, 0.1) - 1
+        self.frames_worth = min(max(1 + spare / BITS_SHARE, 1), self.stride)

@@ -12,32 +12,32 @@ OPERATIONS = [each.name[3:].lower() for each in Operation if each.name.startswit
 # The costs are in ticks, fitted by benchmarks/core/work_model.py so that
 # one unit of work is about a nanosecond of an x86 core with AVX2.
 REFERENCE_COSTS = {
-    "frame": 200000,  # once a frame
-    "survey": 820,  # a macroblock compared with the last picture, and planned
-    "macroblock": 80,  # a turn of the loop
-    "copy": 1300,  # a still macroblock carried over
-    "visit": 1900,  # a macroblock looked at
-    "search": 300,  # a partition's search begun
-    "sad": 132,  # a fifth of a 16x16 comparison, at a whole pixel
-    "fine_sad": 93,  # the same at a fraction
-    "satd": 126,
-    "interpolate": 2200,  # the half-pel samples of a tile
-    "predict": 440,  # a partition's inter prediction
-    "intra_mode": 360,  # a 16x16 or chroma mode tried; twice with SATD
-    "intra_4x4": 1350,  # a block searched and precoded
-    "intra_8x8": 2500,
-    "trial": 1000,  # a candidate's distortion measured
-    "transform": 410,  # an 8x8 part transformed and quantised
-    "price_level": 210,  # a level weighed against its bits
-    "reconstruct": 470,  # an 8x8 part
-    "deblock_moved": 950,  # a skipped macroblock that moves
-    "deblock_coded": 4800,
-    "slice": 4800,
-    "cabac_flag": 200,  # a skip flag
-    "cavlc_macroblock": 4000,
-    "cabac_macroblock": 3250,
-    "cavlc_element": 320,  # a level, a vector component or an intra mode
-    "cabac_element": 790,
+    "frame": 220000,  # once a frame
+    "survey": 1100,  # a macroblock compared with the last picture, and planned
+    "macroblock": 74,  # a turn of the loop
+    "copy": 1600,  # a still macroblock carried over
+    "visit": 1700,  # a macroblock looked at
+    "search": 390,  # a partition's search begun
+    "sad": 55,  # a fifth of a 16x16 comparison, at a whole pixel
+    "fine_sad": 58,  # the same at a fraction
+    "satd": 160,
+    "interpolate": 2400,  # the half-pel samples of a tile
+    "predict": 230,  # a partition's inter prediction
+    "intra_mode": 350,  # a 16x16 or chroma mode tried; twice with SATD
+    "intra_4x4": 1500,  # a block searched and precoded
+    "intra_8x8": 2400,
+    "trial": 960,  # a candidate's distortion measured
+    "transform": 630,  # an 8x8 part transformed and quantised
+    "price_level": 96,  # a level weighed against its bits
+    "reconstruct": 490,  # an 8x8 part
+    "deblock_moved": 810,  # a skipped macroblock that moves
+    "deblock_coded": 2900,
+    "slice": 4400,
+    "cabac_flag": 70,  # a skip flag
+    "cavlc_macroblock": 1900,
+    "cabac_macroblock": 1400,
+    "cavlc_element": 330,  # a level, a vector component or an intra mode
+    "cabac_element": 610,
 }
 
 # Fitted to instructions under QEMU by benchmarks/arm/costs.py, and scaled so that a typical

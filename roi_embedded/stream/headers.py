@@ -2,17 +2,23 @@
 
 from fractions import Fraction
 
+from .._core.h264.quantizers import CHROMA_QP_OFFSET
 from ..settings import Settings
 from .levels import REFERENCE_FRAMES, Level
 from .nal import NalWriter
 
 SEI, SPS, PPS = 0x06, 0x67, 0x68
-FRAME_NUM_BITS = 8  # as in the core's slice header
+MIN_FRAME_NUM_BITS = 8  # so that a decoder can count a long run of lost frames
 PROFILE_IDC = {"baseline": 66, "main": 77, "high": 100}
 # colour_primaries, transfer_characteristics and matrix_coefficients (tables E-3 to E-5).
 COLOR_CODES = {"bt601": (6, 6, 6), "bt709": (1, 1, 1), "bt2020": (9, 14, 9)}
 EXPLICIT_GROUP_MAP = 6
 EXTENDED_ASPECT = 255
+
+
+def frame_num_bits(settings: Settings) -> int:
+    """Enough for a recovery point to name the end of its cycle."""
+    return max(MIN_FRAME_NUM_BITS, settings.intra_refresh.bit_length())
 
 
 def sps(settings: Settings, level: Level, color_matrix: str | None) -> bytes:
@@ -29,7 +35,7 @@ def sps(settings: Settings, level: Level, color_matrix: str | None) -> bytes:
         nal.unsigned(0)  # 8-bit luma
         nal.unsigned(0)  # 8-bit chroma
         nal.bits(0, 2)  # no transform bypass, no scaling matrices
-    nal.unsigned(FRAME_NUM_BITS - 4)
+    nal.unsigned(frame_num_bits(settings) - 4)
     nal.unsigned(2)  # pic_order_cnt_type: output order is coding order
     nal.unsigned(REFERENCE_FRAMES)
     nal.flag(False)  # gaps_in_frame_num_value_allowed_flag
@@ -83,16 +89,10 @@ def _write_vui(nal: NalWriter, settings: Settings, color_matrix: str | None) -> 
     nal.unsigned(REFERENCE_FRAMES)
 
 
-def all_pps(settings: Settings, groups: bytes = b"") -> bytes:
-    """Set 0 is for CAVLC and set 1 for CABAC, so each frame can choose."""
-    profile = settings.stream_profile
-    coders = (False,) if profile == "baseline" else (False, True)
-    return b"".join(_pps(cabac, profile == "high", groups) for cabac in coders)
-
-
-def _pps(cabac: bool, high_profile: bool, groups: bytes) -> bytes:
+def pps(profile: str, pps_id: int, cabac: bool, groups: bytes = b"") -> bytes:
+    """One at a time is in the stream, since relays and muxers keep no more."""
     nal = NalWriter(PPS)
-    nal.unsigned(cabac)  # pic_parameter_set_id
+    nal.unsigned(pps_id)
     nal.unsigned(0)  # seq_parameter_set_id
     nal.flag(cabac)
     nal.flag(False)  # bottom_field_pic_order_in_frame_present_flag
@@ -105,20 +105,20 @@ def _pps(cabac: bool, high_profile: bool, groups: bytes) -> bytes:
             nal.bits(group, last_group.bit_length())
     nal.unsigned(0)  # one reference in list 0, unless a slice says otherwise
     nal.unsigned(0)  # and in list 1
-    nal.bits(0, 3)  # no weighted prediction
+    nal.flag(profile != "baseline")  # weighted_pred_flag
+    nal.bits(0, 2)  # weighted_bipred_idc
     nal.unsigned(0)  # the initial QP is 26
     nal.unsigned(0)  # and so is the initial QS
-    nal.unsigned(0)  # chroma_qp_index_offset
+    nal.signed(CHROMA_QP_OFFSET)
     nal.bits(0b100, 3)  # slices control deblocking; intra is unconstrained; no redundant pictures
-    if high_profile:
+    if profile == "high":
         nal.bits(0b10, 2)  # transform_8x8_mode_flag; no scaling matrices
-        nal.unsigned(0)  # second_chroma_qp_index_offset
+        nal.signed(CHROMA_QP_OFFSET)  # for Cr
     return nal.finish()
 
 
 def recovery_point(frames: int) -> bytes:
     """Says that a decoder which starts here has the exact picture `frames` frames later."""
-    frames = min(frames, 2**FRAME_NUM_BITS - 1)  # the most that the field may hold
     payload_bits = 2 * (frames + 1).bit_length() - 1 + 4
     nal = NalWriter(SEI)
     nal.bits(6, 8)  # payloadType

@@ -2,9 +2,14 @@
 
 from typing import NamedTuple
 
-from ..settings import Settings
+from ..settings import DEFAULT_QP, Settings
 
 REFERENCE_FRAMES = 2
+# At a fixed QP, the level leaves room for noisy video: this many bits a macroblock at QP 4 (the
+# most that one may take), and half as many for each 10 QP. Measured with a deviation of 10 levels.
+NOISY_BITS, HALVING_QPS = 3200, 10
+USUAL_QP = 20  # from here on, no level is taken for its bits that hardware decoders may lack
+HIGHEST_COMMON_LEVEL = 41
 
 
 class Level(NamedTuple):
@@ -24,6 +29,17 @@ class Level(NamedTuple):
     def max_mvs(self) -> int:
         """In one macroblock: half of what the level allows two neighbours."""
         return 8 if self.number > 30 else 16
+
+    def max_sub_mb_rect(self, profile: str) -> int:
+        """Table A-3; 0 for no limit."""
+        return 576 if profile == "baseline" and self.number <= 30 else 0
+
+    def max_frame_bits(self, settings: Settings, first: bool) -> float:
+        """By MinCR (A.3.1)."""
+        macroblocks = float(self.macroblock_rate / settings.frame_rate)
+        if first:
+            macroblocks = max(settings.columns * settings.rows, self.macroblock_rate / 172)
+        return 8 * 384 * macroblocks / (4 if 31 <= self.number <= 40 else 2)
 
 
 LEVELS = (
@@ -50,16 +66,26 @@ LEVELS = (
 
 
 def level_for(settings: Settings) -> Level:
-    """At a fixed QP the bitrate is not known, so size and frame rate alone decide."""
+    """Rate control keeps to this level's bits, so the level holds whatever the scene does."""
     macroblocks = settings.columns * settings.rows
-    kilobit_rate = (settings.bitrate or 0) / 1000
+    qp = DEFAULT_QP if settings.qp is None else settings.qp
+    noisy_bits = macroblocks * (NOISY_BITS >> max(qp - 4, 0) // HALVING_QPS)
+    rate = settings.bitrate or settings.max_bitrate
     for level in LEVELS:
+        if rate:
+            has_bits = rate <= 1000 * min(
+                level.kilobit_rate, level.buffer_kilobits / settings.buffer
+            )
+        else:
+            has_bits = (qp >= USUAL_QP and level.number >= HIGHEST_COMMON_LEVEL) or (
+                noisy_bits * settings.frame_rate <= 1000 * level.kilobit_rate
+                and noisy_bits <= level.max_frame_bits(settings, first=True)
+            )
         if (
-            max(macroblocks, settings.columns**2 / 8, settings.rows**2 / 8) <= level.macroblocks
+            has_bits
+            and max(macroblocks, settings.columns**2 / 8, settings.rows**2 / 8) <= level.macroblocks
             and macroblocks * settings.frame_rate <= level.macroblock_rate
             and macroblocks * REFERENCE_FRAMES <= level.buffered_macroblocks
-            and kilobit_rate <= level.kilobit_rate
-            and kilobit_rate * settings.buffer <= level.buffer_kilobits
         ):
             return level
     return LEVELS[-1]

@@ -88,4 +88,4 @@ def test_when_work_is_short_the_background_gives_way_first():
 
     (rich, weights), (poor, _) = qps(), qps(work=70_000)
     rises = poor - rich
-    assert rises[weights == weights.min()].min() > rises[weights == weights.max()].max()
+    assert rises[weights == weights.min()].max() > rises[weights == weights.max()].max() + 4

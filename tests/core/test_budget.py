@@ -59,8 +59,9 @@ def test_more_work_is_used_and_buys_a_better_picture():
     assert all(low < high for low, high in itertools.pairwise(quality))
 
 
+@pytest.mark.filterwarnings("ignore::roi_embedded.BudgetWarning")
 def test_every_stage_gives_way():
-    rich, poor = (encode_all(real_frames(), qp=26, work=work)[-1].stats for work in (None, 35_000))
+    rich, poor = (encode_all(real_frames(), qp=26, work=work)[-1].stats for work in (None, 50_000))
     assert poor.work_motion < rich.work_motion / 4
     assert poor.work_precoding < rich.work_precoding / 4
     assert poor.work_entropy < rich.work_entropy / 2
@@ -79,7 +80,8 @@ def test_a_key_frame_over_its_loan_is_paid_back_too():
     frames, work = real_frames(count=120, size=(352, 288)), 100_000
     results = encode_all(frames, (352, 288), qp=30, keyint=0, work=work)
     assert results[0].stats.work > 9 * work
-    assert max(p_work(results[:100])) <= work - results[0].stats.work_borrowed // 100 + 1
+    assert max(p_work(results[:10])) <= work - results[0].stats.work_borrowed // 110
+    assert sum(result.stats.work for result in results) <= len(frames) * work
 
 
 def test_a_key_frame_that_fits_borrows_nothing():

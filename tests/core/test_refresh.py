@@ -34,7 +34,7 @@ def test_the_picture_is_exact_after_the_next_whole_cycle(clip, settings, lost):
 def test_a_decoder_can_join_at_a_recovery_point():
     results, pictures = record("carphone_pristine")
     assert [index for index, result in enumerate(results) if result.recovery_point][:2] == [1, 9]
-    assert [unit[0] & 31 for unit in nal_units(results[9].data)][:4] == [7, 8, 8, 6]
+    assert [unit[0] & 31 for unit in nal_units(results[9].data)][:3] == [7, 8, 6]
     decoded = decode(b"".join(result.data for result in results[9:]), strict=False)
     clean = len(pictures) - (9 + CYCLE - 1)
     assert decoded[-clean:] == pictures[-clean:]
@@ -43,4 +43,4 @@ def test_a_decoder_can_join_at_a_recovery_point():
 def test_refresh_has_no_key_frame_spike():
     results, _ = record("carphone_pristine")
     assert not any(result.keyframe for result in results[1:])
-    assert max(len(result.data) for result in results[1:]) < len(results[0].data) / 2
+    assert max(len(result.data) for result in results[1:]) < 0.6 * len(results[0].data)

@@ -43,14 +43,16 @@ def test_size_colour_and_no_reordering():
 @pytest.mark.parametrize(
     ("size", "settings", "level"),
     [
-        ((176, 144), {"fps": 15}, 10),
+        ((176, 144), {"fps": 15, "bitrate": 50e3}, 10),
         ((176, 144), {"fps": 15, "bitrate": 100e3}, 11),
-        ((352, 288), {}, 13),
+        ((352, 288), {"max_bitrate": 500e3}, 13),
         ((352, 288), {"bitrate": 3e6}, 21),
-        ((1280, 720), {}, 31),
-        ((1280, 720), {"fps": 60}, 32),
-        ((1920, 1080), {}, 40),
+        ((1280, 720), {"bitrate": 2e6}, 31),
+        ((1280, 720), {"fps": 60, "bitrate": 2e6}, 32),
+        ((1920, 1080), {"bitrate": 4e6}, 40),
         ((4096, 16), {"fps": 1}, 40),
+        ((352, 288), {}, 30),  # a fixed QP needs room for noise,
+        ((1920, 1080), {}, 41),  # but no level that hardware decoders lack
     ],
 )
 def test_level(size, settings, level):

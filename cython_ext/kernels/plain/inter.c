@@ -80,6 +80,15 @@ INLINE void predict_chroma(uint8_t *restrict block, const uint8_t *cb, const uin
     }
 EACH_SIZE(DEFINE)
 
+/* In 16 bits throughout, so that compilers turn it into SIMD. */
+static void weight(uint8_t *block, int rows, int scale, int offset) {
+    for (int i = 0; i < rows * BLOCK_STRIDE; i++) {
+        int16_t value = ((uint16_t)(block[i] * scale + 64) >> 7) + offset;
+        value = value < 0 ? 0 : value;
+        block[i] = value > 255 ? 255 : value;
+    }
+}
+
 INLINE int six_taps(int a, int b, int c, int d, int e, int f) {
     return a + f + 5 * (4 * (c + d) - b - e);
 }
@@ -114,5 +123,6 @@ void fill_plain_inter(Kernels *kernels) {
     EACH_SIZE(FILL)
     kernels->load = load;
     kernels->store = store;
+    kernels->weight = weight;
     kernels->interpolate = interpolate;
 }

@@ -1,0 +1,1 @@
+CHROMA_QP_OFFSET: int

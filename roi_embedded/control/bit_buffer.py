@@ -1,0 +1,42 @@
+"""A leaky bucket: frames fill it, and it drains at the bitrate."""
+
+MIN_FRAMES = 1.5  # that it holds, however short its length in seconds
+# Bits left unspent on an easy scene may be spent later, up to this share of the buffer.
+CREDIT_SHARE = 0.5
+
+
+class BitBuffer:
+    def __init__(self) -> None:
+        self.bitrate = self.capacity = self.frame_bits = self._seconds = 0.0
+        self._queued = 0.0
+        self._excess = 0.0  # bits over the bitrate so far; below zero, a credit
+
+    def resize(self, bitrate: float, seconds: float, period: float) -> None:
+        capacity = bitrate * max(seconds, MIN_FRAMES * period)
+        if bitrate != self.bitrate and capacity < self.capacity:
+            self._queued *= capacity / self.capacity
+            self._excess *= capacity / self.capacity
+        self.bitrate, self._seconds = bitrate, seconds
+        self.capacity, self.frame_bits = capacity, bitrate * period
+
+    def drain(self, interval: float, period: float) -> None:
+        """Before each frame: `interval` seconds have passed, and `period` is the usual."""
+        if self.bitrate * period != self.frame_bits:
+            self.resize(self.bitrate, self._seconds, period)
+        self._queued = max(self._queued - self.bitrate * interval, 0)
+        self._excess = max(self._excess - self.bitrate * interval, -CREDIT_SHARE * self.capacity)
+
+    def fill(self, bits: int) -> None:
+        self._queued += bits
+        self._excess = self._excess + bits
+
+    def forfeit_credit(self) -> None:
+        self._excess = max(self._excess, 0)
+
+    @property
+    def room(self) -> float:
+        return self.capacity - self._queued
+
+    def mean_bits(self, frames: float) -> float:
+        """What each of the next frames may take, to be level with the bitrate after them."""
+        return self.frame_bits - self._excess / frames

@@ -1,0 +1,48 @@
+"""What a frame will take: its bits are K times the activity that the survey finds, over a step.
+
+Only +, -, * and / are used, which round alike on every CPU, so the stream is the same on all.
+"""
+
+from bisect import bisect_left
+from itertools import accumulate, repeat
+from operator import mul
+
+MAX_QP = 51
+_FINE = 8  # entries of a table for each QP
+
+
+class BitModel:
+    def __init__(self, ratio: float, first_k: float, memory: int, long_memory: int) -> None:
+        """An eighth of a QP divides the bits by `ratio`. K is a mean over `memory` frames."""
+        self._steps = list(accumulate(repeat(ratio, _FINE * (MAX_QP + 24)), mul, initial=1.0))
+        self._memory, self._long_memory = memory, long_memory
+        self._complexity = 0.0  # bits at QP 0, over the long memory
+        self.k = first_k
+        self.activity = 0.0  # over the same frames
+        self.frames = 0
+
+    @property
+    def usual_activity(self) -> float:
+        """What would take the bits of a usual frame, at the present K."""
+        return self._complexity / self.k
+
+    def bits(self, activity: float, qp: float) -> float:
+        return self.k * activity / self._steps[int(_FINE * qp)]
+
+    def qp_for(self, activity: float, bits: float) -> float:
+        return min(bisect_left(self._steps, self.k * activity / bits) / _FINE, MAX_QP)
+
+    def observe(self, activity: int, qp: float, bits: int) -> None:
+        """Busy frames count for more, as they do in the bitrate."""
+        self.frames += 1
+        rate = 1 / min(self.frames, self._memory)
+        explained = self.k * self.activity
+        complexity = bits * self._steps[int(_FINE * max(qp, 0))]
+        explained += rate * (complexity - explained)
+        self._complexity += (complexity - self._complexity) / min(self.frames, self._long_memory)
+        self.activity += rate * (activity - self.activity)
+        self.k = explained / self.activity
+
+    def doubt(self) -> None:
+        """After a cut, the next frames count for more than the old scene's."""
+        self.frames = min(self.frames, 1)
