@@ -12,7 +12,7 @@ from .scene import Scene, Task
 MAX_FACES = 16
 IDLE_INTERVAL = 3  # between looks for a cut, with no face and no search
 DOUBT_INTERVAL = 6  # between checks, after one has failed
-SHARE = 3  # following and routine checks get a third of the income each, lest the search starve
+SHARE = 4  # following and routine checks get a quarter of the income each
 LOOK_WORK = 6000  # Python's part in any look, as measured inside a running encoder
 MAX_DOUBTS = 12  # that a face outlasts, as while a head is turned away
 LOST = 35  # percent of a face's colours still in its window
@@ -66,6 +66,7 @@ class FaceDetector(Detector):
 
     def look(self) -> None:
         self.scene.left = max(self.scene.left - LOOK_WORK, 0)
+        self.due = self.scene.clock + 1
         super().look()
         if self._searching:
             next(self._searching)

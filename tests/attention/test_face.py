@@ -143,6 +143,29 @@ def test_a_search_is_spread_over_frames_and_finds_the_same():
     assert all(best_overlap(focuses[-1].regions, face) > 0.4 for face in wanted)
 
 
+def passer_by(left):
+    """A still, grey scene with one small face in it, or none."""
+    luma = texture(216, 352, 0) // 4 + 80
+    if left is not None:
+        luma[80:136, left : left + 48] = planes(crowd()[0], CROWD_SIZE)[0][8:64, 20:68]
+    return grey(luma)
+
+
+def test_a_small_face_keeps_its_id_when_it_leaps_by_its_own_width():
+    lefts = [40, 40, 40, 64, 88, 112, 136, 136, 112, 88]
+    focuses = looks([passer_by(left) for left in lefts], "face", CROWD_SIZE)
+    for left, focus in zip(lefts, focuses, strict=True):
+        assert [region.id for region in focus.regions] == [1]
+        assert best_overlap(focus.regions, (left + 12, 96, 24, 24)) > 0.4
+
+
+def test_a_still_scene_is_cheap_to_search_and_a_newcomer_is_seen():
+    focuses = looks([passer_by(None)] * 100 + [passer_by(200)] * 35, "face", CROWD_SIZE)
+    assert max(focus.work for focus in focuses[1:100]) < focuses[0].work / 2
+    assert not focuses[99].regions
+    assert best_overlap(focuses[-1].regions, (212, 96, 24, 24)) > 0.4
+
+
 def test_two_faces_before_a_skin_coloured_wall_both_gain():
     def scene(frame):
         parts = []
