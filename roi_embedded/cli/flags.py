@@ -13,8 +13,8 @@ from ..tools import PROFILES, TOOLS
 from . import attention_flags, battery_flags, units
 
 _ENCODER_KEYWORDS = (
-    "qp", "bitrate", "buffer", "keyint", "scene_cuts", "intra_refresh", "slice_bytes", "link_loss",
-    "frame_time", "cpu", "work", "tools", "profile", "simd", "threads",
+    "qp", "bitrate", "max_bitrate", "buffer", "keyint", "scene_cuts", "intra_refresh",
+    "slice_bytes", "link_loss", "frame_time", "cpu", "work", "tools", "profile", "simd", "threads",
 )  # fmt: skip
 
 
@@ -75,6 +75,12 @@ def _add_rate_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("rate").add_argument
     add("--qp", type=int, metavar="N", help=f"fixed quality, 0 (best) to 51 (default {DEFAULT_QP})")
     add("--bitrate", type=units.bitrate, metavar="RATE", help="in place of --qp: 300k, 1.5M")
+    add(
+        "--max-bitrate",
+        type=units.bitrate,
+        metavar="RATE",
+        help="with --qp: that quality, but never over this rate",
+    )
     add(
         "--buffer",
         type=units.seconds,

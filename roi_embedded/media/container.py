@@ -6,6 +6,7 @@ from contextlib import closing
 
 import av
 
+from ..stream.nal import with_other_pps
 from .files import OutputError, OutputFile
 from .muxer import USUAL_TICKS, Muxer
 from .sink import AccessUnit, Sink
@@ -104,6 +105,8 @@ class ContainerSink(Sink):
         exact_ticks = math.lcm(USUAL_TICKS, self._video.fps.numerator)
         ticks = exact_ticks if exact_ticks <= _MOST_TICKS else USUAL_TICKS
         options = _muxer_options(self._format_name, self._staging.seekable(), ticks)
-        muxer = Muxer(self._staging, self._format_name, options, self._video, first.data, ticks)
+        # MPEG-TS has no header for parameter sets.
+        headers = first.data if self._format_name == "mpegts" else with_other_pps(first.data)
+        muxer = Muxer(self._staging, self._format_name, options, self._video, headers, ticks)
         self._file.header_bytes = self._staging.tell()
         return muxer

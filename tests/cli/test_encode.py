@@ -40,6 +40,14 @@ def test_flags_mean_what_the_keywords_mean(clip):
     assert Path("out.h264").read_bytes() == b"".join(encoder.encode(f).data for f in real_frames())
 
 
+def test_max_bitrate_caps_a_fixed_quality(clip):
+    flags = ("--qp", 12, "--loop", "--duration", "5s", *QUICK)
+    encode(clip, "free.h264", *flags)
+    encode(clip, "capped.h264", *flags, "--max-bitrate", "200k")
+    allowed_bytes = 200_000 * (5 + 0.5) / 8  # with the default buffer
+    assert os.path.getsize("capped.h264") <= allowed_bytes < os.path.getsize("free.h264") / 2
+
+
 def test_stats_and_summary_tell_the_truth(clip):
     summary = encode(clip, "out.h264", "--stats", "run.jsonl", "--work", "400k")
     lines, stream = stats_of("run.jsonl"), Path("out.h264").read_bytes()

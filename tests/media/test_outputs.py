@@ -26,7 +26,7 @@ from tests.support.cli import (
     y4m,
 )
 from tests.support.pyav import pyav_environment
-from tests.support.video import decode, decode_file, real_frames
+from tests.support.video import decode, decode_file, i420, real_frames
 
 every_format = pytest.mark.parametrize("suffix", ["mp4", "mkv", "ts", "h264"])
 FRAMES = 90
@@ -70,6 +70,34 @@ def test_headers_may_change_in_mid_stream(tmp_path, suffix):
             parameter_sets |= {nal for nal in nal_units(result.data) if nal[0] & 31 == 7}
     assert len(parameter_sets) == 2
     assert decode_file(tmp_path / f"out.{suffix}") == right
+
+
+@pytest.mark.parametrize("suffix", ["mp4", "mkv"])
+@pytest.mark.parametrize("tools", [("cabac", "none"), ("none", "cabac")], ids="-".join)
+def test_the_header_alone_has_the_parameter_sets_of_both_entropy_coders(tmp_path, suffix, tools):
+    path, encoder, right = tmp_path / f"out.{suffix}", Encoder(176, 144, tools=tools[0]), []
+    with open_sink(str(path), VideoFormat(176, 144)) as sink:
+        for number, frame in enumerate(real_frames()[:6]):
+            if number == 3:
+                encoder.reconfigure(tools=tools[1])
+            result = encoder.encode(frame, keyframe=number == 3)
+            sink.write(AccessUnit.of(result, Fraction(number, 30)))
+            right.append(encoder.reconstruction())
+    pictures, picture_sets = [], set()
+    with av.open(str(path)) as container:
+        decoder = av.CodecContext.create("h264", "r")
+        decoder.extradata = container.streams.video[0].codec_context.extradata
+        decoder.thread_count = 1
+        for packet in filter(lambda packet: packet.size, container.demux()):
+            sample, slices = bytes(packet), b""
+            while sample:  # NAL units, each after its length
+                end = 4 + int.from_bytes(sample[:4])
+                nal, sample = sample[:end], sample[end:]
+                slices += nal * (nal[4] & 31 in (1, 5))
+                picture_sets |= {nal} if nal[4] & 31 == 8 else set()
+            pictures += map(i420, decoder.decode(av.Packet(slices)))
+    assert len(picture_sets) == 2
+    assert pictures == right
 
 
 @every_format
