@@ -6,9 +6,11 @@ from fractions import Fraction
 import pytest
 
 from roi_embedded import Encoder
+from roi_embedded.link.agent.frame_sender import FrameSender
+from roi_embedded.link.agent.sender import Assignment
 from roi_embedded.media.playout import Decoder
-from roi_embedded.media.source import VideoFormat
-from tests.support.simulated_link import Link, record
+from roi_embedded.media.source import Frame, VideoFormat
+from tests.support.simulated_link import QCIF, Link, record
 from tests.support.video import decode, luma_psnr, real_frames
 
 BAUD = 115_200
@@ -60,6 +62,23 @@ def test_a_line_with_room_leaves_the_rate_as_it_was_asked():
     assert {frame.stats["qp"] for frame in steady.frames} == {30}
     modest = record(Link(BAUD), pictures(), 150, live=True, bitrate=40_000, **QUICK)
     assert 8 * len(modest.stream) / 5 == pytest.approx(40_000, rel=0.1)
+
+
+def test_max_bitrate_holds_under_the_line_s_rate_and_gives_way_above_it():
+    capped = record(Link(BAUD), pictures(), 150, live=True, qp=20, max_bitrate=40_000, **QUICK)
+    assert 25_000 < 8 * len(capped.stream) / 5 < 44_000
+    still = record(Link(BAUD), pictures()[:1], 90, live=True, qp=20, max_bitrate=60_000, **QUICK)
+    assert min(frame.stats["qp"] for frame in still.frames[1:]) == 20
+    lavish = record(Link(BAUD), pictures(), 150, live=True, qp=20, max_bitrate=2e6, **QUICK)
+    assert max(lavish.delays) < 1 and len(lavish.frames) > 140
+
+
+def test_max_bitrate_can_be_set_while_the_line_sets_the_rate():
+    sender = FrameSender(Link(9600).board.session, Assignment(QCIF, {"qp": 20}, live=True))
+    sender.send(Frame(pictures()[0], Fraction(0)))
+    assert sender.encoder.settings.bitrate
+    sender.reconfigure({"max_bitrate": 3000})
+    assert sender.encoder.settings.max_bitrate == 3000
 
 
 def test_a_large_picture_on_a_slow_line_is_not_late():

@@ -117,7 +117,7 @@ def test_profiling_an_old_agent(line):
     assert load_device("remote.json").ladder
 
 
-@pytest.mark.parametrize("flags", ["--on-motion"])
+@pytest.mark.parametrize("flags", ["--on-motion", "--qp 30 --max-bitrate 50k"])
 def test_what_an_old_agent_cannot_do_is_refused_by_name(line, folder, flags):
     (_, _, _, about), *_ = recorded_messages("status")
     words = ["record", "--port", line.host, "--timeout", "2m", "-o", "out.h264", *flags.split()]

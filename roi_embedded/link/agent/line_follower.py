@@ -27,12 +27,12 @@ _QP_MARGIN = 3  # rate control must do this much better before a fixed QP is tri
 
 def rate_of(wanted: Settings) -> dict[str, Any]:
     """The changes that bring back the rate that the host has asked for."""
-    return {"qp": wanted.qp, "bitrate": wanted.bitrate}
+    return {"qp": wanted.qp, "bitrate": wanted.bitrate, "max_bitrate": wanted.max_bitrate}
 
 
 def within_limits(bitrate: float, wanted: Settings) -> dict[str, Any]:
     """The changes that hold this bitrate, or the host's if that is lower."""
-    return {"bitrate": min(max(bitrate, 100), wanted.bitrate or 240e6)}
+    return {"bitrate": min(max(bitrate, 100), wanted.bitrate or wanted.max_bitrate or 240e6)}
 
 
 class LineFollower:
@@ -71,7 +71,8 @@ class LineFollower:
         lag, self._lag = self._lag if self._lag < math.inf else 0, math.inf
         wanted, rate = self._wanted, self._session.sender.meter.rate
         for_video = rate * (_AIM - lag / _DRAIN_SECONDS) - self._overhead * float(wanted.fps)
-        if not wanted.bitrate and self._carries_qp(rate, lag):
+        is_under_line = (wanted.max_bitrate or math.inf) <= 8 * for_video
+        if not wanted.bitrate and (is_under_line or self._carries_qp(rate, lag)):
             limited, self._limit = self._limit, None
             return rate_of(wanted) if limited or first else {}
         changes = within_limits(8 * max(for_video, rate * _LEAST_SHARE), wanted)

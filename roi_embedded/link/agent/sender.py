@@ -9,6 +9,7 @@ from ...media.source import Frame, VideoFormat
 from ...report.stats import MapMeans, luma_psnr
 from ..protocol.video import FramePacker
 from ..transport.session import Session
+from .line_follower import rate_of
 
 
 class Assignment(NamedTuple):
@@ -41,6 +42,8 @@ class Sender(ABC):
 
     def reconfigure(self, changes: dict[str, Any]) -> None:
         wanted = self._wanted.changed(**changes)
+        if "max_bitrate" in changes:  # which would clash with a bitrate that the line has set
+            changes = changes | rate_of(wanted)
         self.encoder.reconfigure(**changes)
         self._wanted = wanted
 

@@ -10,7 +10,7 @@ from .video import ratio_from
 PLAIN_SETTINGS = (
     "qp", "bitrate", "buffer", "keyint", "scene_cuts", "intra_refresh", "slice_bytes", "link_loss",
     "frame_time", "cpu", "work", "runtime", "reserve", "tools", "profile", "simd", "threads",
-    "roi", "roi_strength", "perceptual", "fmo",
+    "roi", "roi_strength", "perceptual", "fmo", "max_bitrate",
 )  # fmt: skip
 SETTINGS = (*PLAIN_SETTINGS, "battery", "device")
 MOTION_SETTINGS = ("before", "after", "zones", "ignore", "sensitivity")
