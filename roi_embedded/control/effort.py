@@ -1,5 +1,6 @@
 """Decides, frame by frame, the tools and the work: from the settings, or from the governor."""
 
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ from ..settings import Settings
 from .entropy_choice import EntropyChoice
 from .ladder import ALL_EFFORTS, INTER_ROWS, LEAN_RUNG, TOOL_BITS, build_ladders, mask_of
 from .shortage import Shortage
-from .work_budget import WorkBudget
+from .work_budget import MAX_GAP_SECONDS, WorkBudget
 from .work_costs import costs_for
 
 if TYPE_CHECKING:
@@ -40,7 +41,8 @@ class Effort:
         self._settings, self._ladder_for = settings, None
         is_limit = settings.frame_time is not None or settings.work is not None
         self.budget.is_limit = is_limit or not (settings.cpu or self._governor)
-        self.budget.paces_frames = not (self.budget.is_limit or self._governor)
+        self.budget.paces_frames = not self.budget.is_limit
+        self.budget.longest_gap = MAX_GAP_SECONDS if settings.runtime else math.inf
         self._set(None, settings.seconds_a_frame, settings.work)
 
     def advance(self, interval: float, period: float, idle: bool) -> bool:
@@ -49,8 +51,9 @@ class Effort:
         if self._governor:
             plan = self._governor.plan(interval, idle=idle)
             self._set(plan.tools, plan.frame_time, plan.work)
-            return plan.drop
-        if self._settings.cpu is not None:
+            if plan.drop:
+                return True
+        elif self._settings.cpu is not None:
             self.budget.seconds = self._settings.cpu * period
         return self.budget.must_wait and not idle
 
@@ -76,7 +79,8 @@ class Effort:
                 self._shortage.observe(self._settings, budget, engine, over=True)
         else:
             self._entropy.observe(engine.rung, budget.stride > 1)
-            self._shortage.observe(self._settings, budget, engine, over=False)
+            if self._settings.runtime is None or budget.is_limit:  # else it is the battery's doing
+                self._shortage.observe(self._settings, budget, engine, over=False)
 
     def _set(self, tools: Iterable[str] | None, seconds: float | None, work: int | None) -> None:
         self.budget.seconds, self.budget.work = seconds, work

@@ -15,6 +15,7 @@ MAX_DEBT = 15
 REPAYMENT_FRAMES = 100
 MAX_REPAYMENT = 0.5  # of a frame's budget, where the next key frame is near
 AVERAGING_SECONDS = 0.5
+MAX_GAP_SECONDS = 2.0  # however short a battery is, a frame is coded this often
 NEED_MEMORY_FRAMES = 8
 STRIDE_SLACK = 0.85  # the frame rate rises again once frames would take under this share
 BITS_SHARE = 0.5  # of a lean frame's work, that goes with its bits
@@ -29,6 +30,7 @@ class WorkBudget:
         self.seconds: float | None = None
         self.is_limit = True  # on each frame, and not an average
         self.paces_frames = False  # an average that lowers the frame rate by itself
+        self.longest_gap = math.inf  # in seconds, between the frames that it codes
         self.pace = Pace()
         self.stride = 1  # frames that go by for each one that is coded
         self.frames_worth = 1.0  # of their bits that it gets: bits take time too
@@ -37,6 +39,7 @@ class WorkBudget:
         self._balance = 0.0  # what an average has to lend
         self._repayment = 0.0
         self._need = 0.0  # of a whole picture
+        self._repeat = 0.0  # what a dropped frame takes
 
     def nominal_work(self) -> int | None:
         """A whole frame's budget, before loans."""
@@ -55,7 +58,7 @@ class WorkBudget:
         self._repayment = min(max(self._debt, 0) / frames, MAX_REPAYMENT)
         share = 1 - self._repayment
         if self.paces_frames:
-            share = max(self.stride * (share + self._lent(period)), 0.1)
+            share = max(self.stride * self._saved_a_frame(period) + self._repeat, 0.1)
         if self.seconds is not None:
             request.nanoseconds = self.pace.core_nanoseconds(share * self.seconds * 1e9, spent_ns)
             work = int(request.nanoseconds / self.pace.ns_per_work)
@@ -69,8 +72,11 @@ class WorkBudget:
         )
         request.work, request.keyframe_work = work, int(work * (1 + max(loan, 0)))
 
-    def _lent(self, period: float) -> float:
-        return self._balance * min(period / AVERAGING_SECONDS, 1)
+    def _saved_a_frame(self, period: float) -> float:
+        """Towards the next picture. One picture settles half the balance at most, or it swings."""
+        balance = self._balance - self._waited * (1 - self._repayment - self._repeat)
+        lent = balance * min(period / AVERAGING_SECONDS, 0.5 / self.stride)
+        return 1 - self._repayment - self._repeat + lent
 
     def settle(self, engine: Engine, period: float, work: int, cpu_ns: int) -> int:
         """Returns the work that the frame borrowed."""
@@ -82,10 +88,13 @@ class WorkBudget:
             self._debt, self.stride, self.frames_worth = 0.0, 1, 1.0
             return 0
         self._waited = self._waited + 1 if engine.repeated else 0
+        if engine.repeated:
+            self._repeat += (min(used, 1) - self._repeat) / NEED_MEMORY_FRAMES
         if engine.keyframe or not self.paces_frames:
-            debt = self._debt + used - (self.stride if engine.keyframe else 1)
+            saved = (self.stride - 1) * (1 - self._repeat)  # by the frames dropped before it
+            debt = self._debt + used - 1 - saved
             self._debt = min(max(debt, USUAL_LOAN - MAX_LOAN), MAX_DEBT * self.stride)
-            self._balance += self.stride - 1
+            self._balance -= saved
         else:
             self._debt -= self._repayment
             self._balance += 1 - self._repayment - used
@@ -109,10 +118,13 @@ class WorkBudget:
         if engine.rung <= WHOLE_RUNG:
             need = engine.work * budgets_a_work
         need /= 1 + BITS_SHARE * (self.frames_worth - 1)
-        self._need += (need - self._need) / (NEED_MEMORY_FRAMES if self._need else 1)
-        frames = self._need / max(1 - self._repayment + self._lent(period), 0.1)
+        memory = max(NEED_MEMORY_FRAMES / self.stride, 3) if self._need else 1
+        self._need += (need - self._need) / memory
+        frames = (self._need - self._repeat) / max(self._saved_a_frame(period), 0.1)
         if frames > self.stride or frames < STRIDE_SLACK * (self.stride - 1):
             self.stride = max(math.ceil(frames), 1)
+        if self.stride > (longest := max(self.longest_gap / period + 1e-6, 1)):
+            self.stride, self._balance = int(longest), max(self._balance, 0)  # never to be repaid
         # What the frames have to spare goes into the bits of those that were dropped.
         spare = STRIDE_SLACK * self.stride / max(frames, 0.1) - 1
         self.frames_worth = min(max(1 + spare / BITS_SHARE, 1), self.stride)

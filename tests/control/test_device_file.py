@@ -1,9 +1,11 @@
 import json
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from roi_embedded import Encoder
 from roi_embedded.control.device_file import (
     MAX_BYTES,
     device_from_json,
@@ -15,6 +17,7 @@ from roi_embedded.control.device_file import (
 from roi_embedded.errors import InputError, SettingsError
 from roi_embedded.power.boards import BOARDS
 from tests.support.battery import DEVICE, StandInEncoder, record
+from tests.support.video import real_frames
 
 TEXT = device_text(device_from_json(device_to_json(DEVICE), "stand-in"))
 
@@ -118,3 +121,10 @@ def test_a_legacy_code_page_is_read_and_named(tmp_path, name, encoding):
 def test_a_code_page_that_breaks_the_json_is_named(tmp_path):
     with pytest.raises(InputError, match="line 4 is not UTF-8: save it as UTF-8"):
         load_device(saved_as(tmp_path, "ソ", "shift_jis"))  # its second byte is a backslash
+
+
+def test_a_file_of_release_1_opens_whole_and_governs():
+    path = Path(__file__).with_name("device_of_release_1.json")
+    assert device_to_json(load_device(path)) == json.loads(path.read_text())
+    encoder = Encoder(176, 144, battery="emulated:2200mAh", runtime=3600, device=path)
+    assert all(encoder.encode(frame).stats.work_budget for frame in real_frames(count=5))

@@ -21,6 +21,7 @@ MACROBLOCKS = 99
 RESERVE = 0.05
 RUNTIME, FRAMES = 8 * 3600, 1200
 POWER = PowerFigures(0.3, 1.0)
+WHOLE = 800  # the least work for a macroblock of a whole picture
 _RUNGS = {0: 1000, 2: 1500, 4: 2400, 7: 4000, 10: 6000, len(TOOLS): 10000}
 _STEPS = {list(TOOLS)[n - 1]: _RUNGS[n] / _RUNGS[before] for before, n in pairwise(_RUNGS)}
 
@@ -70,40 +71,36 @@ def battery_for(work_a_macroblock, **options):
 
 
 class StandInEncoder:
-    """Takes the work that its tools and its scene call for, or its budget if that is less."""
+    """Takes the work that its tools and its scene call for, or its budget if that is less.
+
+    Under an average budget it saves up for whole pictures, as the real one does.
+    """
 
     def __init__(self, scene: Callable[[int], float] = lambda frame: 0.5, **settings):
         self.settings = Settings(176, 144, FPS, **settings)
         self.governor = Governor(self.settings)
         self._scene = scene
         self._frames = count()
+        self._saved = self._waited = 0
 
     def encode(self, interval=None, idle=False):
         """While `idle`, it codes two frames a second, as under a motion trigger."""
         plan, frame = self.governor.plan(interval, idle), next(self._frames)
-        plan = plan._replace(drop=plan.drop or (idle and frame % (FPS // 2) > 0))
+        drop = plan.drop or (idle and frame % (FPS // 2) > 0)
+        budget, repeat = plan.work or math.inf, MACROBLOCKS * DEVICE.repeat_work
+        if self.settings.work is None and not idle and budget < MACROBLOCKS * WHOLE:
+            self._saved += budget
+            drop = self._saved < MACROBLOCKS * WHOLE and self._waited + 1 < 2 * FPS
+            self._saved = (
+                self._saved - repeat if drop else max(self._saved - MACROBLOCKS * WHOLE, 0)
+            )
+            budget = MACROBLOCKS * WHOLE
+        self._waited = self._waited + 1 if drop else 0
         busy = self._scene(frame)
         wanted = MACROBLOCKS * (0.5 + busy) * _RUNGS.get(len(plan.tools), 1000)
-        work = min(wanted, 0.97 * (plan.work or math.inf))
-        work = int(MACROBLOCKS * DEVICE.repeat_work if plan.drop else work)
+        work = int(repeat if drop else min(wanted, 0.97 * budget))
         stats = FrameStats(
-            frame,
-            "P",
-            0,
-            30,
-            30,
-            work,
-            plan.work,
-            0,
-            0,
-            0,
-            0,
-            0,
-            plan.tools,
-            [],
-            0,
-            busy,
-            plan.drop,
+            frame, "P", 0, 30, 30, work, plan.work, 0, 0, 0, 0, 0, plan.tools, [], 0, busy, drop
         )
         stats.cpu_ms = 1e3 * work * DEVICE.seconds_per_work
         self.governor.observe(stats)

@@ -5,11 +5,12 @@ import math
 from ...result import FrameStats
 from ...settings import MAX_FPS, Settings
 from ..device import DeviceModel
+from ..work_budget import MAX_GAP_SECONDS
 
 # A recording must keep up with its camera, and leave the camera and the output some time.
 REAL_TIME_SHARE = 0.9
-# However short the battery, a frame is coded this often.
-MAX_GAP_SECONDS = 2.0
+# A whole picture takes about this share of what the model's cheapest tools take with no budget.
+CHEAPEST_SHARE = 0.8
 MEMORY_FRAMES = 30
 PERIOD_FRAMES = 8  # over which the frame rate is averaged
 MAX_SLOWING = 4  # an interval of more periods than this is a gap, and no new frame rate yet
@@ -22,7 +23,7 @@ class FrameCosts:
         self._device, self._emulated = device, emulated
         self._macroblocks = settings.columns * settings.rows
         self._seconds_per_work = device.seconds_per_work
-        self._repeat = self.seconds_of(device.repeat_work)
+        self._repeat = self._seconds_of(device.repeat_work)
         self._recent_work = self._recent_seconds = 0.0
         self._nominal_period = self.period = 0.0
         self.reconfigure(settings)
@@ -57,17 +58,26 @@ class FrameCosts:
             return min(self._real_time, self._frame_time / self._host_seconds_a_second())
         return min(self._real_time, (self._work or math.inf) * self._seconds_per_work)
 
-    def least(self, coded: float) -> float:
-        """The mean for a frame at the lowest frame rate, where a coded one takes `coded`."""
+    @property
+    def is_limited(self) -> bool:
+        """Whether the user's own budget is a limit on each frame, and not an average."""
+        return self._settings.frame_time is not None or self._work is not None
+
+    @property
+    def cheapest(self) -> float:
+        """Of a whole picture."""
+        return min(self._seconds_of(CHEAPEST_SHARE * self._device.ladder[0].work), self.most)
+
+    @property
+    def middling(self) -> float:
+        ladder = self._device.ladder
+        return min(self._seconds_of(math.sqrt(ladder[0].work * ladder[-1].work)), self.most)
+
+    @property
+    def least(self) -> float:
+        """The mean for a frame at the lowest frame rate."""
         share = min(self.period / MAX_GAP_SECONDS, 1)
-        return min(share * coded + (1 - share) * self._repeat, coded)
-
-    def seconds_of(self, work_a_macroblock: float) -> float:
-        return work_a_macroblock * self._macroblocks * self._seconds_per_work
-
-    def work_of(self, seconds: float) -> float:
-        """For one macroblock."""
-        return seconds / self.seconds_of(1)
+        return min(share * self.cheapest + (1 - share) * self._repeat, self.cheapest)
 
     def limits(self, seconds: float) -> tuple[float | None, int | None]:
         """A frame time and a work budget. One is None, and the other within the user's own."""
@@ -90,6 +100,9 @@ class FrameCosts:
         if not self._emulated:
             self._seconds_per_work = self._recent_seconds / self._recent_work
         return seconds
+
+    def _seconds_of(self, work_a_macroblock: float) -> float:
+        return work_a_macroblock * self._macroblocks * self._seconds_per_work
 
     def _host_seconds_a_second(self) -> float:
         """How long this machine takes for a second of the device."""

@@ -1,7 +1,7 @@
-"""The battery governor: from the charge and the time left to each frame's tools and budget.
+"""The battery governor: from the charge and the time left to each frame's budget.
 
 Each frame only draws on a purse. Every second or so a review reads the gauge, and sets the
-allowance and the tools anew.
+allowance anew. What a budget buys, and at which frame rate, is the encoder's own policy.
 """
 
 import math
@@ -22,16 +22,13 @@ from .battery_watch import BatteryWatch
 from .drain import DrainEstimate, Guess
 from .frame_costs import FrameCosts
 from .purse import MODEST, Purse
-from .tool_choice import ToolChoice
+from .tool_steps import ToolSteps
 
 # These are shares of the runtime, so that 30 seconds and three weeks are governed alike.
 REVIEW_SHARE = 1 / 400
 SMOOTHING_SHARE = 1 / 100
-DWELL_SHARE = 1 / 25
 MAX_REVIEW_SECONDS = 2.0  # of the stream
 ASSUMED_RUNTIME = 3600.0  # sets those times where no runtime is asked for
-# Under this share of the cheapest tools' work, fewer whole frames look better than torn ones.
-CHEAPEST_SHARE = 0.8
 PLENTY = 3  # times what a frame may take: an allowance that leaves even a still scene its fill
 
 
@@ -52,7 +49,6 @@ class Governor:
         self._idle = False
         self._charge: float | None = None
         self._seconds_left: float | None = None
-        self._budget: float | None = None
         self.reconfigure(settings)
 
     def reconfigure(self, settings: Settings) -> None:
@@ -82,33 +78,30 @@ class Governor:
             self._review()
         if self._load is None:
             return Plan(self._tools.tools, *self._costs.limits(math.inf), False)
-        self._budget = budget = self._purse.idle_budget() if idle else self._purse.budget()
-        limits = self._costs.limits(budget or self._purse.cheapest)
-        return Plan(self._tools.tools, *limits, budget is None)
+        purse, costs = self._purse, self._costs
+        budget = purse.idle_budget() if idle else purse.budget()
+        drop = purse.is_short and (idle or (costs.is_limited and purse.is_in_debt))
+        if costs.is_limited:  # the encoder then drops no frame itself, and would tear pictures
+            budget = max(budget, purse.cheapest)
+        return Plan(self._tools.tools, *costs.limits(budget), drop)
 
     def observe(self, stats: FrameStats) -> None:
         seconds = self._costs.observe(stats)
         if self._idle:
-            cheapest = self._costs.seconds_of(self._tools.cheapest_work)
-            self._activity.observe_idle(seconds, guess=self._costs.least(cheapest))
+            self._activity.observe_idle(seconds, guess=self._costs.least)
         else:
             self._activity.observe_event()
-            self._charge_purse(stats, seconds)
+            ordinary = stats.type == "P" and not stats.dropped
+            self._purse.spend(seconds, stats.changed_share if ordinary else None)
         self._cpu_seconds += seconds
         stats.charge, stats.seconds_left = self._charge, self._seconds_left
-
-    def _charge_purse(self, stats: FrameStats, seconds: float) -> None:
-        ordinary = stats.type == "P" and not stats.dropped
-        self._purse.spend(seconds, stats.changed_share if ordinary else None)
-        if ordinary and self._budget:
-            self._tools.observe(self._costs.work_of(self._budget), self._costs.work_of(seconds))
 
     def _open(self, settings: Settings, new_battery: bool) -> None:
         """All that can refuse the settings, before any of it is kept."""
         emulated = is_emulated(settings.battery)
         named = DEFAULT_BOARD if emulated and settings.device is None else settings.device
         device = load_device(named)
-        costs, tools = FrameCosts(settings, device, emulated), ToolChoice(device, settings)
+        costs, tools = FrameCosts(settings, device, emulated), ToolSteps(device, settings)
         if new_battery:
             self._watch = BatteryWatch(open_gauge(settings.battery, device.power), self._guess)
         self._device, self._costs, self._tools = device, costs, tools
@@ -142,26 +135,18 @@ class Governor:
         if self._runtime is None:
             self._tools.follow_charge(charge, self._reserve)
         else:
-            self._activity.review(
-                seconds, self._runtime, self._started + self._runtime - self._clock.now
-            )
+            self._activity.review(seconds, self._runtime, self._started + self._runtime - clock.now)
             self._set_allowance(estimate, self._runtime, seconds / smoothing, period)
 
     def _set_allowance(
         self, estimate: DrainEstimate, runtime: float, agility: float, period: float
     ) -> None:
         """`period` is the battery's seconds from one frame to the next."""
-        costs, purse, tools = self._costs, self._purse, self._tools
+        costs, purse = self._costs, self._purse
         frame_of_load = period / self._watch.gauge.speed
-        purse.cheapest = min(costs.seconds_of(CHEAPEST_SHARE * tools.cheapest_work), costs.most)
-        purse.most = costs.most
-        plenty = PLENTY * costs.most
-        frames = (
-            costs.least(purse.cheapest),
-            purse.cheapest,
-            min(MODEST * purse.cheapest, costs.most),
-            plenty,
-        )
+        purse.least, purse.cheapest, purse.most = costs.least, costs.cheapest, costs.most
+        modest = min(MODEST * costs.cheapest, costs.most)
+        frames = costs.least, costs.cheapest, modest, PLENTY * costs.most
         loads = Loads(*(self._activity.mean_cost(seconds) / frame_of_load for seconds in frames))
         done = self._clock.now - self._started
         end = self._watch.level_at_end(self._reserve)
@@ -174,10 +159,6 @@ class Governor:
         self._load = load
         purse.allow(load * frame_of_load, done / runtime, goal.seconds_left / runtime)
 
-        work = costs.work_of(load * frame_of_load)
-        tools.follow_work(
-            work, self._clock.now, DWELL_SHARE * runtime if self._watch.settled else 0
-        )
         if self._watch.settled and not (self._warned or self._watch.overflowing):
             self._warn_if_out_of_reach(estimate, goal, loads)
 
@@ -192,14 +173,10 @@ class Governor:
                 stacklevel=2,
             )
 
-    def _middling_frame(self) -> float:
-        work = math.sqrt(self._tools.cheapest_work * self._tools.dearest_work)
-        return min(self._costs.seconds_of(work), self._costs.most)
-
     def _guess(self, reading: Reading) -> Guess:
         """From the model where the gauge tells the capacity. Else the battery is taken to fit."""
         power = self._device.power
-        load = self._middling_frame() * self._watch.gauge.speed / self._frame_seconds
+        load = self._costs.middling * self._watch.gauge.speed / self._frame_seconds
         if power and reading.full_wh:
             joules = 3600 * reading.full_wh
             return Guess(power.idle_watts / joules, power.core_watts / joules, load, True)

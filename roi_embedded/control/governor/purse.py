@@ -1,4 +1,4 @@
-"""Shares an allowance out among frames: less for still scenes, and whole frames when it is short.
+"""Shares an allowance out among frames: less for still scenes, and more for busy ones.
 
 Amounts are CPU seconds of the device.
 """
@@ -17,8 +17,7 @@ MODEST = 1.5  # times the cheapest frame: most of the picture, for little of the
 
 class Purse:
     def __init__(self) -> None:
-        self.cheapest = 0.0  # under this, a frame is better dropped and its share saved
-        self.most = 0.0
+        self.least = self.cheapest = self.most = 0.0  # as `FrameCosts` has them
         self._scale = 0.0
         self._allowance = 0.0
         self._claim = USUAL_CLAIM
@@ -36,17 +35,24 @@ class Purse:
         self._allowance = allowance
         self._scale = 1 / ahead
 
-    def budget(self) -> float | None:
-        """For the next frame. None drops it."""
-        if self._allowance < self.cheapest and self._credit < 0:
-            return None
-        return min(max(self._share() + self._credit / SETTLING_FRAMES, self.cheapest), self.most)
+    @property
+    def is_short(self) -> bool:
+        """Whether the frame rate must fall."""
+        return self._allowance < self.cheapest
 
-    def idle_budget(self) -> float | None:
+    @property
+    def is_in_debt(self) -> bool:
+        return self._credit < 0
+
+    def budget(self) -> float:
+        """For the next frame, as an average: a dropped frame passes it on."""
+        # Between far-apart pictures the credit swings widely, and would make their rate uneven.
+        settling = 0 if self.is_short else self._credit / SETTLING_FRAMES
+        return min(max(self._share() + settling, self.least), self.most)
+
+    def idle_budget(self) -> float:
         """For a frame between events, which gets only what they can spare."""
-        if self._allowance >= self.most:
-            return self.most
-        return None if self._allowance < self.cheapest else min(MODEST * self.cheapest, self.most)
+        return self.most if self._allowance >= self.most else min(MODEST * self.cheapest, self.most)
 
     def spend(self, seconds: float, changed_share: float | None) -> None:
         """`changed_share` is None for a frame that does not show how busy the scene is."""

@@ -61,7 +61,6 @@ def test_coarse_steps_cause_no_oscillation(step):
     recording = run(Tampered(battery, lambda done: Reading(battery.charge // step * step)))
     assert_met_closely(recording, battery, 0.025 + step)
     assert swings(recording) < 2
-    assert recording.tool_changes <= 5
 
 
 def test_a_reading_that_rises_six_points_when_load_falls_causes_no_oscillation():
@@ -69,7 +68,6 @@ def test_a_reading_that_rises_six_points_when_load_falls_causes_no_oscillation()
     recording = run(battery)
     assert_met_closely(recording, battery, 0.09)
     assert swings(recording) < 2
-    assert recording.tool_changes <= 8
 
 
 @pytest.mark.parametrize("work", [2400, 3000, 3600])
@@ -82,7 +80,6 @@ def test_a_reading_that_jumps_six_points_under_some_load_causes_no_oscillation(w
     gauge = Tampered(battery, read)
     recording = run(gauge)
     assert not recording.stopped
-    assert recording.tool_changes <= 8
 
 
 @pytest.mark.parametrize("glitch", [{"voltage_now": 0}, {"capacity": 256}, {"capacity": 0}])

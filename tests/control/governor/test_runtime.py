@@ -32,7 +32,6 @@ def test_a_hundred_discharges_meet_their_runtime_and_leave_little():
     left = [discharge.left for discharge in discharges if discharge.limited]
     assert len(left) > 70
     assert sum(share <= 0.03 for share in left) >= 0.95 * len(left)
-    assert max(discharge.recording.tool_changes for discharge in discharges) <= 12
 
 
 @pytest.mark.parametrize("factor", [0.2, 5])
@@ -50,8 +49,9 @@ def test_a_battery_that_is_no_limit_costs_no_quality(device):
     assert not recording.notices
 
 
-def test_below_the_cheapest_tools_the_frame_rate_falls_evenly():
-    recording = run(battery_for(450))
+@pytest.mark.parametrize("limit", [None, 5000 * MACROBLOCKS])
+def test_below_a_whole_picture_the_frame_rate_falls_evenly(limit):
+    recording = run(battery_for(450), work=limit)
     coded = [stats.frame for stats in recording.frames[FRAMES // 4 :] if not stats.dropped]
     assert not recording.stopped
     assert 0.15 < len(coded) / (0.75 * FRAMES) < 0.6

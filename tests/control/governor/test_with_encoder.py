@@ -1,14 +1,17 @@
 """The governor with the real encoder in the loop."""
 
+import dataclasses
 import itertools
 import time
+from statistics import fmean
 
 import pytest
 
 from roi_embedded import BatteryEmpty, Encoder
+from roi_embedded.control.device_file import load_device
 from tests.support.battery import RESERVE, write_supply
 from tests.support.real_discharge import Outing
-from tests.support.video import decode, real_frames
+from tests.support.video import decode, luma_psnr, real_frames
 
 
 def still_and_busy():
@@ -21,6 +24,38 @@ def still_and_busy():
 )
 def test_the_runtime_is_met_with_little_left(times_cheapest, errors):
     assert 0 <= Outing(still_and_busy(), times_cheapest, errors).governed().left <= 0.03
+
+
+def steady_run(**settings):
+    """The gaps between coded frames and their mean PSNR, once the first key frame is paid for."""
+    frames = real_frames(count=100)
+    encoder = Encoder(176, 144, qp=30, keyint=0, **settings)
+    coded = {}
+    for number, frame in enumerate(frames + frames[::-1] + frames):
+        if not encoder.encode(frame).stats.dropped and number > 100:
+            coded[number] = luma_psnr(frame, encoder.reconstruction())
+    return [second - first for first, second in itertools.pairwise(coded)], fmean(coded.values())
+
+
+@pytest.mark.filterwarnings("error")
+def test_too_little_time_lowers_the_frame_rate_evenly_and_leaves_whole_pictures():
+    slow = dataclasses.replace(load_device("pxa270"), seconds_per_work=800e-9)
+    gaps, psnr = steady_run(battery="emulated:100Ah", runtime=3600, device=slow)
+    assert min(gaps) > 1
+    assert max(abs(second - first) for first, second in itertools.pairwise(gaps)) <= 2
+    assert psnr > steady_run(tools="none")[1] - 1
+
+
+@pytest.mark.filterwarnings("ignore:the budget")
+def test_a_share_of_a_core_is_kept_beside_a_battery():
+    encoder = Encoder(176, 144, battery=lambda: 0.9, cpu=1e-5)
+    assert sum(encoder.encode(frame).stats.dropped for frame in real_frames()) > 20
+
+
+@pytest.mark.filterwarnings("ignore:the battery cannot last")
+def test_however_short_the_battery_a_frame_is_coded_every_two_seconds():
+    gaps, _ = steady_run(battery="emulated:2200mAh", runtime=10**7)
+    assert set(gaps) == {60}
 
 
 def test_an_emulated_battery_gives_the_same_stream_every_time():
