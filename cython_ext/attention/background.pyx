@@ -9,7 +9,7 @@ from .cells cimport (
     AT_REST, DIFFERS, FRACTION, GROUPED, MAX_WIDTH, NOBODY, PRESENT, SUBJECT, Cells, average_cells,
 )
 from .light cimport Edges, compare_edges, fit_tone_curve, typical_difference
-from .picture cimport bytes_of, clamp, square_root
+from .picture cimport bytes_of, clamp, magnitude, square_root
 from .rectangle cimport Rectangle, as_box
 
 
@@ -233,16 +233,20 @@ cdef class Background:
         cdef int member, at, absorbed = 0
         # What has been seen the longest is the background, unless the outline says otherwise.
         cdef int trust = 0 if kind == GHOST else 2 if kind == THING else 1
+        # A shadow or a reflection is fainter than what casts it.
+        cdef int faint = blob.contrast // (2 * blob.size)
+        cdef bint is_body
         for member in range(blob.size):
             at = self.members[member]
+            is_body = kind != GHOST and magnitude(cells.level[at] - cells.expected[at]) >= faint
             if cells.still_ms[at] >= clamp(trust * cells.seen_ms[at], GHOST_MS, PATIENCE_MS):
                 cells.mean[at] = cells.level[at] << FRACTION
                 cells.expected[at], cells.seen_ms[at] = cells.level[at], cells.still_ms[at]
-                cells.flags[at], cells.occupied[at] = GROUPED, AT_REST * (kind != GHOST)
+                cells.flags[at], cells.occupied[at] = GROUPED, AT_REST * is_body
                 absorbed += 1
             else:
                 cells.flags[at] |= SUBJECT
-                cells.occupied[at] = PRESENT * (kind != GHOST)
+                cells.occupied[at] = PRESENT * is_body
                 cells.still_ms[at] = min(cells.still_ms[at] + self.elapsed_ms, <int>PATIENCE_MS)
         return absorbed
 

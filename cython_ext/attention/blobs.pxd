@@ -24,6 +24,7 @@ ctypedef struct Criteria:
 
 ctypedef struct Blob:
     int size
+    int contrast  # the sum of its cells' differences
     int novel  # cells that no swaying of the background explains,
     int left, top, right, bottom  # and the box around them
     int watched  # of those, the ones where motion counts;
@@ -38,13 +39,14 @@ ctypedef struct Span:
 
 cdef inline Blob gather(Cells *cells, int start, int *members, Criteria criteria) noexcept nogil:
     """Lists the blob that holds `start` in `members`, and measures it."""
-    cdef Blob blob = Blob(1, 0, cells.columns, cells.rows, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+    cdef Blob blob = Blob(1, 0, 0, cells.columns, cells.rows, 0, 0, 0, 0, 0, 0, 0, 0, 0)
     cdef int done = 0, at, column, row, left, right, x, y, columns = cells.columns
     members[0] = start
     cells.flags[start] |= GROUPED
     while done < blob.size:
         at = members[done]
         done += 1
+        blob.contrast += magnitude(cells.level[at] - cells.expected[at])
         row = at // columns
         column = at - row * columns
         left, right = max(column - 1, 0), min(column + 2, columns)
