@@ -17,11 +17,11 @@ cdef enum:
     MAX_TRACKS = 16
     MAX_REPORTED = 8
     GAP_SHARE = 32  # of the picture's height: parts so close belong together
-    SMALL_SHARE = 100  # of its area
+    SMALL_SHARE = 30  # of its area
     # A ship or a shadow creeps. A subject proves itself when some of it moves briskly, twice.
     BRISK_SHARE = 32
     PROOFS = 2
-    WALKING_SHARE = 12
+    WALKING_SHARE = 24
     MAX_GROWTH = 3  # beyond what was brisk: a bird that passes does not make a ship a subject
     BLINK = 6  # how long a subject is kept when it has vanished,
     REST = 300  # when it has stood until it became background,
@@ -33,7 +33,7 @@ ctypedef struct Group:  # parts that lie close together, as head, trunk and legs
 
 ctypedef struct Track:
     Rectangle box
-    Rectangle home  # around where it first stirred; empty once it has left there
+    Rectangle home  # around where it first stirred; empty once it has left there, or if it is large
     long long id
     int proofs
     int proven_area  # the largest of its boxes at those
@@ -127,8 +127,7 @@ cdef class Tracker:
             if track.is_taken or track.patience < 0 or count == MAX_TRACKS:
                 continue
             if not is_within_any(track.box, tracks, count):
-                track.has_shape, track.across, track.down = not area(track.home), 0, 0
-                track.is_walking = False
+                track.across, track.down, track.is_walking = 0, 0, False
                 tracks[count] = track[0]
                 count += 1
         memcpy(self.tracks, tracks, count * sizeof(Track))
@@ -171,11 +170,11 @@ cdef class Tracker:
     cdef void settle(self, Track *track, const Group *group) noexcept:
         track.has_shape, track.patience = True, BLINK
         track.is_walking = WALKING_SHARE * group.brisk > group.size
-        if shared_area(track.home, group.box):
-            track.patience += LINGER * track.proofs
+        cdef int largest = area(self.picture) // SMALL_SHARE
+        if shared_area(track.home, group.box) and area(around(track.home, group.box)) < largest:
             # Only a part of a small animal may have moved, such as its head.
-            if area(group.box) < area(self.picture) // SMALL_SHARE:
-                track.box, track.has_shape = around(track.box, track.home), False
+            track.box, track.has_shape = around(track.box, track.home), False
+            track.patience += LINGER * track.proofs
         else:
             track.home = Rectangle(0, 0, 0, 0)
         if 3 * group.absorbed > group.size:

@@ -26,6 +26,7 @@ def check_lead_in(seconds: float, margin: float, settings: Settings, limit: int)
         raise SettingsError(f"lead_in_bytes must be a whole number from {MIN_BYTES}, not {limit!r}")
     fps = float(settings.frame_rate)
     bitrate = settings.bitrate or BITS_A_PIXEL * settings.width * settings.height * fps
+    bitrate = min(bitrate, settings.max_bitrate or bitrate)
     longest = limit / (bitrate / 8 + FRAME_OVERHEAD * fps) - margin
     if seconds > max(longest, 0):
         raise SettingsError(
