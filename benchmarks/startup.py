@@ -1,19 +1,24 @@
-"""How long `roi-embedded --help` takes, from the start of the process to its end."""
+"""The CPU time of `roi-embedded --help`, from the start of the process to its end."""
 
+import resource
 import statistics
 import subprocess
 import sys
-import time
 
 RUNS = 21
+
+
+def children_seconds() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def median_ms(*words: str) -> float:
     times = []
     for _ in range(RUNS):
-        started = time.perf_counter()
+        started = children_seconds()
         subprocess.run([sys.executable, *words], stdout=subprocess.DEVNULL, check=True)
-        times.append(time.perf_counter() - started)
+        times.append(children_seconds() - started)
     return 1e3 * statistics.median(times)
 
 
