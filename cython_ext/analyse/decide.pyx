@@ -12,7 +12,7 @@ from ..h264.quantizers cimport CHROMA_QP
 from ..kernels.table cimport BLOCK_BYTES, BLOCK_STRIDE, SIZE_16X16, Planes
 from ..meter cimport OP_SAD, OP_VISIT, charge
 from .analyser cimport Trial, begin_precoding, cost_of_bits, has_share, sad_of_bits
-from .intra cimport try_intra
+from .intra cimport try_intra, try_plain_intra
 from .levels cimport error_removed
 from .motion cimport DIAMOND_X, DIAMOND_Y, Search, mvd_bits, reference_bits, search_whole
 from .mv_range cimport find_mv_range
@@ -20,7 +20,8 @@ from .partitions cimport MAX_MOTIONS, Motion, search_motions
 from .residual cimport clear_residual, precode_inter_luma
 from .separate_dc cimport precode_chroma
 from .tools cimport (
-    DECIMATE, EXHAUSTIVE, INTRA4X4, INTRA8X8, MULTIREF, PART8X8, QUARTERPEL, RDO, REFINE_MV, SATD,
+    DECIMATE, EXHAUSTIVE, INTRA4X4, INTRA8X8, INTRA_TRIAL, MULTIREF, PART8X8, QUARTERPEL, RDO,
+    REFINE_MV, SATD,
 )
 from .trials cimport (
     CHROMA_WORTH, ONE_BIT, UNTRIED, keep_if_better, measure_error, measure_errors,
@@ -65,9 +66,15 @@ cdef void decide_inter(Analyser *self) noexcept nogil:
         search_cost = try_motions(self, &whole)
     else:
         begin_precoding(self)
-        try_whole(self, 0, whole.mv, whole.predicted)
         search_cost = whole.cost
-    if intra_may_win(self, search_cost):
+        if not self.plan.tools & INTRA_TRIAL:  # the search costs decide, and one mode is precoded
+            if not (intra_may_win(self, search_cost) and try_plain_intra(self, search_cost)):
+                try_whole(self, 0, whole.mv, whole.predicted)
+            return
+        try_whole(self, 0, whole.mv, whole.predicted)
+    if intra_may_win(self, search_cost) and (
+        self.best.coded.mb.kind != SKIP or self.plan.tools & EXHAUSTIVE
+    ):
         try_intra(self, search_cost)
 
 
@@ -106,7 +113,7 @@ cdef inline bint intra_may_win(Analyser *self, int search_cost) noexcept nogil:
         return True
     if search_cost <= sad_of_bits(self, POOR_SATD_BITS if tools & SATD else POOR_SAD_BITS):
         return False
-    if self.best.coded.mb.kind == SKIP or self.at.meter.spent >= self.plan.hard_end:
+    if self.at.meter.spent >= self.plan.hard_end:
         return False
     charge(&self.at.meter, OP_SAD, 5)
     return 16 * self.at.kernels.deviation(self.source, BLOCK_STRIDE) < search_cost * (

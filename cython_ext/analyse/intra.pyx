@@ -24,6 +24,8 @@ cdef enum:
 
     # Search costs in sixteenths of the rival's, chosen by BD-rate against work.
     WHOLE_ODDS = 18  # up to which 16x16 is precoded
+    PLAIN_ODDS = 16  # up to which it is taken without a trial of the rival,
+    PLAIN_INTRA_BITS = 4 * ONE_BIT  # with this much against it
     BLOCKS_ODDS = 28  # up to which its cost leaves smaller blocks a chance
     BOUND = 17  # at which smaller blocks give up
     RDO_BOUND = 20
@@ -41,11 +43,7 @@ cdef struct Choice:
 
 cdef void try_intra(Analyser *self, int rival) noexcept nogil:
     """`rival` is the best motion's search cost, or UNTRIED where the macroblock must be intra."""
-    cdef int available = (
-        HAS_LEFT * <int>(self.at.near.left.kind != UNAVAILABLE)
-        | HAS_TOP * <int>(self.at.near.top.kind != UNAVAILABLE)
-        | HAS_TOP_RIGHT * <int>(self.at.near.top_right.kind != UNAVAILABLE)
-        | HAS_TOP_LEFT * <int>(self.at.near.top_left.kind != UNAVAILABLE))
+    cdef int available = available_neighbours(self)
     cdef Choice whole = choose_mode(self, False, available)
     cdef bint contends = whole.cost * 16 // WHOLE_ODDS <= rival
     cdef bint has_blocks = self.plan.tools & (INTRA4X4 | INTRA8X8)
@@ -62,12 +60,35 @@ cdef void try_intra(Analyser *self, int rival) noexcept nogil:
     if contends and (self.plan.tools & RDO or whole.cost * 16 // WHOLE_ODDS <= blocks) and (
         self.best.cost == UNTRIED or self.at.meter.spent < self.plan.hard_end
     ):
-        start_trial(self, INTRA_16X16)
-        self.trial.coded.mb.luma_mode = whole.mode
-        self.trial.mode_bits += WHOLE_TYPE_BITS
-        self.at.kernels.intra16x16(self.trial.coded.pixels, &self.at.target, whole.mode, available)
-        precode_intra16x16(self, self.trial)
-        finish_trial(self, available)
+        try_16x16(self, whole.mode, available)
+
+
+cdef bint try_plain_intra(Analyser *self, int rival) noexcept nogil:
+    """Precodes 16x16 if its search cost beats the `rival`, and tells whether it did."""
+    cdef int available = available_neighbours(self)
+    cdef Choice whole = choose_mode(self, False, available)
+    if 16 * whole.cost + sad_of_bits(self, 16 * PLAIN_INTRA_BITS) > rival * PLAIN_ODDS:
+        return False
+    self.intra_chroma.cost = UNTRIED
+    try_16x16(self, whole.mode, available)
+    return True
+
+
+cdef inline int available_neighbours(const Analyser *self) noexcept nogil:
+    return (
+        HAS_LEFT * <int>(self.at.near.left.kind != UNAVAILABLE)
+        | HAS_TOP * <int>(self.at.near.top.kind != UNAVAILABLE)
+        | HAS_TOP_RIGHT * <int>(self.at.near.top_right.kind != UNAVAILABLE)
+        | HAS_TOP_LEFT * <int>(self.at.near.top_left.kind != UNAVAILABLE))
+
+
+cdef void try_16x16(Analyser *self, int mode, int available) noexcept nogil:
+    start_trial(self, INTRA_16X16)
+    self.trial.coded.mb.luma_mode = mode
+    self.trial.mode_bits += WHOLE_TYPE_BITS
+    self.at.kernels.intra16x16(self.trial.coded.pixels, &self.at.target, mode, available)
+    precode_intra16x16(self, self.trial)
+    finish_trial(self, available)
 
 
 cdef inline bint worth_4x4(const Analyser *self, int cost_8x8, int least) noexcept nogil:

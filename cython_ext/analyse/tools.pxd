@@ -27,3 +27,4 @@ cpdef enum Tool:
     PARTITION_REFERENCES = 1 << 19  # a reference for each partition
     REFINE_MV = 1 << 20
     EXHAUSTIVE = 1 << 21
+    INTRA_TRIAL = 1 << 22  # in a P frame, intra is precoded beside inter

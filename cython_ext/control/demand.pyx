@@ -15,6 +15,8 @@ cdef enum:
     LOOK_CHANGE = 80  # the change that earns a look on the lean rung, in sixteenths of a step
     CHANGE_A_QP = 4  # what a finer QP counts as, in 64ths of the settled SAD
     REFINING_TURNS = 2  # rows take turns at that, or a still scene would have it all at once
+    HIDING_NOISE = 12  # sixteenths of a level
+    ALERT_FRAMES = 16
     LEAST_DEMAND = 100  # work
     INTRA_DEMAND = 1400  # work, and this much more for each step's worth of detail:
     DETAIL_DEMAND = 40
@@ -32,11 +34,23 @@ cdef inline int cutoff_of(const Rung *rung) noexcept nogil:
     return urgency_of(LOOK_CHANGE * rung.haste, 16 * 256) + 4 * rung.qp_lift // 6
 
 
+cdef inline void alert_around(Policy *policy, int index) noexcept nogil:
+    """Noise hides the faint parts of a subject, which would freeze or leave a ghost."""
+    cdef int columns = policy.frame.columns, last = policy.frame.count - 1
+    cdef Site *sites = policy.sites
+    sites[index].alert = sites[max(index - 1, 0)].alert = ALERT_FRAMES
+    sites[min(index + 1, last)].alert = sites[max(index - columns, 0)].alert = ALERT_FRAMES
+    sites[min(index + columns, last)].alert = ALERT_FRAMES
+
+
 cdef inline void plan_site(Policy *policy, int index, int turn) noexcept nogil:
     cdef Site *site = &policy.sites[index]
     cdef int change = site.change
     site.bits = site.ticks = site.urgency = 0
     site.decay -= site.decay >> DECAY_MEMORY
+    if site.stirred and policy.scene.noise >= HIDING_NOISE:
+        alert_around(policy, index)
+    site.alert -= <int>(site.alert > 0)
     site.qp = planned_qp(policy, index)
     if wants_refining(site, site.qp) and policy.frame.cells[index].row % REFINING_TURNS == turn:
         change += luma_sad(site.settled) * min(site.settled_qp - site.qp, 8) * CHANGE_A_QP >> 6

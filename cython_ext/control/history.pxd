@@ -42,7 +42,8 @@ cdef inline void settle(
         site.settled_error = best.error
         site.settled_qp = min(plan.qp, <int>site.settled_qp) if mb.kind == SKIP else plan.qp
 
-    if at.cell.outcome == SKIP_STILL:
+    site.is_measured = at.cell.outcome == SKIP_STILL
+    if site.is_measured:
         memcpy(site.settled, ledger.policy.sads[at.index].parts, sizeof(site.settled))
         site.mv = Vector(0, 0)
         return

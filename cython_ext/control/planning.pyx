@@ -4,7 +4,7 @@ from libc.string cimport memset
 
 from ..analyse.tools cimport DEBLOCK, MULTIREF, WEIGHTED
 from ..h264.frame cimport MAX_REFERENCES, PredWeight, is_unweighted
-from ..h264.quantizers cimport QSTEP
+from ..h264.quantizers cimport MAX_QP, QSTEP
 from ..intmath cimport log2_quarters
 from ..kernels.table cimport Planes
 from ..meter cimport OP_FRAME, OP_SAD, OP_SURVEY, TICKS_PER_WORK, charge, unlimited
@@ -145,7 +145,8 @@ cdef int64_t intra_activity(Policy *policy) noexcept nogil:
     cdef int64_t total = 0
     cdef const Site *site
     cdef int index
-    set_lifetime_offsets(policy, -24)
+    set_lifetime_offsets(policy)
+    policy.finest_offset = -MAX_QP  # the noise sets it once the QP is known
     for index in range(policy.frame.count):
         site = &policy.sites[index]
         total += (site.change + CHEAPEST_LOOK) * QSTEP[4 - lifetime_offset(policy, site) * 4 // 5]
@@ -159,7 +160,8 @@ cdef void plan_frame(Policy *policy) noexcept nogil:
     cdef int64_t ticks = request.keyframe_ticks if frame.keyframe else request.ticks
     cdef int64_t spare = ticks - reserve_floor(policy)
     policy.ladder = &policy.intra_ladder if frame.keyframe else &policy.inter_ladder
-    set_lifetime_offsets(policy, finest_offset(policy))
+    set_lifetime_offsets(policy)
+    policy.finest_offset = finest_offset(policy)
     if policy.repeats:
         hold_all_sites(policy)
     elif frame.keyframe:

@@ -15,7 +15,8 @@ cdef enum:
     KEYFRAME_STRENGTH = 6
     KEYFRAME_LIFETIME = -2
     # A step under this many quarters of the noise's standard deviation would code the noise.
-    NOISE_STEP = 20
+    NOISE_STEP = 18
+    ALERT_DEPTH = 4  # QP beyond that, where something moves
     QP_SLACK = 1  # a smaller change is not worth its mb_qp_delta
 
 
@@ -40,7 +41,9 @@ cdef inline int final_qp(const Ledger *ledger, const Site *site, int last_qp) no
 
 
 cdef inline int lifetime_offset(const Policy *policy, const Site *site) noexcept nogil:
-    return policy.lifetime_offsets[log2_quarters(site.decay | 1)]
+    """Noise is new in every frame, so it limits the offset of what has not really changed."""
+    cdef int offset = policy.lifetime_offsets[log2_quarters(site.decay | 1)]
+    return max(offset, policy.finest_offset - (ALERT_DEPTH if site.alert else 0))
 
 
 cdef inline int weight_offset(const Policy *policy, const Site *site) noexcept nogil:
@@ -48,8 +51,8 @@ cdef inline int weight_offset(const Policy *policy, const Site *site) noexcept n
     return (3 * (policy.mean_log_weight - 16 * log2_quarters(site.weight)) + 32) >> 6
 
 
-cdef inline void set_lifetime_offsets(Policy *policy, int finest) noexcept nogil:
-    """Pixels live until they are replaced or a key frame comes. No offset is under `finest`."""
+cdef inline void set_lifetime_offsets(Policy *policy) noexcept nogil:
+    """Pixels live until they are replaced or a key frame comes."""
     cdef bint keyframe = policy.frame.keyframe
     cdef int frames = policy.request.keyframe_interval if keyframe else policy.request.frames_left
     cdef int strength = KEYFRAME_STRENGTH if keyframe else LIFETIME_STRENGTH
@@ -59,12 +62,11 @@ cdef inline void set_lifetime_offsets(Policy *policy, int finest) noexcept nogil
     if policy.request.tools & BACKGROUND:
         for level in range(LOG_LEVELS):
             lifetime = min(LOG_LEVELS - level, log2_quarters(frames))
-            policy.lifetime_offsets[level] = max(
-                (strength * (ordinary - lifetime) + 8) >> 4, finest)
+            policy.lifetime_offsets[level] = (strength * (ordinary - lifetime) + 8) >> 4
 
 
 cdef inline int finest_offset(const Policy *policy) noexcept nogil:
-    """Noise is new in every frame, so no later one gains from it."""
+    """At which the step is still too large to code the noise."""
     cdef int qp = policy.request.qp
     while qp and 4 * QSTEP[qp - 1] >= NOISE_STEP * policy.scene.noise:
         qp -= 1

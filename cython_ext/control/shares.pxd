@@ -23,6 +23,7 @@ cdef enum:
     CERTAIN_ERROR = 64  # in all
     TOLERATED_GROWTH = 64  # over the settled one
     SETTLED_SLACK = 6  # and a quarter of the settled one: it shifts the haste
+    NOISE_GROWTH = 6  # and this many sixteenths of the noise's own error, which swings by two
     SKIP_BONUS = 16
     RUNGS_ABOVE_PLAN = 2
 
@@ -118,6 +119,8 @@ cdef inline void plan_search(const Ledger *ledger, const Site *site, Plan *plan)
     cdef int below = ledger.at.index + policy.frame.columns
     cdef int growth = (
         (unit * TOLERATED_GROWTH >> 8) + (site.settled_error >> SETTLED_SLACK) * min(haste, 16))
+    if not site.alert:
+        growth += policy.scene.noise * policy.scene.noise * NOISE_GROWTH >> 4
     plan.skip_error = unit * CERTAIN_ERROR >> 8
     if not wants_refining(site, plan.qp):
         plan.skip_error = max(plan.skip_error, site.settled_error + growth)

@@ -57,6 +57,9 @@ cdef struct Site:
     uint8_t settled_qp  # the finest at which it has been judged good enough
     uint8_t urgency  # its change against the quantiser's step, in quarter octaves
     uint8_t favoured  # by its weight, for work as well as for bits
+    uint8_t is_measured  # `settled` is, and not estimated from the squared error
+    uint8_t stirred  # its change is beyond any doubt of noise
+    uint8_t alert  # frames for which a faint change counts too, as something stirred nearby
     uint8_t probe  # the nearest one
     Vector mv  # when it was last looked at
     int32_t settled_error  # squared
@@ -168,6 +171,7 @@ cdef struct Policy:
     bint has_weights
     int mean_log_weight  # in 64ths of an octave
     int8_t lifetime_offsets[<int>LOG_LEVELS]  # of QP, by a site's decay
+    int finest_offset
     int changed  # macroblocks
     int postponed  # those of them that the budget does not reach
     int64_t floor_ticks

@@ -9,7 +9,9 @@ from .state cimport Policy, Site, luma_sad, source_at
 
 cdef enum:
     # Noise moves a part's SAD by about 7 standard deviations from one look to another.
-    NOISE_TOLERANCE = 10
+    NOISE_TOLERANCE = 16
+    SURE_CHANGE = 24  # sixteenths of that tolerance, beyond it
+    ALERT_SHIFT = 3  # of the tolerance, at a site on alert
 
 
 cdef void survey_changes(Ledger *ledger) noexcept nogil:
@@ -21,6 +23,7 @@ cdef void survey_changes(Ledger *ledger) noexcept nogil:
     cdef Policy *policy = ledger.policy
     cdef const Frame *frame = policy.frame
     cdef int tolerance = policy.scene.noise * NOISE_TOLERANCE >> 4
+    cdef int sure = tolerance * SURE_CHANGE >> 4
     cdef int64_t change = 0, settled = 0
     cdef Planes reference
     cdef Site *site
@@ -33,6 +36,10 @@ cdef void survey_changes(Ledger *ledger) noexcept nogil:
         for index in range(row * frame.columns, (row + 1) * frame.columns):
             site = &policy.sites[index]
             site.change = growth(policy.sads[index].parts, site.settled, tolerance)
+            site.stirred = site.is_measured & <int>(site.change > sure)
+            if site.alert and tolerance:
+                site.change = growth(
+                    policy.sads[index].parts, site.settled, tolerance >> ALERT_SHIFT)
             change += site.change
             settled += luma_sad(site.settled)
     ledger.change, ledger.settled = change, settled

@@ -12,6 +12,7 @@ cdef HalfPels *allocate_half_pels(Arena arena, const Picture *like) except NULL:
     for plane in range(1, 4):
         half_pels.planes[plane] = allocate_plane(
             arena, like.planes.luma_stride, 16 * like.rows, MARGIN)
+        half_pels.planes[plane] += TILE_ORIGIN % 16  # so that no row of a tile spans cache lines
     half_pels.ready = <uint8_t *>arena.take(tile_count(like))
     return half_pels
 

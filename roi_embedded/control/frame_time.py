@@ -1,7 +1,7 @@
 """The feedback loop that turns CPU time into work."""
 
 # The aim is a little under the budget, since an interrupt late in a frame cannot be made up for.
-AIM = 0.985
+AIM = 0.995
 LEARNING_RATE = 0.25
 # One frame may move an estimate by this factor at most: a stall is not a slower CPU.
 MAX_SURPRISE = 2.0

@@ -24,17 +24,17 @@ class Row(NamedTuple):
 
 KERNEL_COLUMNS = {"neon": 1, "armv6": 2, "iwmmxt": 2}  # any other set has column 0
 INTER_ROWS = (
-    Row("background weighted halfpel quarterpel transform8x8 deblock", 3, 18, (0.4,) * 3),
-    Row("", 3, 13, (0.47,) * 3),
-    Row("", 3, 9, (0.55,) * 3),
-    Row("", 2.5, 5, (0.64,) * 3),
+    Row("background weighted transform8x8 deblock", 3, 15, (0.34,) * 3),
+    Row("", 3, 10, (0.42,) * 3),
+    Row("", 2.5, 6, (0.52,) * 3),
     # A coarse QP needs the filter. Without one, the filter is the cheaper loss.
-    Row("-deblock", 2.5, 2, (0.7,) * 3),
-    Row("", 2.5, 0, (0.78,) * 3),
-    Row("fine_search", 2, 0, (0.84,) * 3),
-    Row("deblock", 2, 0, (0.92,) * 3),
+    Row("-deblock", 2, 3, (0.57,) * 3),
+    Row("", 2, 0, (0.66,) * 3),
+    Row("halfpel quarterpel", 2, 0, (0.8,) * 3),
+    Row("fine_search", 1.5, 0, (0.86,) * 3),
+    Row("deblock", 1.5, 0, (0.94,) * 3),
     Row("decimate", 1, 0, (1,) * 3),
-    Row("rdoq", 0.6, 0, (1.08,) * 3),
+    Row("rdoq intra_trial", 0.6, 0, (1.08,) * 3),
     Row("both_transforms intra8x8", 0.5, 0, (1.2,) * 3),
     Row("part8x8", 0.5, 0, (1.6,) * 3),
     Row("satd", 0.4, 0, (2.3,) * 3),

@@ -147,7 +147,7 @@ class RateControl:
         self._buffer.fill(bits)
         if self._activity and not keyframe:
             self._is_lifted = qp_raised >= 1  # a finer QP would only be raised again
-        if self.idle or not self._spends_all or not self._activity or self._is_lifted:
+        if self.idle or not self._spends_all or not self._activity:
             self._buffer.forfeit_credit()
         if self._activity and (keyframe or not self.idle):
             model = self._intra if keyframe else self._inter

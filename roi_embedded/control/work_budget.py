@@ -6,9 +6,12 @@ from .._core.engine import Engine, FrameRequest
 from .frame_time import Pace
 from .ladder import INTER_ROWS, WHOLE_RUNG
 
-# A key frame borrows this many frames' budgets, and more up to the second figure if the frames
-# before it left them unspent. Chosen by PSNR in x264 ultrafast's time.
-USUAL_LOAN, MAX_LOAN = 2.5, 6
+# A key frame borrows this many frames' budgets: few where the P frames are short of work, and more
+# for each rung that they stand above the whole one. Chosen by PSNR in x264 ultrafast's time.
+LEAST_LOAN = 1
+LOAN_A_RUNG = 1
+MAX_LOAN = 6  # with what the frames before it left unspent
+FIRST_LOAN = 4
 # Under a tiny budget even the plainest key frame takes more than it may borrow. That is paid back
 # too, up to this many frames' budgets, and over this many frames.
 MAX_DEBT = 15
@@ -38,6 +41,7 @@ class WorkBudget:
         self._debt = 0.0  # that key frames have left; under zero, savings for the next
         self._balance = 0.0  # what an average has to lend
         self._repayment = 0.0
+        self._loan: float = FIRST_LOAN
         self._need = 0.0  # of a whole picture
         self._repeat = 0.0  # what a dropped frame takes
 
@@ -68,7 +72,7 @@ class WorkBudget:
             request.work = request.keyframe_work = None
             return
         loan = min(
-            USUAL_LOAN - self._debt, MAX_LOAN, MAX_REPAYMENT * (request.keyframe_interval - 1)
+            self._loan - self._debt, MAX_LOAN, MAX_REPAYMENT * (request.keyframe_interval - 1)
         )
         request.work, request.keyframe_work = work, int(work * (1 + max(loan, 0)))
 
@@ -93,20 +97,22 @@ class WorkBudget:
         if engine.keyframe or not self.paces_frames:
             saved = (self.stride - 1) * (1 - self._repeat)  # by the frames dropped before it
             debt = self._debt + used - 1 - saved
-            self._debt = min(max(debt, USUAL_LOAN - MAX_LOAN), MAX_DEBT * self.stride)
+            self._debt = min(max(debt, self._loan - MAX_LOAN), MAX_DEBT * self.stride)
             self._balance -= saved
         else:
             self._debt -= self._repayment
             self._balance += 1 - self._repayment - used
             self._save_surplus(AVERAGING_SECONDS / period / 2)
         if not (engine.keyframe or engine.repeated):
+            loan = min(LEAST_LOAN + LOAN_A_RUNG * max(engine.rung - WHOLE_RUNG, 0), MAX_LOAN)
+            self._loan += (loan - self._loan) / NEED_MEMORY_FRAMES
             self._follow_need(engine, period, used / work)
         return max(int(work * (1 - 1 / used)), 1) if engine.keyframe and used > 1 else 0
 
     def _save_surplus(self, most: float) -> None:
         surplus = max(self._balance - most - self.stride, 0)
         self._balance -= surplus
-        self._debt = max(self._debt - surplus, USUAL_LOAN - MAX_LOAN)
+        self._debt = max(self._debt - surplus, self._loan - MAX_LOAN)
 
     def _follow_need(self, engine: Engine, period: float, budgets_a_work: float) -> None:
         """Sets the frame rate to the highest whole fraction at which pictures are whole."""
