@@ -7,7 +7,6 @@ cdef extern from * nogil:
     int lowest_bit "__builtin_ctz" (uint32_t value)
     int lowest_bit_of_long "__builtin_ctzl" (unsigned long value)
     void prefetch "__builtin_prefetch" (const void *address)
-    uint64_t swap_bytes "__builtin_bswap64" (uint64_t value)
     int magnitude "__builtin_abs" (int value)
 
 
@@ -48,3 +47,10 @@ cdef inline int rough_root(uint32_t value) noexcept nogil:
     """The square root to within 6%, by one step of Newton's method."""
     cdef int half = (highest_bit(value | 1) + 1) >> 1
     return ((value >> half) + (1 << half)) >> 1
+
+
+cdef inline int count_bits(uint64_t value) noexcept nogil:
+    value -= value >> 1 & 0x5555555555555555ULL
+    value = (value & 0x3333333333333333ULL) + (value >> 2 & 0x3333333333333333ULL)
+    cdef uint32_t nibbles = <uint32_t>value + <uint32_t>(value >> 32)
+    return ((nibbles & 0x0F0F0F0FU) + (nibbles >> 4 & 0x0F0F0F0FU)) * 0x01010101U >> 24

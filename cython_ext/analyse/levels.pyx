@@ -7,7 +7,7 @@ from libc.string cimport memset
 
 from ..h264.arithmetic cimport STATES
 from ..h264.scans cimport CATEGORY_COUNT, LUMA_8X8, SCANS, Scan, in_scan_order
-from ..intmath cimport highest_bit, lowest_bit64, magnitude
+from ..intmath cimport count_bits, highest_bit, lowest_bit64, magnitude
 from ..meter cimport OP_PRICE_LEVEL, charge
 from .analyser cimport LevelPrices
 from .tools cimport DECIMATE, RDOQ
@@ -69,14 +69,12 @@ cdef uint64_t choose_levels(
     `stored` marks the levels by their place in storage, and the result by scan position.
     """
     cdef uint64_t scanned = in_scan_order(category, stored)
-    cdef int count = 0
+    cdef int count
     if self.plan.tools & RDOQ:
         return weigh_levels(self, category, quantizer, coefficients, levels, scanned, tally, True)
     if self.plan.tools & DECIMATE:
         return weigh_levels(self, category, quantizer, coefficients, levels, scanned, tally, False)
-    while stored:
-        stored &= stored - 1
-        count += 1
+    count = count_bits(stored)
     tally.count += count
     tally.bits += count * TYPICAL_LEVEL_BITS
     tally.worth += count * TYPICAL_LEVEL_BITS

@@ -1,9 +1,10 @@
 """Precoding of an inter macroblock's luma: transform, quantisation and reconstruction."""
-from libc.stdint cimport int32_t, uint8_t
+from libc.stdint cimport uint8_t
 
-from ..h264.macroblock cimport first_block_of_part, part_offset
+from ..h264.macroblock cimport Coded, first_block_of_part, part_offset
 from ..h264.quantizers cimport QSTEP
 from ..h264.scans cimport LUMA_4X4, LUMA_8X8
+from ..kernels.table cimport Kernels
 from ..meter cimport OP_RECONSTRUCT, OP_TRANSFORM, charge
 from .analyser cimport has_share
 from .levels cimport choose_levels
@@ -46,37 +47,49 @@ cdef inline int negligible_error(const Analyser *self) noexcept nogil:
     return QSTEP[self.plan.qp] * QSTEP[self.plan.qp] * NEGLIGIBLE_ERROR >> 12
 
 
-cdef inline void quantize_part(
-    Analyser *self, const uint8_t *pixels, int part, bint transform8x8, Residual *residual
+cdef inline void transform_half(
+    Analyser *self, const Trial *trial, int part, bint transform8x8, const Quantizer *quantizer,
+    Residual *residual, uint64_t *stored
+) noexcept nogil:
+    """Of this part and the next. `stored` gets a mask of levels for each."""
+    cdef const Kernels *kernels = self.at.kernels
+    cdef int negligible = negligible_error(self)
+    cdef bint left = trial.errors[part] > negligible, right = trial.errors[part + 1] > negligible
+    cdef const uint8_t *source = self.source + part_offset(part)
+    cdef const uint8_t *pixels = trial.coded.pixels + part_offset(part)
+    cdef int16_t *coefficients = self.coefficients + 64 * part
+    charge(&self.at.meter, OP_TRANSFORM, <int>left + <int>right)
+    if left & right & transform8x8 and kernels.quantize8x8_pair:
+        kernels.quantize8x8_pair(
+            source, pixels, quantizer, coefficients, residual.levels[part], stored)
+        return
+    quantize = kernels.quantize8x8 if transform8x8 else kernels.quantize_quad
+    stored[0] = stored[1] = 0
+    if left:
+        stored[0] = quantize(source, pixels, quantizer, coefficients, residual.levels[part])
+    if right:
+        stored[1] = quantize(
+            source + 8, pixels + 8, quantizer, coefficients + 64, residual.levels[part + 1])
+
+
+cdef inline void choose_part(
+    Analyser *self, int part, bint transform8x8, const Quantizer *quantizer, uint64_t stored,
+    Residual *residual
 ) noexcept nogil:
     """Adds a part's levels to the residual, if together they are worth a coded part."""
-    cdef const Quantizers *quantizers = choose_quantizers(self, self.plan.qp, False)
-    cdef const uint8_t *source = self.source + part_offset(part)
+    cdef const int16_t *coefficients = self.coefficients + 64 * part
     cdef int16_t *levels = residual.levels[part]
     cdef int count = residual.count, bits = residual.bits, worth = residual.worth
+    cdef int part_bits = PART_BITS_8X8 if transform8x8 else PART_BITS_4X4
     cdef uint64_t nonzero
-    cdef int part_bits
-    charge(&self.at.meter, OP_TRANSFORM, 1)
-    pixels += part_offset(part)
     if transform8x8:
-        nonzero = self.at.kernels.quantize8x8(
-            source, pixels, &quantizers.for_8x8, self.coefficients, levels)
-        if not nonzero:
-            return
-        nonzero = choose_levels(
-            self, LUMA_8X8, &quantizers.for_8x8, self.coefficients, levels, nonzero, residual)
-        part_bits = PART_BITS_8X8
+        nonzero = choose_levels(self, LUMA_8X8, quantizer, coefficients, levels, stored, residual)
     else:
-        nonzero = self.at.kernels.quantize_quad(
-            source, pixels, &quantizers.for_4x4, self.coefficients, levels)
-        if not nonzero:
-            return
-        nonzero = choose_quad(
-            self, LUMA_4X4, &quantizers.for_4x4, self.coefficients, levels, nonzero, residual)
-        part_bits = PART_BITS_4X4
-
+        nonzero = choose_quad(self, LUMA_4X4, quantizer, coefficients, levels, stored, residual)
     if residual.worth - worth > part_bits and (
-        self.plan.qp < FIRST_RISKY_QP or part_fits(self, levels, quantizers, transform8x8)
+        self.plan.qp < FIRST_RISKY_QP or (
+            <bint>self.at.kernels.fits8x8(levels, quantizer) if transform8x8
+            else quad_fits(self, levels, quantizer, NULL))
     ):
         residual.nonzero[part] = nonzero
         residual.bits += part_bits
@@ -85,56 +98,68 @@ cdef inline void quantize_part(
         residual.count, residual.bits, residual.worth = count, bits, worth
 
 
-cdef inline bint part_fits(
-    const Analyser *self, const int16_t *levels, const Quantizers *quantizers, bint transform8x8
-) noexcept nogil:
-    if transform8x8:
-        return self.at.kernels.fits8x8(levels, &quantizers.for_8x8)
-    return quad_fits(self, levels, &quantizers.for_4x4, NULL)
-
-
 cdef void quantize_luma(
-    Analyser *self, const uint8_t *pixels, const int32_t *errors, bint transform8x8,
-    Residual *residual
+    Analyser *self, const Trial *trial, bint transform8x8, Residual *residual
 ) noexcept nogil:
-    cdef int negligible = negligible_error(self)
+    cdef const Quantizers *quantizers = choose_quantizers(self, self.plan.qp, False)
+    cdef const Quantizer *quantizer = &quantizers.for_8x8 if transform8x8 else &quantizers.for_4x4
+    cdef uint64_t[4] stored
     cdef int part
     clear_residual(residual)
+    transform_half(self, trial, 0, transform8x8, quantizer, residual, stored)
+    transform_half(self, trial, 2, transform8x8, quantizer, residual, stored + 2)
     for part in range(4):
-        if errors[part] > negligible and affords_levels(self, residual.count):
-            quantize_part(self, pixels, part, transform8x8, residual)
+        if stored[part] and affords_levels(self, residual.count):
+            choose_part(self, part, transform8x8, quantizer, stored[part], residual)
 
 
 cdef void precode_inter_luma(Analyser *self, Trial *trial) noexcept nogil:
-    cdef const int32_t *errors = trial.errors
-    cdef bint transform8x8 = (
-        (self.plan.tools & TRANSFORM8X8) and trial.coded.mb.partition_count <= 4)
-    cdef const Quantizers *quantizers = choose_quantizers(self, self.plan.qp, False)
-    cdef int part, blocks
-    quantize_luma(self, trial.coded.pixels, errors, transform8x8, trial.coded.luma)
+    cdef Coded *coded = &trial.coded
+    cdef int tools = self.plan.tools
+    cdef bint transform8x8 = tools & TRANSFORM8X8 != 0 and coded.mb.partition_count <= 4
+    quantize_luma(self, trial, transform8x8, coded.luma)
     if (
-        transform8x8 and self.plan.tools & BOTH_TRANSFORMS and self.plan.tools & DECIMATE
-        and has_share(self) and (trial.coded.luma.count or self.plan.tools & RDO)
+        tools & BOTH_TRANSFORMS and tools & DECIMATE and transform8x8 and has_share(self)
+        and (coded.luma.count or tools & RDO)
     ):
-        quantize_luma(self, trial.coded.pixels, errors, False, self.spare_luma)
-        if self.spare_luma.worth > trial.coded.luma.worth:
-            trial.coded.luma, self.spare_luma = self.spare_luma, trial.coded.luma
+        quantize_luma(self, trial, False, self.spare_luma)
+        if self.spare_luma.worth > coded.luma.worth:
+            coded.luma, self.spare_luma = self.spare_luma, coded.luma
             transform8x8 = False
+    if coded.luma.count:
+        coded.mb.transform8x8 = transform8x8
+        (reconstruct_8x8s if transform8x8 else reconstruct_quads)(self, coded)
 
-    for part in range(4):
-        if not trial.coded.luma.nonzero[part]:
-            continue
-        if transform8x8:
-            self.at.kernels.reconstruct8x8(
-                trial.coded.pixels + part_offset(part), trial.coded.luma.levels[part],
-                &quantizers.for_8x8)
-            blocks = 0x33
+
+cdef void reconstruct_8x8s(Analyser *self, Coded *coded) noexcept nogil:
+    cdef const Quantizer *quantizer = &quantizers_for(self.plan.qp, ROUND_INTER).for_8x8
+    cdef const Kernels *kernels = self.at.kernels
+    cdef const Residual *luma = coded.luma
+    cdef int part, cbp
+    for part in range(0, 4, 2):
+        cbp = <int>(luma.nonzero[part] != 0) | <int>(luma.nonzero[part + 1] != 0) << 1
+        pixels = coded.pixels + part_offset(part)
+        if cbp == 3 and kernels.reconstruct8x8_pair:
+            kernels.reconstruct8x8_pair(pixels, luma.levels[part], quantizer)
         else:
+            if cbp & 1:
+                kernels.reconstruct8x8(pixels, luma.levels[part], quantizer)
+            if cbp & 2:
+                kernels.reconstruct8x8(pixels + 8, luma.levels[part + 1], quantizer)
+        charge(&self.at.meter, OP_RECONSTRUCT, (cbp + 1) >> 1)
+        coded.mb.cbp |= cbp << part
+        coded.mb.coded |= 0x33 * (cbp + (cbp & 2)) << first_block_of_part(part)
+
+
+cdef void reconstruct_quads(Analyser *self, Coded *coded) noexcept nogil:
+    cdef const Quantizer *quantizer = &quantizers_for(self.plan.qp, ROUND_INTER).for_4x4
+    cdef const Residual *luma = coded.luma
+    cdef int part
+    for part in range(4):
+        if luma.nonzero[part]:
             self.at.kernels.reconstruct_quad(
-                trial.coded.pixels + part_offset(part), trial.coded.luma.levels[part],
-                &quantizers.for_4x4)
-            blocks = coded_blocks_of_quad(trial.coded.luma.nonzero[part], 4)
-        charge(&self.at.meter, OP_RECONSTRUCT, 1)
-        trial.coded.mb.cbp |= 1 << part
-        trial.coded.mb.coded |= blocks << first_block_of_part(part)
-        trial.coded.mb.transform8x8 = transform8x8
+                coded.pixels + part_offset(part), luma.levels[part], quantizer)
+            charge(&self.at.meter, OP_RECONSTRUCT, 1)
+            coded.mb.cbp |= 1 << part
+            coded.mb.coded |= (
+                coded_blocks_of_quad(luma.nonzero[part], 4) << first_block_of_part(part))

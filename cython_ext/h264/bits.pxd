@@ -1,8 +1,7 @@
 # The bit writer, with the Exp-Golomb codes of 9.1.
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
 
-from ..intmath cimport highest_bit, swap_bytes
+from ..intmath cimport highest_bit
 
 
 cdef struct Bits:
@@ -13,16 +12,10 @@ cdef struct Bits:
 
 cdef inline void put_bits(Bits *bits, uint32_t value, int length) noexcept nogil:
     cdef uint8_t *position = bits.position
-    cdef uint64_t whole
     cdef uint32_t word
     bits.held = bits.held << length | value
     bits.count += length
-    if sizeof(long) == 8:  # storing all every time costs less than a branch that none foresees
-        whole = swap_bytes(bits.held << 1 << (63 - bits.count))
-        bits.position += bits.count >> 3
-        bits.count &= 7
-        memcpy(position, &whole, 8)
-    elif bits.count >= 32:
+    if bits.count >= 32:
         bits.count -= 32
         word = bits.held >> bits.count
         bits.position = position + 4

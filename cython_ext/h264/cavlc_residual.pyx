@@ -1,8 +1,7 @@
 """A macroblock's levels in CAVLC (9.2)."""
 from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memset
 
-from ..intmath cimport highest_bit, lowest_bit, magnitude
+from ..intmath cimport count_bits, highest_bit, lowest_bit, magnitude
 from .bits cimport Bits, put_bits
 from .macroblock cimport (
     CBP_CHROMA_AC, CBP_LUMA, CODED_CHROMA, INTRA_16X16, UNAVAILABLE, Macroblock, Neighbours,
@@ -13,6 +12,7 @@ from .scans cimport CHROMA_DC, LUMA_4X4, LUMA_8X8, SCANS
 cdef enum:
     FIXED_LENGTH_TABLE = 3
     CHROMA_DC_TABLE = 4
+    TABLED_LEVELS = 32  # each way
     NO_COUNT = 64  # of levels, in a block that is not available
 
 # coeff_token (table 9-5), by 4 * levels + trailing ones. The tables are for nC from 0, 2 and 4.
@@ -90,6 +90,10 @@ cdef uint8_t[27] RUN_CODES = [
 cdef uint16_t[5][68] TOKENS
 cdef uint16_t[2][16][16] TOTAL_ZEROS  # by whether for chroma DC, by levels, and by zeros
 cdef uint16_t[16][16] RUNS  # by the zeros left, and by the run
+cdef uint32_t[7][2 * <int>TABLED_LEVELS] LEVEL_CODES  # by suffixLength, and by the level
+cdef uint8_t[7][2 * <int>TABLED_LEVELS] NEXT_SUFFIX_LENGTHS
+cdef uint8_t[2 * <int>NO_COUNT + 1] TOKEN_TABLES  # by the sum of two neighbours' counts (9.2.1)
+cdef uint8_t[256] BITS_IN_BYTE
 cdef uint8_t[4][16] QUARTERS_8X8  # each of four blocks takes every fourth level (7.3.5.3.2)
 
 
@@ -119,7 +123,23 @@ cdef void build_codes() noexcept:
         QUARTERS_8X8[entry & 3][entry >> 2] = SCANS[<int>LUMA_8X8].index_at[entry]
 
 
+cdef void build_lookups() noexcept:
+    cdef int total, expected, suffix_length, level
+    for total in range(2 * NO_COUNT + 1):
+        expected = (total + 1) >> 1 if total < NO_COUNT else total % NO_COUNT
+        TOKEN_TABLES[total] = min(highest_bit(expected | 1), <int>FIXED_LENGTH_TABLE)
+    for total in range(256):
+        BITS_IN_BYTE[total] = count_bits(total)
+    for suffix_length in range(7):
+        for level in range(-TABLED_LEVELS, TABLED_LEVELS):
+            if level:
+                LEVEL_CODES[suffix_length][TABLED_LEVELS + level] = level_code(level, suffix_length)
+                NEXT_SUFFIX_LENGTHS[suffix_length][TABLED_LEVELS + level] = (
+                    next_suffix_length(level, suffix_length))
+
+
 build_codes()
+build_lookups()
 
 
 cdef void write_cavlc_residual(Writer *writer, Coded *coded) noexcept nogil:
@@ -135,33 +155,31 @@ cdef inline void write_luma(
     cdef const uint8_t *zigzag = SCANS[<int>LUMA_4X4].index_at
     cdef int first = mb.kind == INTRA_16X16
     cdef int parts = mb.cbp & CBP_LUMA
-    cdef uint8_t[5][8] counts  # of levels, with the neighbours' in row and column 0
-    cdef uint8_t *count
-    cdef int part, index, block, table
-    memset(counts, 0, sizeof(counts))
-    for index in range(4):
-        counts[0][index + 1] = count_in(near.top, 12 + index)
-        counts[index + 1][0] = count_in(near.left, 4 * index + 3)
+    cdef uint8_t *counts
+    cdef uint64_t nonzero
+    cdef const int16_t *levels
+    cdef int part, index, left, top
     if first:
         write_block(
             bits, luma.dc_levels, zigzag, luma.dc_nonzero, 16,
-            token_table(counts[1][0], counts[0][1]))
+            TOKEN_TABLES[count_in(near.left, 3) + count_in(near.top, 12)])
     while parts:
         part = lowest_bit(parts)
         parts &= parts - 1
+        counts = mb.level_counts + first_block_of_part(part)
+        nonzero = (
+            by_quarters(luma.nonzero[part]) if mb.transform8x8 else luma.nonzero[part] >> first)
         for index in range(4):
-            block = first_block_of_part(part) + 2 * (index & 2) + (index & 1)
-            count = &counts[1 + (block >> 2)][1 + (block & 3)]
-            table = token_table((count - 1)[0], (count - 8)[0])
-            if mb.transform8x8:
-                count[0] = write_block(
-                    bits, luma.levels[part], QUARTERS_8X8[index],
-                    every_fourth_bit(luma.nonzero[part] >> index), 16, table)
-            else:
-                count[0] = write_block(
-                    bits, &luma.levels[part][16 * index], zigzag + first,
-                    (luma.nonzero[part] >> 16 * index & 0xFFFF) >> first, 16 - first, table)
-            mb.level_counts[block] = count[0]
+            left = (
+                counts[2 * (index & 2) + (index & 1) - 1] if (index | part) & 1
+                else count_in(near.left, 4 * (part & 2) + 2 * (index & 2) + 3))
+            top = (
+                counts[2 * (index & 2) + (index & 1) - 4] if (index | part) & 2
+                else count_in(near.top, 2 * (part & 1) + (index & 1) + 12))
+            levels = luma.levels[part] + (0 if mb.transform8x8 else 16 * index)
+            counts[2 * (index & 2) + (index & 1)] = write_block(
+                bits, levels, <const uint8_t *>QUARTERS_8X8[index] if mb.transform8x8 else zigzag + first,
+                nonzero >> 16 * index & 0xFFFF, 16 - first, TOKEN_TABLES[left + top])
 
 
 cdef inline void write_chroma(
@@ -181,26 +199,24 @@ cdef inline void write_chroma(
             top = mb.level_counts[block - 2] if index & 2 else count_in(near.top, block + 2)
             mb.level_counts[block] = write_block(
                 bits, &chroma.levels[plane][16 * index], &SCANS[<int>LUMA_4X4].index_at[1],
-                (chroma.nonzero[plane] >> 16 * index & 0xFFFF) >> 1, 15, token_table(left, top))
+                (chroma.nonzero[plane] >> 16 * index & 0xFFFF) >> 1, 15, TOKEN_TABLES[left + top])
 
 
-cdef inline uint32_t every_fourth_bit(uint64_t mask) noexcept nogil:
-    mask &= 0x1111111111111111ULL
-    mask = (mask | mask >> 3) & 0x0303030303030303ULL
-    mask = (mask | mask >> 6) & 0x000F000F000F000FULL
-    mask = (mask | mask >> 12) & 0x000000FF000000FFULL
-    return (mask | mask >> 24) & 0xFFFF
+cdef inline uint64_t swap_bits(uint64_t value, uint64_t lower, int distance) noexcept nogil:
+    cdef uint64_t differing = (value ^ value >> distance) & lower
+    return value ^ differing ^ differing << distance
+
+
+cdef inline uint64_t by_quarters(uint64_t mask) noexcept nogil:
+    """Moves bit 4 * n + quarter to 16 * quarter + n: a transpose, in four swaps."""
+    mask = swap_bits(mask, 0x0000AAAA0000AAAAULL, 15)
+    mask = swap_bits(mask, 0x00000000CCCCCCCCULL, 30)
+    mask = swap_bits(mask, 0x0A0A0A0A0A0A0A0AULL, 3)
+    return swap_bits(mask, 0x00CC00CC00CC00CCULL, 6)
 
 
 cdef inline int count_in(const Macroblock *mb, int block) noexcept nogil:
     return mb.level_counts[block] | NO_COUNT * <int>(mb.kind == UNAVAILABLE)
-
-
-cdef inline int token_table(int left, int top) noexcept nogil:
-    """By nC, the levels that the neighbours suggest (9.2.1)."""
-    cdef int total = left + top
-    cdef int expected = (total + 1) >> 1 if total < NO_COUNT else total & (NO_COUNT - 1)
-    return min(highest_bit(expected | 1), <int>FIXED_LENGTH_TABLE)
 
 
 cdef inline void put_code(Bits *bits, int code) noexcept nogil:
@@ -222,50 +238,71 @@ cdef int write_levels(
     Bits *writer, const int16_t *levels, const uint8_t *index_at, uint32_t nonzero, int length,
     int table
 ) noexcept nogil:
+    """From the highest frequency down: the token, trailing ones, other levels, zeros and runs."""
     cdef Bits bits = writer[0]  # a copy can live in registers
-    cdef int[16] values, positions  # from the highest frequency down
-    cdef uint32_t large = 0, signs = 0  # a bit for each value
-    cdef int count = 0
-    while nonzero:
-        positions[count] = highest_bit(nonzero)
-        nonzero ^= 1 << positions[count]
-        values[count] = levels[index_at[positions[count]]]
-        large |= <int>(<uint32_t>(values[count] + 1) > 2) << count
-        signs = 2 * signs + <int>(values[count] < 0)
-        count += 1
-    cdef int ones = lowest_bit(large | 8 | 1 << count)
-    cdef int token = TOKENS[table][4 * count + ones]
-    put_bits(&bits, token >> 5 << ones | signs >> (count - ones), (token & 31) + ones)
+    cdef int count = BITS_IN_BYTE[nonzero & 255] + BITS_IN_BYTE[nonzero >> 8]
+    cdef uint32_t left = nonzero, signs = 0
+    cdef int ones = 0
+    cdef int position, level, run, token
+    while True:
+        position = highest_bit(left)
+        level = levels[index_at[position]]
+        if (level + 1) & ~2 or ones == 3:
+            break
+        signs, ones, left = signs << 1 | (level & 2) >> 1, ones + 1, left ^ 1 << position
+        if not left:
+            break
+    token = TOKENS[table][4 * count + ones]
+    put_bits(&bits, token >> 5 << ones | signs, (token & 31) + ones)
 
     cdef int suffix_length = <int>(count > 10) & <int>(ones < 3)
-    cdef int known = 2 * <int>(ones < 3)  # the first of them cannot be a one
-    cdef int index, size
-    for index in range(ones, count):
-        size = magnitude(values[index])
-        put_level(&bits, 2 * size - 2 + <int>(values[index] < 0) - known, suffix_length)
-        suffix_length, known = max(suffix_length, 1), 0
-        suffix_length += <int>(size > 3 << (suffix_length - 1)) & <int>(suffix_length < 6)
+    if left:  # after fewer than three ones this level cannot be a one, so it is sent as one less
+        suffix_length = put_level(
+            &bits, level, level - (level >> 31 | 1) if ones < 3 else level, suffix_length)
+        left ^= 1 << position
+    while left:
+        position = highest_bit(left)
+        left ^= 1 << position
+        level = levels[index_at[position]]
+        suffix_length = put_level(&bits, level, level, suffix_length)
 
-    cdef int zeros = positions[0] + 1 - count
+    position = highest_bit(nonzero)
+    cdef int zeros = position + 1 - count
     if count < length:
         put_code(&bits, TOTAL_ZEROS[<int>(table == CHROMA_DC_TABLE)][count][zeros])
-    for index in range(1, count):  # once no zeros are left, the codes are empty
-        size = positions[index - 1] - positions[index] - 1
-        put_code(&bits, RUNS[zeros][size])
-        zeros -= size
+    nonzero ^= 1 << position
+    while nonzero and zeros:
+        run = position - 1 - highest_bit(nonzero)
+        put_code(&bits, RUNS[zeros][run])
+        zeros, position = zeros - run, position - 1 - run
+        nonzero ^= 1 << position
     writer[0] = bits
     return count
 
 
-cdef inline void put_level(Bits *bits, int code, int suffix_length) noexcept nogil:
+cdef inline int put_level(Bits *bits, int level, int sent, int suffix_length) noexcept nogil:
+    """Returns the next suffixLength."""
+    if <uint32_t>(level + TABLED_LEVELS) < 2 * TABLED_LEVELS:
+        put_code(bits, LEVEL_CODES[suffix_length][TABLED_LEVELS + sent])
+        return NEXT_SUFFIX_LENGTHS[suffix_length][TABLED_LEVELS + level]
+    put_code(bits, level_code(sent, suffix_length))
+    return next_suffix_length(level, suffix_length)
+
+
+cdef int level_code(int level, int suffix_length) noexcept nogil:
     """level_prefix and level_suffix (9.2.2.1)."""
+    cdef int code = 2 * magnitude(level) - 2 + <int>(level < 0)
     cdef int prefix = code >> suffix_length
     if prefix < (15 if suffix_length else 14):
-        put_bits(bits, (1 << suffix_length) + code - (prefix << suffix_length),
-                 prefix + 1 + suffix_length)
-    elif not suffix_length and code < 30:
-        put_bits(bits, 16 + code - 14, 19)
-    else:
-        # The escape's suffix starts at 12 bits, and its leading one ends the prefix.
-        code += 4096 - (15 << suffix_length if suffix_length else 30)
-        put_bits(bits, code, 2 * highest_bit(code) + 4)
+        code += (1 - prefix) * (1 << suffix_length)
+        return code << 5 | (prefix + 1 + suffix_length)
+    if not suffix_length and code < 30:
+        return (16 + code - 14) << 5 | 19
+    # The escape's suffix starts at 12 bits, and its leading one ends the prefix.
+    code += 4096 - (15 << suffix_length if suffix_length else 30)
+    return code << 5 | (2 * highest_bit(code) + 4)
+
+
+cdef int next_suffix_length(int level, int suffix_length) noexcept nogil:
+    suffix_length = max(suffix_length, 1)
+    return suffix_length + <int>(magnitude(level) > 3 << (suffix_length - 1) and suffix_length < 6)

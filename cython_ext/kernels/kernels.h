@@ -150,6 +150,12 @@ typedef struct {
     ReconstructFn reconstruct4x4;
     ReconstructFn reconstruct_quad;
     ReconstructFn reconstruct8x8;
+    /* The 8x8 transforms of two parts side by side, whose arrays follow each other. These are NULL
+     * where two single calls are as fast. */
+    void (*quantize8x8_pair)(const uint8_t *source, const uint8_t *prediction,
+                             const Quantizer *quantizer, int16_t *coefficients, int16_t *levels,
+                             uint64_t nonzero[2]);
+    ReconstructFn reconstruct8x8_pair;
     /* A quad whose DC terms, already restored, replace levels 0, 16, 32 and 48. */
     void (*reconstruct_quad_with_dc)(uint8_t *block, const int16_t *levels,
                                      const Quantizer *quantizer, const int16_t dc[4]);

@@ -89,6 +89,10 @@ cdef extern from "kernels.h" nogil:
         ReconstructFn reconstruct4x4
         ReconstructFn reconstruct_quad
         ReconstructFn reconstruct8x8
+        void (*quantize8x8_pair)(
+            const uint8_t *, const uint8_t *, const Quantizer *, int16_t *, int16_t *,
+            uint64_t *) noexcept nogil
+        ReconstructFn reconstruct8x8_pair
         void (*reconstruct_quad_with_dc)(
             uint8_t *, const int16_t *, const Quantizer *, const int16_t *) noexcept nogil
         void (*reconstruct_dc)(uint8_t *, const int16_t *) noexcept nogil

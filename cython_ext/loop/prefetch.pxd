@@ -11,7 +11,7 @@ from ..kernels.table cimport Planes
 
 
 cdef enum:
-    CACHED_MACROBLOCKS = 200  # smaller pictures stay in the cache; measured on x86
+    CACHED_MACROBLOCKS = 600  # smaller pictures stay in the cache; measured on x86
     AHEAD = 96  # pixels
 
 

@@ -96,4 +96,5 @@ void fill_plain_quantize(Kernels *kernels) {
     kernels->quantize4x4 = quantize4x4;
     kernels->quantize_quad = quantize_quad;
     kernels->quantize8x8 = quantize8x8;
+    kernels->quantize8x8_pair = NULL;
 }

@@ -150,6 +150,7 @@ void fill_plain_reconstruct(Kernels *kernels) {
     kernels->reconstruct4x4 = reconstruct4x4;
     kernels->reconstruct_quad = reconstruct_quad;
     kernels->reconstruct8x8 = reconstruct8x8;
+    kernels->reconstruct8x8_pair = NULL;
     kernels->reconstruct_quad_with_dc = reconstruct_quad_with_dc;
     kernels->reconstruct_dc = reconstruct_dc;
     kernels->fits4x4 = fits4x4;

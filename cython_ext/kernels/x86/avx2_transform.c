@@ -139,6 +139,27 @@ static uint64_t quantize8x8(const uint8_t *source, const uint8_t *prediction,
     return quantize(x, 4, quantizer, 16, coefficients, levels);
 }
 
+INLINE __m256i whole_row(const uint8_t *block, int y) {
+    return _mm256_cvtepu8_epi16(load16(block + y * BLOCK_STRIDE));
+}
+
+/* One part in each lane. */
+static void quantize8x8_pair(const uint8_t *source, const uint8_t *prediction,
+                             const Quantizer *quantizer, int16_t *coefficients, int16_t *levels,
+                             uint64_t nonzero[2]) {
+    __m256i x[8], left[4], right[4];
+    UNROLLED for (int y = 0; y < 8; y++) x[y] = sub(whole_row(source, y), whole_row(prediction, y));
+    forward8(x);
+    transpose8x8(x);
+    forward8(x);
+    UNROLLED for (int i = 0; i < 4; i++) {
+        left[i] = _mm256_permute2x128_si256(x[2 * i], x[2 * i + 1], 0x20);
+        right[i] = _mm256_permute2x128_si256(x[2 * i], x[2 * i + 1], 0x31);
+    }
+    nonzero[0] = quantize(left, 4, quantizer, 16, coefficients, levels);
+    nonzero[1] = quantize(right, 4, quantizer, 16, coefficients + 64, levels + 64);
+}
+
 INLINE void reconstruct_4x4s(uint8_t *block, const int16_t *levels, const Quantizer *quantizer,
                              const int16_t *dc, int has_dc, int size) {
     __m256i x[4];
@@ -176,14 +197,30 @@ static void reconstruct_dc(uint8_t *block, const int16_t dc[4]) {
     add_residual(block, (__m256i[4]){flat, flat, flat, flat}, 8);
 }
 
+/* The step's last two bits apart, since the whole product could pass 16 bits. */
+INLINE __m256i restore8x8(__m256i level, __m256i step) {
+    __m256i quarters = _mm256_slli_epi16(_mm256_and_si256(step, words(3)), 13);
+    return add(_mm256_mullo_epi16(level, down(step, 2)), _mm256_mulhrs_epi16(level, quarters));
+}
+
+static void reconstruct8x8_pair(uint8_t *block, const int16_t *levels, const Quantizer *quantizer) {
+    __m256i x[8];
+    UNROLLED for (int i = 0; i < 8; i++)
+        x[i] = restore8x8(lanes(load16(levels + 8 * i), load16(levels + 64 + 8 * i)),
+                          _mm256_broadcastsi128_si256(load16(quantizer->step + 8 * i)));
+    inverse8(x);
+    transpose8x8(x);
+    inverse8(x);
+    UNROLLED for (int y = 0; y < 8; y += 2)
+        store32(block + y * BLOCK_STRIDE,
+                pack_rows(add(whole_row(block, y), down_rounded(x[y], 6)),
+                          add(whole_row(block, y + 1), down_rounded(x[y + 1], 6))));
+}
+
 static void reconstruct8x8(uint8_t *block, const int16_t *levels, const Quantizer *quantizer) {
     __m256i x[8];
     UNROLLED for (int i = 0; i < 4; i++) {
-        /* The step's last two bits apart, since the whole product could pass 16 bits. */
-        __m256i level = load32(levels + 16 * i), step = load32(quantizer->step + 16 * i);
-        __m256i fraction = _mm256_mulhrs_epi16(
-            level, _mm256_slli_epi16(_mm256_and_si256(step, words(3)), 13));
-        x[2 * i] = add(_mm256_mullo_epi16(level, down(step, 2)), fraction);
+        x[2 * i] = restore8x8(load32(levels + 16 * i), load32(quantizer->step + 16 * i));
         x[2 * i + 1] = _mm256_castsi128_si256(high_lane(x[2 * i]));
     }
     inverse8(x);
@@ -202,5 +239,7 @@ void fill_avx2_transform(Kernels *kernels) {
     kernels->reconstruct_quad_with_dc = reconstruct_quad_with_dc;
     kernels->reconstruct_dc = reconstruct_dc;
     kernels->reconstruct8x8 = reconstruct8x8;
+    kernels->quantize8x8_pair = quantize8x8_pair;
+    kernels->reconstruct8x8_pair = reconstruct8x8_pair;
 }
 #endif
