@@ -11,7 +11,7 @@ class FrameRequest:
     drop: bool
     tools: int
     frames_left: int  # that can inherit from a P frame, itself included
-    keyframe_interval: int  # the same for a key frame
+    keyframe_lifetime: int  # the same for a key frame
     refresh_start: int  # the macroblocks to code as intra: the first,
     refresh_end: int  # and one past the last
     weights: ReadableBuffer | None
@@ -53,7 +53,7 @@ class Engine:
         self, width: int, height: int, high_profile: bool, simd: str, threads: int
     ) -> None: ...
     def set_syntax(
-        self, *, pps_id: int, cabac: bool, may_weight: bool, frame_num_bits: int
+        self, *, pps_id: int, cabac: bool, weighted_pred: bool, frame_num_bits: int
     ) -> None: ...
     def set_limits(
         self, *, slice_bytes: int, max_vertical_mv: int, max_mvs: int, max_sub_mb_rect: int

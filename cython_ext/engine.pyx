@@ -28,7 +28,7 @@ cdef int64_t ticks_of(work) except -1:
 cdef class FrameRequest:
     """What Python asks of a frame. engine.pyi describes the fields."""
     cdef public bint keyframe, may_cut, drop
-    cdef public int tools, frames_left, keyframe_interval, refresh_start, refresh_end
+    cdef public int tools, frames_left, keyframe_lifetime, refresh_start, refresh_end
     cdef public object weights, qp_offsets
     cdef public object work, keyframe_work
     cdef public int64_t nanoseconds, started_ns
@@ -90,8 +90,8 @@ cdef class Engine:
         self.ranker = Ranker()
         self.ranker.attach(self.arena, self.policy.ledgers, self.threads)
 
-    def set_syntax(self, *, int pps_id, bint cabac, bint may_weight, int frame_num_bits):
-        self.frame.pps_id, self.frame.cabac, self.frame.may_weight = pps_id, cabac, may_weight
+    def set_syntax(self, *, int pps_id, bint cabac, bint weighted_pred, int frame_num_bits):
+        self.frame.pps_id, self.frame.cabac, self.frame.weighted_pred = pps_id, cabac, weighted_pred
         self.frame.frame_num_bits = frame_num_bits
 
     def set_limits(self, *, int slice_bytes, int max_vertical_mv, int max_mvs, int max_sub_mb_rect):
@@ -152,7 +152,7 @@ cdef class Engine:
         request.keyframe = asked.keyframe or not self.frame.serial
         request.may_cut, request.drop = asked.may_cut, asked.drop and not request.keyframe
         request.tools, request.frames_left = asked.tools, max(asked.frames_left, 1)
-        request.keyframe_interval = max(asked.keyframe_interval, 1)
+        request.keyframe_lifetime = max(asked.keyframe_lifetime, 1)
         request.refresh_start, request.refresh_end = asked.refresh_start, asked.refresh_end
         request.ticks, request.keyframe_ticks = ticks_of(asked.work), ticks_of(asked.keyframe_work)
         request.nanoseconds, request.started_ns = asked.nanoseconds, asked.started_ns

@@ -153,13 +153,15 @@ class Encoder:
         interval, period = self._clock.advance(time), self._clock.period
         drop |= self._effort.advance(interval, period, self.idle)
         drop |= rate.advance(interval, period)
-        rate.idle, rate.frames_worth = self.idle, self._effort.budget.frames_worth
+        pacer = self._effort.budget.pacer
+        rate.idle, rate.frames_worth = self.idle, pacer.frames_worth if pacer else 1
         request.keyframe = requested or (schedule.due and not drop)
         request.drop = drop and not request.keyframe
         request.may_cut = schedule.may_cut and not self.idle
-        request.frames_left, request.keyframe_interval = schedule.frames_left, schedule.lifetime
+        request.frames_left, request.keyframe_lifetime = schedule.frames_left, schedule.lifetime
         request.refresh_start, request.refresh_end = schedule.refresh(request.drop)
         if request.keyframe and self._framing.renew(self._effort.grants_cabac()):
+            schedule.requested = True  # even if this frame is refused: the headers are new
             rate.reconfigure(self._settings, self._framing.level)
 
     def _attend(

@@ -95,7 +95,7 @@ cdef inline void try_four(Walk *walk, Vector a, Vector b, Vector c, Vector d) no
     walk.x, walk.y, walk.cost = 4 * xs[best & 7], 4 * ys[best & 7], best >> 3
 
 
-cdef inline bint step_whole(Walk *walk, int32_t *sads) noexcept nogil:
+cdef inline bint move_by_pixel(Walk *walk, int32_t *sads) noexcept nogil:
     """Moves to the best of the four pixels around, if one is better."""
     cdef int x = walk.x, y = walk.y
     cdef const uint8_t *centre = (
@@ -128,7 +128,7 @@ cdef inline Vector descend(Walk *walk) noexcept nogil:
     """Walks downhill by whole pixels, and returns where between them the minimum seems to lie."""
     cdef int32_t[4] sads
     cdef int steps = 1
-    while step_whole(walk, sads):
+    while move_by_pixel(walk, sads):
         steps += 1
         if steps > MAX_DIAMOND_STEPS or not has_share(walk.analyser):
             return Vector(walk.x, walk.y)
@@ -168,16 +168,17 @@ cdef inline void consider(Walk *walk, int x, int y, int cost) noexcept nogil:
     walk.cost = min(cost, walk.cost)
 
 
-cdef inline bint step_fraction(Walk *walk, CompareBetweenFn compare, int step) noexcept nogil:
+cdef inline bint move_by_fraction(Walk *walk, CompareBetweenFn compare, int spacing) noexcept nogil:
     """Moves to the best of four vectors around, or diagonally where both axes gain."""
     cdef int x = walk.x, y = walk.y, cost = walk.cost
     cdef int across = min(
-        2 * cost_between(walk, compare, x - step, y),
-        2 * cost_between(walk, compare, x + step, y) + 1)
+        2 * cost_between(walk, compare, x - spacing, y),
+        2 * cost_between(walk, compare, x + spacing, y) + 1)
     cdef int down = min(
-        2 * cost_between(walk, compare, x, y - step),
-        2 * cost_between(walk, compare, x, y + step) + 1)
-    cdef int next_x = x + (2 * (across & 1) - 1) * step, next_y = y + (2 * (down & 1) - 1) * step
+        2 * cost_between(walk, compare, x, y - spacing),
+        2 * cost_between(walk, compare, x, y + spacing) + 1)
+    cdef int next_x = x + (2 * (across & 1) - 1) * spacing
+    cdef int next_y = y + (2 * (down & 1) - 1) * spacing
     consider(walk, next_x, y, across >> 1)
     consider(walk, x, next_y, down >> 1)
     if max(across, down) >> 1 < cost:
@@ -191,7 +192,7 @@ cdef inline void search_fractions(Walk *walk, Search *search, Vector guess) noex
     cdef int tools = self.plan.tools
     cdef CompareBetweenFn compare = self.at.kernels.sad_between[walk.size]
     cdef int x = 4 * (search.block & 3) + (walk.x >> 2), y = (search.block & 12) + (walk.y >> 2)
-    cdef int step = 1 if tools & QUARTERPEL else 2
+    cdef int spacing = 1 if tools & QUARTERPEL else 2
     cdef Vector predicted = search.predicted
     cdef bint is_near = max(magnitude(predicted.x - walk.x), magnitude(predicted.y - walk.y)) <= 4
     cdef int whole_cost = walk.cost
@@ -204,15 +205,15 @@ cdef inline void search_fractions(Walk *walk, Search *search, Vector guess) noex
         interpolate_area(
             &self.at, search.reference, x - 2, y - 2, x + 4 * blocks_wide(walk.size) + 1,
             y + 4 * blocks_high(walk.size) + 1)
-        x, y = guess.x & -step, guess.y & -step
+        x, y = guess.x & -spacing, guess.y & -spacing
         consider(walk, x, y, cost_between(walk, compare, x, y))
         if is_near:
             x, y = predicted.x, predicted.y
             consider(walk, x, y, cost_between(walk, compare, x, y))
-        if tools & FINE_SEARCH and step_fraction(walk, compare, step) and (
-            step == 1 and tools & SATD and has_share(self)
+        if tools & FINE_SEARCH and move_by_fraction(walk, compare, spacing) and (
+            spacing == 1 and tools & SATD and has_share(self)
         ):
-            step_fraction(walk, compare, 1)
+            move_by_fraction(walk, compare, 1)
     charge(
         &self.at.meter, OP_SATD if tools & SATD else OP_FINE_SAD,
         walk.compared * COMPARE_UNITS[walk.size])

@@ -36,7 +36,9 @@ cdef inline void share_bits(Policy *policy) noexcept nogil:
         total += policy.ledgers[band].rate.load + 1
     for band in range(policy.bands):
         plan = &policy.ledgers[band].rate
-        part = 1024 * (plan.load + 1) // total
+        # Some go by area: a flat band has next to no load, but its colour takes bits.
+        part = 992 * (plan.load + 1) // total + 32 * (
+            policy.ledgers[band].end - policy.ledgers[band].first) // policy.frame.count
         plan.expected = request.expected_bits * part >> 10
         plan.least = request.least_bits * part >> 10
         plan.most, plan.limit = request.most_bits * part >> 10, request.limit_bits * part >> 10

@@ -138,7 +138,7 @@ cdef void take_turns(Policy *policy, int64_t spare) noexcept nogil:
                 site.demand = 0
 
 
-cdef void plan_intra_sites(Policy *policy, int64_t spare) noexcept nogil:
+cdef void plan_intra_sites(Policy *policy) noexcept nogil:
     cdef int index
     cdef Site *site
     for index in range(policy.frame.count):

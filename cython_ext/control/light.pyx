@@ -73,7 +73,7 @@ cdef PredWeight fit_light(Policy *policy) noexcept nogil:
     return weight if 4 * mean_shift(scene, weight) < 3 * shift else none
 
 
-cdef bint choose_weights(Policy *policy, PredWeight weight) noexcept nogil:
+cdef bint choose_pred_weights(Policy *policy, PredWeight weight) noexcept nogil:
     """Whether the luma's weight pays. Chroma takes the same scale about grey, if that pays too."""
     cdef Frame *frame = policy.frame
     cdef const Scene *scene = &policy.scene

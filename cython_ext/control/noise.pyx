@@ -38,5 +38,7 @@ cdef void measure_noise(Policy *policy) noexcept nogil:
         # A black border or a burnt-out lamp hides the noise.
         count += <int>(level > 0 or kernels.deviation(block, BLOCK_STRIDE) > 0)
     charge(&policy.ledgers.at.meter, OP_SAD, 10 * scene.probe_count)
-    level = min(ranked(levels, count, count // 4), <int>MAX_NOISE) if count else 0
+    # In the first frame, only the flattest probe can tell noise from detail.
+    cdef int rank = count // 4 if policy.coded_frames else 0
+    level = min(ranked(levels, count, rank), <int>MAX_NOISE) if count else 0
     scene.noise = level if policy.coded_frames < 2 else (3 * scene.noise + level + 1) >> 2

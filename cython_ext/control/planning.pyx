@@ -4,7 +4,7 @@ from libc.string cimport memset
 
 from ..analyse.tools cimport DEBLOCK, MULTIREF, WEIGHTED
 from ..h264.frame cimport MAX_REFERENCES, PredWeight, is_unweighted
-from ..h264.quantizers cimport MAX_QP, QSTEP
+from ..h264.quantizers cimport QSTEP
 from ..intmath cimport log2_quarters
 from ..kernels.table cimport Planes
 from ..meter cimport OP_FRAME, OP_SAD, OP_SURVEY, TICKS_PER_WORK, charge, unlimited
@@ -13,7 +13,7 @@ from .bands cimport balance_bands
 from .bits cimport CHEAPEST_LOOK, share_bits
 from .demand cimport hold_all_sites, plan_inter_sites, plan_intra_sites
 from .ladder cimport rung_for
-from .light cimport choose_weights, fit_light, is_scene_cut
+from .light cimport choose_pred_weights, fit_light, is_scene_cut
 from .noise cimport measure_noise
 from .probes cimport PROBE_SAD_UNITS, follow_motion, place_probes
 from .qp cimport finest_offset, lifetime_offset, set_lifetime_offsets
@@ -23,6 +23,7 @@ from .survey cimport survey_changes, survey_detail
 
 cdef enum:
     FIRST_DECAY = 65536 // 16
+    FIRST_OFFSET = -4  # of QP, assumed for the first frame's activity: its QP is not known yet
     FIRST_WORK = 600
     SETTLED_ACTIVITY = 24  # what the settled SAD counts for in a frame's activity, in 256ths
     FAVOURED_WEIGHT = 32  # over the mean, in 64ths of an octave
@@ -63,7 +64,7 @@ cdef void survey_frame(Policy *policy) noexcept nogil:
             + policy.reserves.margin)
     if policy.repeats:
         return
-    set_weights(policy)
+    take_region_weights(policy)
     in_each_band(policy, <Job>survey_changes)
     if frame.keyframe or request.lowest_rung or request.ticks > reserve_floor(policy) + (
         <int64_t>policy.scene.probe_count * PROBE_SAD_UNITS * cost[<int>OP_SAD]
@@ -93,7 +94,7 @@ cdef inline void in_each_band(Policy *policy, Job job) noexcept nogil:
     policy.helper_ns += run_in_parallel(job, policy.ledgers, sizeof(Ledger), policy.bands)
 
 
-cdef void set_weights(Policy *policy) noexcept nogil:
+cdef void take_region_weights(Policy *policy) noexcept nogil:
     cdef const uint8_t *weights = policy.request.weights
     cdef int count = policy.frame.count, total = 0
     cdef int index
@@ -117,14 +118,15 @@ cdef void probe_scene(Policy *policy) noexcept nogil:
         follow_motion(policy, weight)
         frame.keyframe |= is_scene_cut(policy)
         frame.weighted = (
-            not is_unweighted(weight) and may_weight(policy) and choose_weights(policy, weight))
+            not is_unweighted(weight) and affords_pred_weights(policy)
+            and choose_pred_weights(policy, weight))
     if not frame.weighted:
         measure_noise(policy)
 
 
-cdef bint may_weight(Policy *policy) noexcept nogil:
+cdef bint affords_pred_weights(Policy *policy) noexcept nogil:
     cdef Frame *frame = policy.frame
-    if frame.keyframe or not (frame.may_weight and policy.tools & WEIGHTED):
+    if frame.keyframe or not (frame.weighted_pred and policy.tools & WEIGHTED):
         return False
     frame.weighted = True  # for its floor
     return policy.request.lowest_rung or policy.request.ticks > reserve_floor(policy) + (
@@ -146,7 +148,7 @@ cdef int64_t intra_activity(Policy *policy) noexcept nogil:
     cdef const Site *site
     cdef int index
     set_lifetime_offsets(policy)
-    policy.finest_offset = -MAX_QP  # the noise sets it once the QP is known
+    policy.finest_offset = finest_offset(policy) if policy.coded_frames else FIRST_OFFSET
     for index in range(policy.frame.count):
         site = &policy.sites[index]
         total += (site.change + CHEAPEST_LOOK) * QSTEP[4 - lifetime_offset(policy, site) * 4 // 5]
@@ -165,7 +167,7 @@ cdef void plan_frame(Policy *policy) noexcept nogil:
     if policy.repeats:
         hold_all_sites(policy)
     elif frame.keyframe:
-        plan_intra_sites(policy, spare)
+        plan_intra_sites(policy)
     else:
         plan_inter_sites(policy, spare - policy.bands * cushion_of(policy, spare))
     cdef int tools = policy.tools & rung_for(policy, policy.rung, policy.has_weights).tools

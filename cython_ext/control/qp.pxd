@@ -54,7 +54,7 @@ cdef inline int weight_offset(const Policy *policy, const Site *site) noexcept n
 cdef inline void set_lifetime_offsets(Policy *policy) noexcept nogil:
     """Pixels live until they are replaced or a key frame comes."""
     cdef bint keyframe = policy.frame.keyframe
-    cdef int frames = policy.request.keyframe_interval if keyframe else policy.request.frames_left
+    cdef int frames = policy.request.keyframe_lifetime if keyframe else policy.request.frames_left
     cdef int strength = KEYFRAME_STRENGTH if keyframe else LIFETIME_STRENGTH
     cdef int ordinary = KEYFRAME_LIFETIME if keyframe else ORDINARY_LIFETIME
     cdef int level, lifetime

@@ -23,7 +23,7 @@ cdef struct Request:
     bint drop
     int tools
     int frames_left  # that can inherit from this one, itself included
-    int keyframe_interval
+    int keyframe_lifetime
     int refresh_start  # macroblocks before it are clean already; up to `refresh_end`, intra
     int refresh_end
     const uint8_t *weights

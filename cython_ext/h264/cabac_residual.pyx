@@ -116,7 +116,8 @@ cdef Arithmetic write_levels(
         put_bin(&arithmetic, contexts + first_context, level > 1)
         first_context += <int>(0 < first_context < 4)
         if level > 1:
-            writer.progress.bins += min(level, <int>UNARY_LEVELS) + 2 * highest_bit(level)
+            writer.progress.bins += level - 1 if level < UNARY_LEVELS else (
+                UNARY_LEVELS - 1 + 2 * highest_bit(level - UNARY_LEVELS + 1))
             for _bin in range(2, min(level, <int>UNARY_LEVELS)):
                 put_bin(&arithmetic, contexts + rest_context, True)
             if level < UNARY_LEVELS:

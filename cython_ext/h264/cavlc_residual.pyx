@@ -178,7 +178,8 @@ cdef inline void write_luma(
                 else count_in(near.top, 2 * (part & 1) + (index & 1) + 12))
             levels = luma.levels[part] + (0 if mb.transform8x8 else 16 * index)
             counts[2 * (index & 2) + (index & 1)] = write_block(
-                bits, levels, <const uint8_t *>QUARTERS_8X8[index] if mb.transform8x8 else zigzag + first,
+                bits, levels,
+                <const uint8_t *>QUARTERS_8X8[index] if mb.transform8x8 else zigzag + first,
                 nonzero >> 16 * index & 0xFFFF, 16 - first, TOKEN_TABLES[left + top])
 
 

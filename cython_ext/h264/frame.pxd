@@ -54,7 +54,7 @@ cdef struct Frame:
     bint high_profile
     int pps_id
     bint cabac
-    bint may_weight  # weighted_pred_flag
+    bint weighted_pred
     int frame_num_bits
     int group_count
     int max_vertical_mv

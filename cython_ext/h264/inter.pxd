@@ -109,7 +109,7 @@ cdef inline void predict_partition(
     charge(&at.meter, OP_PREDICT, 1)
 
 
-cdef inline void apply_weights(Cursor *at, uint8_t *pixels) noexcept nogil:
+cdef inline void apply_pred_weights(Cursor *at, uint8_t *pixels) noexcept nogil:
     cdef const Frame *frame = at.frame
     if frame.weighted:
         at.kernels.weight(pixels, 16, frame.luma_weight.scale, frame.luma_weight.offset)
@@ -122,7 +122,7 @@ cdef inline void predict_whole(
     Cursor *at, int reference, Vector mv, uint8_t *pixels
 ) noexcept nogil:
     predict_partition(at, 0, SIZE_16X16, reference, mv, pixels)
-    apply_weights(at, pixels)
+    apply_pred_weights(at, pixels)
 
 
 cdef inline Vector within_margins(const MvRange *margins, Vector mv) noexcept nogil:

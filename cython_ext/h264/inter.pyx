@@ -66,4 +66,4 @@ cdef void predict_inter(Cursor *at, const Macroblock *mb, uint8_t *pixels) noexc
         predict_partition(
             at, block, mb.partitions[index].size, mb.references[part_of_block(block)],
             mb.mvs[block], pixels)
-    apply_weights(at, pixels)
+    apply_pred_weights(at, pixels)

@@ -76,8 +76,8 @@ cdef void write_header(Bits *bits, const Frame *frame, const Slice *slice) noexc
         if frame.reference_count > 1:
             put_unsigned(bits, frame.reference_count - 1)
         put_bits(bits, 0, 1)  # the default reference list
-        if frame.may_weight:
-            write_weights(bits, frame)
+        if frame.weighted_pred:
+            write_pred_weight_table(bits, frame)
         put_bits(bits, 0, 1)  # the sliding window
         if frame.cabac:
             put_unsigned(bits, 0)  # cabac_init_idc
@@ -89,7 +89,7 @@ cdef void write_header(Bits *bits, const Frame *frame, const Slice *slice) noexc
         put_unsigned(bits, 1)
 
 
-cdef void write_weights(Bits *bits, const Frame *frame) noexcept nogil:
+cdef void write_pred_weight_table(Bits *bits, const Frame *frame) noexcept nogil:
     """pred_weight_table (7.3.3.2). A weighted frame has one reference."""
     cdef const PredWeight *luma = &frame.luma_weight
     cdef const PredWeight *chroma = &frame.chroma_weight
@@ -99,13 +99,13 @@ cdef void write_weights(Bits *bits, const Frame *frame) noexcept nogil:
     put_unsigned(bits, 7 - <int>(luma.scale >= UNWEIGHTED))  # luma_log2_weight_denom
     put_unsigned(bits, 7 - <int>(chroma.scale >= UNWEIGHTED))
     put_bits(bits, 1, 1)
-    write_weight(bits, luma)
+    write_pred_weight(bits, luma)
     put_bits(bits, 1, 1)
-    write_weight(bits, chroma)
-    write_weight(bits, chroma)
+    write_pred_weight(bits, chroma)
+    write_pred_weight(bits, chroma)
 
 
-cdef inline void write_weight(Bits *bits, const PredWeight *weight) noexcept nogil:
+cdef inline void write_pred_weight(Bits *bits, const PredWeight *weight) noexcept nogil:
     put_signed(bits, weight.scale >> <int>(weight.scale >= UNWEIGHTED))
     put_signed(bits, weight.offset)
 

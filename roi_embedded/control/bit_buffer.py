@@ -13,7 +13,7 @@ class BitBuffer:
 
     def resize(self, bitrate: float, seconds: float, period: float) -> None:
         capacity = bitrate * max(seconds, MIN_FRAMES * period)
-        if bitrate != self.bitrate and capacity < self.capacity:
+        if capacity < self.capacity * (1 if bitrate != self.bitrate else 0.5):
             self._queued *= capacity / self.capacity
             self._excess *= capacity / self.capacity
         self.bitrate, self._seconds = bitrate, seconds

@@ -14,7 +14,7 @@ _FINE = 8  # entries of a table for each QP
 class BitModel:
     def __init__(self, ratio: float, first_k: float, memory: int, long_memory: int) -> None:
         """An eighth of a QP divides the bits by `ratio`. K is a mean over `memory` frames."""
-        self._steps = list(accumulate(repeat(ratio, _FINE * (MAX_QP + 24)), mul, initial=1.0))
+        self._divisors = list(accumulate(repeat(ratio, _FINE * (MAX_QP + 24)), mul, initial=1.0))
         self._memory, self._long_memory = memory, long_memory
         self._complexity = 0.0  # bits at QP 0, over the long memory
         self.k = first_k
@@ -27,17 +27,17 @@ class BitModel:
         return self._complexity / self.k
 
     def bits(self, activity: float, qp: float) -> float:
-        return self.k * activity / self._steps[int(_FINE * qp)]
+        return self.k * activity / self._divisors[int(_FINE * qp)]
 
     def qp_for(self, activity: float, bits: float) -> float:
-        return min(bisect_left(self._steps, self.k * activity / bits) / _FINE, MAX_QP)
+        return min(bisect_left(self._divisors, self.k * activity / bits) / _FINE, MAX_QP)
 
     def observe(self, activity: int, qp: float, bits: int) -> None:
         """Busy frames count for more, as they do in the bitrate."""
         self.frames += 1
         rate = 1 / min(self.frames, self._memory)
         explained = self.k * self.activity
-        complexity = bits * self._steps[int(_FINE * max(qp, 0))]
+        complexity = bits * self._divisors[int(_FINE * max(qp, 0))]
         explained += rate * (complexity - explained)
         self._complexity += (complexity - self._complexity) / min(self.frames, self._long_memory)
         self.activity += rate * (activity - self.activity)

@@ -9,9 +9,10 @@ from .._core.kernels.table import simd_names
 from ..result import FrameStats
 from ..settings import Settings
 from .entropy_choice import EntropyChoice
-from .ladder import ALL_EFFORTS, INTER_ROWS, LEAN_RUNG, TOOL_BITS, build_ladders, mask_of
+from .frame_pacer import MAX_GAP_SECONDS, FramePacer
+from .ladder import ALL_EFFORTS, INTER_RUNGS, LEAN_RUNG, TOOL_BITS, build_ladders, mask_of
 from .shortage import Shortage
-from .work_budget import MAX_GAP_SECONDS, WorkBudget
+from .work_budget import WorkBudget
 from .work_costs import costs_for
 
 if TYPE_CHECKING:
@@ -38,16 +39,19 @@ class Effort:
             from .governor import Governor
 
             self._governor = Governor(settings)
-        self._settings, self._ladder_for = settings, None
         is_limit = settings.frame_time is not None or settings.work is not None
-        self.budget.is_limit = is_limit or not (settings.cpu or self._governor)
-        self.budget.paces_frames = not self.budget.is_limit
-        self.budget.longest_gap = MAX_GAP_SECONDS if settings.runtime else math.inf
+        if is_limit or not (settings.cpu or self._governor):
+            self.budget.pacer = None
+        elif not self.budget.pacer or settings.cpu != self._settings.cpu:
+            self.budget.pacer = FramePacer()
+        if self.budget.pacer:
+            self.budget.pacer.longest_gap = MAX_GAP_SECONDS if settings.runtime else math.inf
+        self._settings, self._ladder_for = settings, None
         self._set(None, settings.seconds_a_frame, settings.work)
 
     def advance(self, interval: float, period: float, idle: bool) -> bool:
         """Tells whether the frame must be dropped to save time or charge."""
-        self._request.highest_rung = LEAN_RUNG if idle else len(INTER_ROWS)
+        self._request.highest_rung = LEAN_RUNG if idle else len(INTER_RUNGS)
         if self._governor:
             plan = self._governor.plan(interval, idle=idle)
             self._set(plan.tools, plan.frame_time, plan.work)
@@ -55,7 +59,8 @@ class Effort:
                 return True
         elif self._settings.cpu is not None:
             self.budget.seconds = self._settings.cpu * period
-        return self.budget.must_wait and not idle
+        pacer = self.budget.pacer
+        return pacer is not None and pacer.must_wait and not idle
 
     def grants_cabac(self) -> bool:
         """To be asked at a key frame. The governor's tools leave the entropy coder alone."""
@@ -78,8 +83,8 @@ class Effort:
             if is_all and used > 1.1 and not self._governor:
                 self._shortage.observe(self._settings, budget, engine, over=True)
         else:
-            self._entropy.observe(engine.rung, budget.stride > 1)
-            if self._settings.runtime is None or budget.is_limit:  # else it is the battery's doing
+            self._entropy.observe(engine.rung, budget.one_in > 1)
+            if self._settings.runtime is None or not budget.pacer:  # else it is the battery's doing
                 self._shortage.observe(self._settings, budget, engine, over=False)
 
     def _set(self, tools: Iterable[str] | None, seconds: float | None, work: int | None) -> None:

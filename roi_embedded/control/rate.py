@@ -9,15 +9,14 @@ from .bit_model import MAX_QP, BitModel
 # Measured on real clips: 5 QP halve a P frame and 7.5 a key frame, and the K of a middling scene.
 INTER_RATIO, INTRA_RATIO = 1.01748, 1.01162
 FIRST_INTER_K, FIRST_INTRA_K = 2.0, 1.6
+LEAST_INTRA_K = 0.4  # a black frame says nothing about the scene after it
 
 # The rest were chosen by PSNR at a bitrate.
 MEMORY_FRAMES = 5
 LONG_MEMORY_FRAMES = 45
 PRESENT_SHARE = 0.7  # of a frame's own activity in its QP: hard frames get more bits, not all
 LASTING_FRAMES = 40  # for which a scene tends to stay as hard as it is
-HORIZON_BUFFERS = (
-    2  # lengths of the buffer to be level with the bitrate in, or by the next key frame
-)
+HORIZON_BUFFERS = 2  # lengths of the buffer in which to be level, unless a key frame is sooner
 MIN_HORIZON_FRAMES = 6
 AGILITY = 0.5  # the part of the way to the wanted QP that a frame goes
 MAX_FALL = 1.0  # QP a frame: a finer QP also codes again what stands still
@@ -34,6 +33,7 @@ KEYFRAME_GOP_SHARE = 0.7  # the most of all the bits up to the next key frame
 # Inside a frame, the QP moves only to keep within these shares of the expected bits.
 LEAST_SHARE, MOST_SHARE = 0.4, 2.5
 IDLE_QP = 30
+BLANK_ACTIVITY = 20  # a macroblock: under this, a finer QP would find nothing to code
 
 
 class RateControl:
@@ -46,7 +46,7 @@ class RateControl:
         self._qp: float | None = None  # of the P frames
         self._activity = 0
         self._period = 0.0
-        self._is_lifted = False
+        self._is_lifted = self._is_outdated = False
         self.idle = False
         self.frames_worth = 1.0  # of bits for each coded frame, where a budget drops others
 
@@ -60,11 +60,15 @@ class RateControl:
         self._max_frame_bits = [level.max_frame_bits(settings, first) for first in (False, True)]
         self._only_keyframes = settings.keyframe_interval == 1
         self._period = self._period or float(1 / settings.frame_rate)
-        self._is_outdated = (rate or level_rate) != self._buffer.bitrate
+        self._is_outdated |= (rate or level_rate) != self._buffer.bitrate
+        if self._qp is not None and not self._spends_all:
+            self._qp, self._is_outdated = self._least_qp, True
+        self._blank_activity = BLANK_ACTIVITY * settings.columns * settings.rows
         self._buffer.resize(rate or level_rate, settings.buffer if rate else 1.0, self._period)
 
     def advance(self, interval: float, period: float) -> bool:
         """Tells whether the frame must be dropped to let the buffer drain."""
+        self._is_outdated |= not 0.5 < period / self._period < 2
         self._period = period
         self._buffer.drain(interval, period)
         return self._buffer.room < self._buffer.frame_bits / 2
@@ -99,7 +103,7 @@ class RateControl:
 
     def _keyframe_qp(self, request: FrameRequest, activity: int, room: float) -> float:
         """That of the P frames, since the core makes each macroblock finer by its lifetime."""
-        frames = request.keyframe_interval
+        frames = request.keyframe_lifetime
         if self._only_keyframes:
             return self._intra.qp_for(activity, self._target(MIN_HORIZON_FRAMES))
         most = max(KEYFRAME_GOP_SHARE * frames, 1) * self._buffer.frame_bits
@@ -133,7 +137,7 @@ class RateControl:
         if self._is_outdated:
             qp, self._is_outdated = wanted, False
         fall = MAX_FALL if model.frames > 3 and self._period < 0.2 else 3 * MAX_FALL
-        fall = 0 if self._is_lifted else fall
+        fall = 0 if self._is_lifted or activity < self._blank_activity else fall
         self._qp = max(qp + max(AGILITY * (wanted - qp), -fall), self._least_qp)
         return self._qp
 
@@ -152,3 +156,4 @@ class RateControl:
         if self._activity and (keyframe or not self.idle):
             model = self._intra if keyframe else self._inter
             model.observe(self._activity, min(request.qp + qp_raised, MAX_QP), bits)
+            self._intra.k = max(self._intra.k, LEAST_INTRA_K)

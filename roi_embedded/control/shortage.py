@@ -24,7 +24,7 @@ class Shortage:
         if self._warned or work is None:
             return
         under_floor = engine.repeated or over
-        is_short = engine.postponed > LEAST_POSTPONED * engine.changed + 1 or budget.stride > 1
+        is_short = engine.postponed > LEAST_POSTPONED * engine.changed + 1 or budget.one_in > 1
         self._frames = self._frames + 1 if under_floor or is_short else 0
         if self._frames < (1 if under_floor and budget.seconds is None else STARVED_FRAMES):
             return
@@ -32,8 +32,8 @@ class Shortage:
         amount = f"{work} work" if budget.seconds is None else f"{budget.seconds * 1e3:.3g} ms"
         if under_floor:
             result = "is under the floor for this picture size, so frames are repeated or late"
-        elif budget.stride > 1:
-            result = f"buys one whole picture in {budget.stride}, so the frame rate falls"
+        elif budget.one_in > 1:
+            result = f"buys one whole picture in {budget.one_in}, so the frame rate falls"
         else:
             result = "cannot renew the whole picture, so parts of it lag"
         need = engine.floor + (engine.demand or LEAN_WORK * settings.columns * settings.rows)

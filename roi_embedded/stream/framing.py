@@ -44,7 +44,7 @@ class Framing:
         self._engine.set_syntax(
             pps_id=self._pps_id,
             cabac=self._cabac,
-            may_weight=profile != "baseline",
+            weighted_pred=profile != "baseline",
             frame_num_bits=self._frame_num_bits,
         )
         self._set_limits()

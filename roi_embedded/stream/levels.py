@@ -8,8 +8,9 @@ REFERENCE_FRAMES = 2
 # At a fixed QP, the level leaves room for noisy video: this many bits a macroblock at QP 4 (the
 # most that one may take), and half as many for each 10 QP. Measured with a deviation of 10 levels.
 NOISY_BITS, HALVING_QPS = 3200, 10
-USUAL_QP = 20  # from here on, no level is taken for its bits that hardware decoders may lack
+USUAL_QP = 16  # from here on, no level is taken for its bits that hardware decoders may lack
 HIGHEST_COMMON_LEVEL = 41
+HIGHEST_PLAYED_LEVEL = 51  # at any QP: few decoders know level 6
 
 
 class Level(NamedTuple):
@@ -35,11 +36,12 @@ class Level(NamedTuple):
         return 576 if profile == "baseline" and self.number <= 30 else 0
 
     def max_frame_bits(self, settings: Settings, first: bool) -> float:
-        """By MinCR (A.3.1)."""
+        """By MinCR (A.3.1), and by the decoder's buffer."""
         macroblocks = float(self.macroblock_rate / settings.frame_rate)
         if first:
             macroblocks = max(settings.columns * settings.rows, self.macroblock_rate / 172)
-        return 8 * 384 * macroblocks / (4 if 31 <= self.number <= 40 else 2)
+        bits = 8 * 384 * macroblocks / (4 if 31 <= self.number <= 40 else 2)
+        return min(bits, 1000 * self.buffer_kilobits)
 
 
 LEVELS = (
@@ -73,11 +75,11 @@ def level_for(settings: Settings) -> Level:
     rate = settings.bitrate or settings.max_bitrate
     for level in LEVELS:
         if rate:
-            has_bits = rate <= 1000 * min(
-                level.kilobit_rate, level.buffer_kilobits / settings.buffer
-            )
+            seconds = max(settings.buffer, 1.5 / settings.frame_rate)  # as BitBuffer has it
+            has_bits = rate <= 1000 * min(level.kilobit_rate, level.buffer_kilobits / seconds)
         else:
-            has_bits = (qp >= USUAL_QP and level.number >= HIGHEST_COMMON_LEVEL) or (
+            highest = HIGHEST_COMMON_LEVEL if qp >= USUAL_QP else HIGHEST_PLAYED_LEVEL
+            has_bits = level.number >= highest or (
                 noisy_bits * settings.frame_rate <= 1000 * level.kilobit_rate
                 and noisy_bits <= level.max_frame_bits(settings, first=True)
             )

@@ -52,7 +52,7 @@ def test_more_work_is_used_and_buys_a_better_picture():
     frames = real_frames(count=60)
     full = statistics.mean(p_work(encode_all(frames, bitrate=100e3)))
     quality = []
-    for share in (0.05, 0.15, 0.6):
+    for share in (0.08, 0.2, 0.6):
         results = encode_all(frames, bitrate=100e3, work=int(share * full))
         quality.append(statistics.mean(map(luma_psnr, decode(stream_of(results)), frames)))
         assert statistics.mean(p_work(results)) > 0.7 * share * full

@@ -24,7 +24,8 @@ def test_the_core_runs_clean(tmp_path):
         "ASAN_OPTIONS": "detect_leaks=0",  # Python itself keeps memory to the end
         "PYTHONMALLOC": "malloc",
     }
-    tests = ["tests/core/test_conformance.py", "tests/core/test_budget.py", "-k", CASES]
+    files = [f"tests/core/test_{name}.py" for name in ("conformance", "budget", "light")]
+    tests = [*files, "-k", CASES]
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-qsx", *tests],
         cwd=tmp_path, env=os.environ | preload, capture_output=True, text=True,

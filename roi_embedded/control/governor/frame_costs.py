@@ -5,7 +5,7 @@ import math
 from ...result import FrameStats
 from ...settings import MAX_FPS, Settings
 from ..device import DeviceModel
-from ..work_budget import MAX_GAP_SECONDS
+from ..frame_pacer import MAX_GAP_SECONDS
 
 # A recording must keep up with its camera, and leave the camera and the output some time.
 REAL_TIME_SHARE = 0.9
