@@ -13,7 +13,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         action="append",
         metavar="WHAT",
         help="where to spend bits and work: none (default), auto, face, rhythm, skin, saliency, "
-        "objects or a rectangle X,Y,W,H. Repeat it, or join several with +. "
+        "objects, yunet (faces, with the yunet extra) or a rectangle X,Y,W,H. "
+        "Repeat it, or join several with +. "
         "face takes options: face:mark=X,Y,W,H:sensitivity=1.2:skin=77-127,133-173",
     )
     add(
