@@ -9,7 +9,7 @@ from .rectangle cimport Rectangle, shared_area
 
 cdef enum:
     FULL = 255
-    CELL_SHARE = 2  # painted twice, a quarter of a macroblock fills it
+    CELL_SHARE = 4  # painted twice, an eighth of a macroblock fills it: a missed hand costs most
 
 ctypedef struct Cover:
     uint8_t *shares  # of FULL, a macroblock
@@ -40,7 +40,7 @@ cdef inline void paint_box(Rectangle box, Cover cover) noexcept nogil:
         for column in range(box.left >> 4, box.right + 15 >> 4):
             block = cover.shares + row * cover.columns + column
             inside = shared_area(box, Rectangle(16 * column, 16 * row, 16 * column + 16, bottom))
-            block[0] = min(block[0] + CELL_SHARE * inside, <int>FULL)
+            block[0] = min(block[0] + 2 * inside, <int>FULL)
 
 
 cdef inline bint meets(const uint8_t *block, int way, int steps) noexcept nogil:

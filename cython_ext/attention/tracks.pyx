@@ -21,6 +21,7 @@ cdef enum:
     # A ship or a shadow creeps. A subject proves itself when some of it moves briskly, twice.
     BRISK_SHARE = 32
     PROOFS = 2
+    SURE = 6  # proofs, after which it may slow down as it likes
     WALKING_SHARE = 24
     MAX_GROWTH = 3  # beyond what was brisk: a bird that passes does not make a ship a subject
     BLINK = 6  # how long a subject is kept when it has vanished,
@@ -90,11 +91,11 @@ cdef int slide(int *start, int *end, int new_start, int new_end, bint is_moving)
 
 cdef void judge(Track *track, const Group *group) noexcept:
     if group.brisk >= max(group.size // BRISK_SHARE, 2):
-        track.proofs = min(track.proofs + 1, REST // LINGER)
+        track.proofs = min(track.proofs + 1, <int>SURE)
         track.proven_area = max(area(track.box), track.proven_area)
     elif area(group.box) > MAX_GROWTH * track.proven_area:
         track.proofs = track.proven_area = 0
-    elif group.moved > BRISK_SHARE * max(group.brisk, 1):  # it creeps, and is not at rest
+    elif track.proofs < SURE and group.moved > BRISK_SHARE * max(group.brisk, 1):  # it creeps
         track.proofs //= 2
 
 

@@ -10,10 +10,10 @@ from .face import FaceDetector
 from .objects import ObjectDetector
 from .scene import Scene, Task
 from .subjects import SubjectDetector
-from .weights import FULL_INTEREST, INTEREST_OF_SCORE, zone_table
+from .weights import INTEREST_OF_SCORE, zone_table
 
-# The rings cover what moves between looks, so `auto` looks five times a second, and twice as
-# often while a face is lively. More would cost over a tenth of x264 veryfast's time at QCIF.
+# The rings cover what moves between looks, so `auto` follows faces five times a second, and twice
+# as often while one is lively.
 PACE = 6
 LIVELY = 16  # a face that moves by a sixteenth of its width between looks
 LEAVING = 20  # frames before a face reaches a side: viewers then look at what is coming in
@@ -29,8 +29,9 @@ MAX_MOVING_SHARE = 3  # motion in more than a third of the picture singles nothi
 MIN_SUBJECT_SHARE = 200  # a subject fills at least this part of the picture,
 RIM = 10  # and keeps a tenth of the width from its sides
 
-# Interest inside a zone and in the ring around it. Beside a face in close-up, a body is scenery.
-HEAD, BODY = zone_table(240, 41), zone_table(FULL_INTEREST, 27)
+# Interest inside a zone and in the ring around it. On hall and road, a body's costs the whole frame
+# what the true mask does at full interest. Beside a face in close-up, a body is nearly scenery.
+HEAD, BODY = zone_table(250, 41), zone_table(216, 41)
 FACE_IN_CLOSE_UP, BODY_IN_CLOSE_UP = INTEREST_OF_SCORE, zone_table(41, 0)
 CLOSE_UP = 6  # a face higher than a sixth of the picture
 MIN_HEAD = 22  # pixels: wherever it falls, some macroblock has enough of it

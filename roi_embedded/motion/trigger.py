@@ -55,6 +55,10 @@ class MotionTrigger:
         check_lead_in(self.settings.before, KEYFRAME_INTERVAL, encoder.settings, lead_in_bytes)
         self._lookout = Lookout(encoder.settings, self.settings)
         self._lead_in = LeadIn(self.settings.before, lead_in_bytes)
+        # Rate control and the key frame's QP both depend on when the next one is due.
+        frames = max(int(KEYFRAME_INTERVAL * encoder.settings.frame_rate), 1)
+        if not 0 < encoder.settings.keyframe_interval <= frames:
+            encoder.reconfigure(keyint=frames)
         self.recording = False
         self._origin: float | None = None
         self._time = 0.0

@@ -31,6 +31,12 @@ def test_a_visitor_is_favoured_whole_and_kept_while_still(empty_frames):
     assert not favoured(focuses[-1])[:, :5].any(), "a trail"
 
 
+def test_a_visitor_who_slows_to_a_shuffle_is_kept():
+    places = [2 * n for n in range(40)] + [80 + n // 6 for n in range(120)]
+    focuses = looks(filmed([PLACE] * 30 + [with_visitor(x, 32, TALL) for x in places]), ROI)
+    assert all(focus.regions for focus in focuses[50:])
+
+
 def test_a_visitor_who_has_left_leaves_nothing_behind():
     frames = visit(5, (1, 3))
     _, results = encoded(frames, qp=32, roi=ROI)
