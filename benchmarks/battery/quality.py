@@ -25,7 +25,7 @@ def outings(folder):
 
 def main():
     print("Mean luma PSNR in dB at 100 kbit/s. The rivals are chosen with hindsight.")
-    print(f"{'clips':12}{'load':>8}{'governor':>10}{'fixed':>8}{'table':>8}{'left':>7} changes")
+    print(f"{'clips':12}{'load':>8}{'governor':>10}{'fixed':>8}{'table':>8}{'left':>7}")
     for day, outing in outings(footage.parser(__doc__).parse_args().clips):
         ladder = outing.device.ladder
         affordable = [rung.tools for rung in ladder if rung.work >= 0.7 * outing.work][:2]
@@ -34,7 +34,7 @@ def main():
         print(
             f"{day:12}{outing.load_share():8.0%}{governed.psnr:10.2f}{fixed.psnr:8.2f}"
             f"{f'{table.psnr:.2f}' if table else 'none':>8}"
-            f"{governed.left:7.1%}{governed.tool_changes:8}",
+            f"{governed.left:7.1%}",
             flush=True,
         )
 

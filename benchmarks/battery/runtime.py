@@ -7,6 +7,7 @@ from statistics import median
 
 from roi_embedded.control.governor import Governor
 from tests.support.battery import StandInEncoder, seeded_discharge
+from tests.support.hats import STEPPED_GAUGES, stepped_discharge
 from tests.support.real_discharge import Outing
 from tests.support.video import real_frames
 
@@ -53,8 +54,8 @@ def main():
     for name, modelled in (("Stand-in, wrong model", True), ("Stand-in, no model", False)):
         runs = [each for each in discharges if each.modelled == modelled]
         summary(name, [(each.met, each.left if each.limited else None) for each in runs])
-    changes = [each.recording.tool_changes for each in discharges]
-    print(f"Changes of tools in a run: median {median(changes):g}, most {max(changes)}")
+    for name, show in STEPPED_GAUGES.items():
+        summary(name, [stepped_discharge(2000 + run, show) for run in range(arguments.runs // 10)])
     summary("Real encoder", [real_discharge(seed) for seed in range(arguments.real_runs)])
     print(f"The governor takes {microseconds_a_frame():.1f} microseconds a frame")
 

@@ -113,12 +113,6 @@ class Recording:
     notices: list[tuple[int, str]]  # with the frame that each came at
     stopped: bool  # at the reserve
 
-    @property
-    def tool_changes(self):
-        """Key frames are left out, since what they borrow buys more tools."""
-        sets = [stats.tools for stats in self.frames if stats.type == "P"]
-        return sum(first != second for first, second in pairwise(sets))
-
     def mean_work(self, start=0.0, end=1.0):
         """Of a macroblock, between two shares of the recording."""
         part = self.frames[int(start * len(self.frames)) : int(end * len(self.frames))]

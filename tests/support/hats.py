@@ -1,8 +1,19 @@
 """What the drivers of battery HATs show, after their own source, for a given cell."""
 
+import random
+
 from roi_embedded.power import Gauge, Reading
 from roi_embedded.power.cell import interpolate
-from tests.support.battery import write_supply
+from tests.support.battery import (
+    DEVICE,
+    FRAMES,
+    RESERVE,
+    RUNTIME,
+    StandInEncoder,
+    battery_for,
+    record,
+    write_supply,
+)
 
 # Millivolts and percent, from pisugar_2_battery.c. Its slope between two rows is an integer
 # division that gives 0, so it shows the row under the voltage.
@@ -72,7 +83,7 @@ class Behind(Gauge):
 
     def read(self):
         shown = self._show(self.battery)
-        return Reading(shown) if isinstance(shown, float) else shown
+        return shown if isinstance(shown, Reading | None) else Reading(shown)
 
 
 def _by_table(table):
@@ -89,3 +100,11 @@ STEPPED_GAUGES = {
     "steps of 25%": lambda battery: battery.charge // 0.25 * 0.25,
     "steps of 20%, rounded up": lambda battery: -(-battery.charge // 0.2) * 0.2,
 }
+
+
+def stepped_discharge(seed, show):
+    """From 70% charge or more. Returns whether the runtime was met, and the charge left over."""
+    chance = random.Random(seed)
+    battery = battery_for(4000 * 2 ** chance.random(), charge=min(chance.uniform(0.7, 1.2), 1))
+    encoder = StandInEncoder(battery=Behind(battery, show), runtime=RUNTIME, device=DEVICE)
+    return not record(encoder.encode, FRAMES + 1).stopped, battery.charge - RESERVE

@@ -18,7 +18,6 @@ RUNTIME = 8 * 3600
 class Run:
     psnr: float  # of FFmpeg's pictures
     left: float  # true charge above the reserve; below zero, the runtime was missed
-    tool_changes: int
 
 
 class Outing:
@@ -52,7 +51,7 @@ class Outing:
 
         recording = record(encode, len(self.frames) + 1)
         left = -1 if recording.stopped else battery.charge - RESERVE
-        return Run(self._psnr(stream[: len(self.frames)]), left, recording.tool_changes)
+        return Run(self._psnr(stream[: len(self.frames)]), left)
 
     def by_rule(self, settings_at) -> Run:
         """`settings_at` gives the encoder's settings for the charge that the gauge shows."""
@@ -68,7 +67,7 @@ class Outing:
                 stream.append(result.data)
                 cpu_seconds = result.stats.work * self.device.seconds_per_work
                 battery.drain(battery.speed / FPS, battery.speed * cpu_seconds)
-        return Run(self._psnr(stream), battery.charge - RESERVE, len(history) - 2)
+        return Run(self._psnr(stream), battery.charge - RESERVE)
 
     def best_fixed(self, tool_sets, attempts=3) -> Run:
         """With hindsight: each set of tools under the largest budget that lasts."""
