@@ -4,7 +4,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
 from ..h264.cursor cimport Cursor
 from ..h264.frame cimport Frame
 from ..h264.inter cimport MvRange
-from ..h264.macroblock cimport Coded, Residual
+from ..h264.macroblock cimport Coded, Residual, Vector
 from ..h264.scans cimport CATEGORY_COUNT
 from ..kernels.table cimport Planes
 from ..memory cimport Arena
@@ -35,6 +35,8 @@ cdef struct Analyser:
     Plan plan
     int64_t stage_end  # the plan's limit for the stage under way
     MvRange mv_range
+    Vector found_mv  # by the last search, whichever mode won
+    int leap_credit  # how well looking far has paid of late
     const Planes *source_rows
     uint8_t *source  # a block
     uint8_t *sought  # the source as it would look in the reference, before weighted prediction

@@ -1,4 +1,4 @@
-"""Motion search for one partition: candidates, a diamond of whole pixels, then fractions.
+"""Motion search for one partition: candidates, a diamond of whole pixels, rings, then fractions.
 
 Vectors are compared four at a time, with a check of the share after each step. Which of them wins
 cannot be foreseen, so its number rides in the low bits of its cost, and no branch is taken.
@@ -16,11 +16,17 @@ from ..intmath cimport clamp, log2_quarters, magnitude
 from ..kernels.table cimport BLOCK_BYTES, BLOCK_CHROMA, SIZE_16X16, CompareBetweenFn
 from ..meter cimport OP_FINE_SAD, OP_PREDICT, OP_SAD, OP_SATD, OP_SEARCH, charge
 from .analyser cimport has_share, sad_of_bits
-from .tools cimport FINE_SEARCH, HALFPEL, QUARTERPEL, SATD, WIDE_SEARCH
+from .tools cimport EXHAUSTIVE, FINE_SEARCH, HALFPEL, QUARTERPEL, SATD
 
 cdef enum:
     MAX_DIAMOND_STEPS = 16
-    WIDEST_RING = 16
+    WIDEST_RING = 32  # pixels
+    MAX_LEAPS = 4
+    # A poor match earns a unit of credit, and a leap earns the reward times the share of the cost
+    # that it saved. Chosen by PSNR against work, in fast motion at 1080p and in foreman.
+    LEAP_PRICE = 16
+    LEAP_REWARD = 600
+    MAX_LEAP_CREDIT = 128
     NO_COST = 1 << 28
     # Search costs, as bits at lambda; chosen by BD-rate against work.
     FAIR_MATCH_BITS = 200 * 16  # over this, four more candidates are tried
@@ -152,6 +158,21 @@ cdef inline bint try_rings(Walk *walk) noexcept nogil:
     return walk.cost < cost
 
 
+cdef Vector leap(Walk *walk, Vector guess) noexcept nogil:
+    """From ring to ring. Where that has not paid of late, only one poor match in a few tries."""
+    cdef Analyser *self = walk.analyser
+    cdef int cost = walk.cost, leaps = 0
+    self.leap_credit += 1
+    if self.leap_credit < LEAP_PRICE and not self.plan.tools & EXHAUSTIVE:
+        return guess
+    while leaps < MAX_LEAPS and walk.cost > sad_of_bits(self, POOR_MATCH_BITS) and try_rings(walk):
+        guess, leaps = descend(walk), leaps + 1
+    self.leap_credit = clamp(
+        self.leap_credit - LEAP_PRICE + (cost - walk.cost) * LEAP_REWARD // cost,
+        0, MAX_LEAP_CREDIT)
+    return guess
+
+
 cdef inline int cost_between(Walk *walk, CompareBetweenFn compare, int x, int y) noexcept nogil:
     cdef int fraction = fraction_of(x, y)
     cdef ptrdiff_t offset = walk.offset + (y >> 2) * walk.stride + (x >> 2)
@@ -246,14 +267,15 @@ cdef void search_whole(Analyser *self, Search *search, int reference) noexcept n
         search.predicted = predict_whole_mv(near, reference)
     find_sought(self)
     cdef Walk walk = start_walk(self, search)
-    try_four(&walk, search.predicted, first, given[1], near.left.mvs[3])
+    try_four(&walk, search.predicted, first, given[1], self.found_mv)
     if walk.cost > sad_of_bits(self, FAIR_MATCH_BITS) and not reference:
         try_four(&walk, near.top.mvs[12], near.top_right.mvs[12], given[2], Vector(0, 0))
     guess = descend(&walk)
-    if self.plan.tools & WIDE_SEARCH and walk.cost > sad_of_bits(self, POOR_MATCH_BITS):
-        if try_rings(&walk):
-            guess = descend(&walk)
+    if walk.cost > sad_of_bits(self, POOR_MATCH_BITS):
+        guess = leap(&walk, guess)
     search_fractions(&walk, search, guess)
+    if not reference:
+        self.found_mv = search.mv
 
 
 cdef void search_partition(

@@ -23,8 +23,7 @@ cpdef enum Tool:
     FINE_SEARCH = 1 << 15  # steps around the estimated quarter-pel vector
     SATD = 1 << 16
     BOTH_TRANSFORMS = 1 << 17
-    WIDE_SEARCH = 1 << 18
+    INTRA_TRIAL = 1 << 18  # in a P frame, intra is precoded beside inter
     PARTITION_REFERENCES = 1 << 19  # a reference for each partition
     REFINE_MV = 1 << 20
     EXHAUSTIVE = 1 << 21
-    INTRA_TRIAL = 1 << 22  # in a P frame, intra is precoded beside inter

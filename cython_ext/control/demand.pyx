@@ -3,6 +3,7 @@ from libc.string cimport memset
 
 from ..h264.quantizers cimport QSTEP
 from ..intmath cimport clamp, log2_quarters
+from ..meter cimport TICKS_PER_WORK
 from .bits cimport load_of
 from .history cimport DECAY_MEMORY, wants_refining
 from .ladder cimport highest_rung, lowest_rung, rung_for, ticks_for
@@ -69,6 +70,8 @@ cdef void plan_inter_sites(Policy *policy, int64_t spare) noexcept nogil:
     cdef int index, favoured
     cdef Site *site
     memset(demands, 0, sizeof(demands))
+    spare += <int64_t>(policy.request.refresh_end - policy.request.refresh_start) * (
+        policy.reserves.refresh - INTRA_DEMAND * TICKS_PER_WORK)  # its worst case is rare
     for index in range(policy.frame.count):
         site = &policy.sites[index]
         plan_site(policy, index, turn)
@@ -89,6 +92,7 @@ cdef void plan_inter_sites(Policy *policy, int64_t spare) noexcept nogil:
         policy.rung -= 1
     for favoured in range(2):
         cutoffs[favoured] = max(cutoff_of(rung_for(policy, policy.rung, favoured)), 1)
+    cutoffs[0] = lowest_cutoff(policy, demands, cutoffs[0], spare)
     for index in range(policy.frame.count):
         site = &policy.sites[index]
         site.demand = (
@@ -112,6 +116,20 @@ cdef int64_t ticks_on(const Policy *policy, const Demands demands, int number) n
     return (
         ticks_of(policy, demands[0], rung_for(policy, number, False))
         + ticks_of(policy, demands[1], rung_for(policy, number, True)))
+
+
+cdef int lowest_cutoff(
+    const Policy *policy, const Demands demands, int cutoff, int64_t spare
+) noexcept nogil:
+    """What the rung leaves over goes to more looks, as far as the rung above would take them."""
+    cdef const Rung *rung = rung_for(policy, policy.rung, False)
+    cdef int lowest = max(cutoff_of(rung_for(policy, policy.rung + 1, False)), 1)
+    spare -= favoured_ticks(policy, demands[1])
+    while cutoff > lowest and (
+        ticks_for(demands[0][cutoff - 1], rung, policy.ladder.appetite) <= spare
+    ):
+        cutoff -= 1
+    return cutoff
 
 
 cdef void take_turns(Policy *policy, int64_t spare) noexcept nogil:
@@ -172,6 +190,7 @@ cdef void sum_bands(Policy *policy) noexcept nogil:
         for index in range(ledger.first, ledger.end):
             site = &policy.sites[index]
             if is_refreshed(policy, index):
+                ledger.work.refundable += policy.reserves.refresh
                 site.demand, site.change = INTRA_DEMAND, max(site.change, luma_sad(site.settled))
             if site.demand:
                 ledger.work.demand_left[site.favoured] += site.demand

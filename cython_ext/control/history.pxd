@@ -1,7 +1,7 @@
 # What each look teaches about its macroblock, for the frames after it.
 from libc.string cimport memcpy
 
-from ..analyse.analyser cimport Trial
+from ..analyse.analyser cimport Analyser, Trial
 from ..analyse.plan cimport Plan
 from ..h264.cursor cimport Cursor
 from ..h264.frame cimport SKIP_STILL
@@ -27,10 +27,10 @@ cdef inline bint wants_refining(const Site *site, int qp) noexcept nogil:
     return qp <= site.settled_qp - REFINING_GAP
 
 
-cdef inline void settle(
-    const Ledger *ledger, Site *site, const Plan *plan, const Trial *best
-) noexcept nogil:
+cdef inline void settle(const Ledger *ledger, Site *site, const Analyser *analyser) noexcept nogil:
     """Accepts the macroblock in hand as it now stands in the picture."""
+    cdef const Plan *plan = &analyser.plan
+    cdef const Trial *best = analyser.best
     cdef const Cursor *at = ledger.at
     cdef const Macroblock *mb = &at.frame.macroblocks[at.index]
     cdef int root
@@ -52,6 +52,7 @@ cdef inline void settle(
         root * LUMA_SAD_OF_ERROR >> 4)
     site.settled[4] = site.settled[5] = root * CHROMA_SAD_OF_ERROR >> 4
     if not at.frame.keyframe:
+        site.mv = analyser.found_mv  # an intra macroblock hands on what its search found
         follow_pixels(ledger, site, mb, best)
 
 

@@ -40,7 +40,9 @@ cdef inline void price_reserves(Policy *policy) noexcept nogil:
         reserves.skip += 3 * cost[<int>OP_PREDICT] + cost[<int>OP_DEBLOCK_MOVED]
     reserves.refresh_levels = (
         cost[<int>OP_VISIT] + 16 * cost[<int>OP_INTRA_MODE] + precoded + 16 * level)
-    reserves.refresh = reserves.refresh_levels + quantizing + written + held
+    reserves.refresh = reserves.refresh_levels + written
+    if policy.is_exact:
+        reserves.refresh += quantizing + held
     reserves.margin = max(searching, quantizing) + written + 32 * element + held
     if policy.slice_bytes:  # a macroblock that does not fit is coded a second time
         reserves.skip += cost[<int>OP_SLICE] // SKIPS_IN_A_SLICE + 1

@@ -72,6 +72,7 @@ cdef inline void release_reserve(Ledger *ledger, int index) noexcept nogil:
     ledger.work.refundable -= copy if policy.sites[index].demand else 0
     if is_refreshed(policy, index):
         ledger.work.reserved -= policy.reserves.refresh
+        ledger.work.refundable -= policy.reserves.refresh
 
 
 cdef inline bint wants_a_look(const Ledger *ledger, const Site *site) noexcept nogil:

@@ -173,7 +173,7 @@ cdef inline void commit(Band *band, Site *site, Look look) noexcept nogil:
     else:
         store_macroblock(at, &best.coded, band.writer.progress.last_qp)
     if look == ANALYSED:
-        settle(ledger, site, &band.analyser.plan, best)
+        settle(ledger, site, &band.analyser)
     if skipped:
         ledger.skipped += 1
         return

@@ -30,8 +30,8 @@ class BitBuffer:
         self._queued += bits
         self._excess = self._excess + bits
 
-    def forfeit_credit(self) -> None:
-        self._excess = max(self._excess, 0)
+    def forfeit_credit(self, kept_frames: float = 0) -> None:
+        self._excess = max(self._excess, -kept_frames * self.frame_bits)
 
     @property
     def room(self) -> float:

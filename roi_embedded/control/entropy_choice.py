@@ -9,10 +9,11 @@ from .ladder import LEAN_RUNG, WHOLE_RUNG
 
 # Shares of the frames since the last key frame, chosen by PSNR in x264 ultrafast's time.
 STARVED_SHARE = 0.3  # under the rung before the whole one, at which CABAC goes
-RICH_SHARE = 0.8  # two rungs over the lean one, at which it comes back
+RICH_SHARE = 0.8  # on the lean rung or over it, at which it comes back
 LEAST_FRAMES = 8  # to judge by
 CABAC_WORK_A_BIT = 6
-FIRST_SHARE = 1 / 3  # of the budget: if the bitrate alone takes more, a stream starts without it
+# A stream starts without it unless the budget has this much a macroblock beside that.
+MOVING_WORK = 550
 
 
 class EntropyChoice:
@@ -20,13 +21,16 @@ class EntropyChoice:
         seconds = settings.seconds_a_frame
         work = settings.work if seconds is None else seconds * 1e9
         bits = (settings.bitrate or 0) / settings.frame_rate
-        self._affords = work is None or CABAC_WORK_A_BIT * bits < FIRST_SHARE * work
+        self._affords = (
+            work is None
+            or CABAC_WORK_A_BIT * bits + MOVING_WORK * settings.columns * settings.rows < work
+        )
         self._frames = self._starved = self._rich = 0
 
     def observe(self, rung: int, drops_frames: bool) -> None:
         self._frames += 1
         self._starved += drops_frames or rung < WHOLE_RUNG - 1
-        self._rich += not drops_frames and rung >= LEAN_RUNG + 2
+        self._rich += not drops_frames and rung >= LEAN_RUNG
 
     def affords_cabac(self, has_budget: bool) -> bool:
         """For the frames from this key frame to the next."""

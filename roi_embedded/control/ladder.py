@@ -40,7 +40,7 @@ INTER_RUNGS = (
     RungSpec("satd", 0.4, 0, (2.3,) * 3),
     RungSpec("multiref intra4x4", 0.3, 0, (2.8,) * 3),
     RungSpec("partition_references exhaustive", 0.25, 0, (3.6,) * 3),
-    RungSpec("rdo wide_search", 0.2, 0, (5,) * 3),
+    RungSpec("rdo", 0.2, 0, (5,) * 3),
     RungSpec("refine_mv sub8x8", 0.12, 0, (8,) * 3),
 )
 WHOLE_RUNG = INTER_RUNGS.index(WHOLE)  # the lowest with clean pictures: fewer frames beat a lower

@@ -32,6 +32,7 @@ LIMIT_SHARE = 0.97
 KEYFRAME_GOP_SHARE = 0.7  # the most of all the bits up to the next key frame
 # Inside a frame, the QP moves only to keep within these shares of the expected bits.
 LEAST_SHARE, MOST_SHARE = 0.4, 2.5
+KEPT_FRAMES = 2  # of unspent bits that pass a key frame, so that each segment has the bitrate
 IDLE_QP = 30
 BLANK_ACTIVITY = 20  # a macroblock: under this, a finer QP would find nothing to code
 
@@ -104,6 +105,7 @@ class RateControl:
     def _keyframe_qp(self, request: FrameRequest, activity: int, room: float) -> float:
         """That of the P frames, since the core makes each macroblock finer by its lifetime."""
         frames = request.keyframe_lifetime
+        self._buffer.forfeit_credit(KEPT_FRAMES + 1)  # this frame's own have drained already
         if self._only_keyframes:
             return self._intra.qp_for(activity, self._target(MIN_HORIZON_FRAMES))
         most = max(KEYFRAME_GOP_SHARE * frames, 1) * self._buffer.frame_bits

@@ -65,7 +65,7 @@ class WorkBudget:
     def settle(self, engine: Engine, period: float, work: int, cpu_ns: int) -> int:
         """Returns the work that the frame borrowed."""
         if self.seconds is not None:
-            used = cpu_ns / (self.seconds * 1e9)
+            used = (cpu_ns + self.pace.untimed_ns) / (self.seconds * 1e9)
         elif self.work is not None:
             used = work / self.work
         else:
