@@ -19,6 +19,11 @@ from .loop.band cimport Band, allocate_bands
 from .loop.frames cimport code_frame
 from .memory cimport Arena, Borrowed
 from .meter cimport OPERATION_COUNT, OP_PREDICT, OP_SLICE, OP_VISIT, TICKS_PER_WORK, unlimited
+from .threads cimport stop_threads
+
+
+cimport cython
+
 
 
 cdef int64_t ticks_of(work) except -1:
@@ -47,6 +52,7 @@ cdef int fill_ladder(Ladder *ladder, rungs, int lean) except -1:
     return 0
 
 
+@cython.no_gc_clear  # the arena must outlive the threads
 cdef class Engine:
     """Codes frames of I420 into slices. The attributes describe the last frame."""
     cdef Arena arena
@@ -89,6 +95,10 @@ cdef class Engine:
         self.bands = allocate_bands(self.arena, self.policy)
         self.ranker = Ranker()
         self.ranker.attach(self.arena, self.policy.ledgers, self.threads)
+
+    def __dealloc__(self):
+        if self.policy:
+            stop_threads(&self.policy.threads)
 
     def set_syntax(self, *, int pps_id, bint cabac, bint weighted_pred, int frame_num_bits):
         self.frame.pps_id, self.frame.cabac, self.frame.weighted_pred = pps_id, cabac, weighted_pred

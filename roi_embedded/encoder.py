@@ -58,6 +58,7 @@ class Encoder:
         self._frame_number = 0
         self._last_frame: Any = None  # or its squared error, where it could not be kept
         self.idle = False  # nothing happens in the scene: take the lean path, and rest detectors
+        self.live = False  # frames come in real time: with no budget, take one that keeps up
         self._apply(settings)
 
     @property
@@ -89,7 +90,7 @@ class Encoder:
         repeat of the frame before. `regions` (rectangles) and `weights` (a number for each
         macroblock) say where a viewer looks.
         """
-        started = thread_time_ns()
+        started, arrived = thread_time_ns(), perf_counter_ns()
         given = self._reader.take(frame)
         requested = keyframe or self._schedule.requested
         self._choose_type(time, requested, drop)
@@ -103,6 +104,9 @@ class Encoder:
         result = self._wrap(slices, packets, focus)
         self._keep(frame, pixels)
         self._settle(result.stats, started, core_ended)
+        if self.live:
+            cpu_ns, wall_ns = int(result.stats.cpu_ms * 1e6), perf_counter_ns() - arrived
+            self._effort.follow_live_source(cpu_ns, wall_ns, self._clock.period)
         return result
 
     def headers(self) -> bytes:
@@ -158,7 +162,8 @@ class Encoder:
         request.keyframe = requested or (schedule.due and not drop)
         request.drop = drop and not request.keyframe
         request.may_cut = schedule.may_cut and not self.idle
-        request.frames_left, request.keyframe_lifetime = schedule.frames_left, schedule.lifetime
+        request.frames_left = schedule.frames_left
+        request.keyframe_lifetime = 1 if self.idle else schedule.lifetime  # none is worth deepening
         request.refresh_start, request.refresh_end = schedule.refresh(request.drop)
         if request.keyframe and self._framing.renew(self._effort.grants_cabac()):
             schedule.requested = True  # even if this frame is refused: the headers are new

@@ -160,6 +160,10 @@ class Settings:
         return 0 if self.intra_refresh else max(round(10 * self.frame_rate), 10)
 
     @property
+    def has_budget(self) -> bool:
+        return any(v is not None for v in (self.frame_time, self.cpu, self.work, self.battery))
+
+    @property
     def seconds_a_frame(self) -> float | None:
         """The CPU time that `frame_time` or `cpu` gives each frame."""
         if self.cpu is not None:

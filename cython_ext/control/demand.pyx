@@ -70,8 +70,9 @@ cdef void plan_inter_sites(Policy *policy, int64_t spare) noexcept nogil:
     cdef int index, favoured
     cdef Site *site
     memset(demands, 0, sizeof(demands))
-    spare += <int64_t>(policy.request.refresh_end - policy.request.refresh_start) * (
-        policy.reserves.refresh - INTRA_DEMAND * TICKS_PER_WORK)  # its worst case is rare
+    if not policy.is_exact:  # the worst case of a refresh is rare
+        spare += <int64_t>(policy.request.refresh_end - policy.request.refresh_start) * (
+            policy.reserves.refresh - INTRA_DEMAND * TICKS_PER_WORK)
     for index in range(policy.frame.count):
         site = &policy.sites[index]
         plan_site(policy, index, turn)

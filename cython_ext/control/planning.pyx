@@ -91,7 +91,8 @@ cdef void open_ledgers(Policy *policy) noexcept nogil:
 
 
 cdef inline void in_each_band(Policy *policy, Job job) noexcept nogil:
-    policy.helper_ns += run_in_parallel(job, policy.ledgers, sizeof(Ledger), policy.bands)
+    policy.helper_ns += run_in_parallel(
+        &policy.threads, job, policy.ledgers, sizeof(Ledger), policy.bands)
 
 
 cdef void take_region_weights(Policy *policy) noexcept nogil:

@@ -6,6 +6,7 @@ from ..h264.frame cimport Cell, Frame
 from ..h264.macroblock cimport Vector
 from ..h264.picture cimport planes_at
 from ..kernels.table cimport Planes
+from ..threads cimport ThreadPool
 
 
 cdef enum:
@@ -176,6 +177,7 @@ cdef struct Policy:
     int postponed  # those of them that the budget does not reach
     int64_t floor_ticks
     int64_t demand_ticks  # what the frame would take beyond that, on the lean rung
+    ThreadPool threads
     int64_t helper_ns  # CPU time of the other threads
 
     int kept_references

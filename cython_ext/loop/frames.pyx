@@ -19,7 +19,8 @@ cdef void code_frame(Policy *policy, Band *bands) noexcept nogil:
         return
     plan_frame(policy)
     start_frame(policy.frame)
-    policy.helper_ns += run_in_parallel(<Job>code_band, bands, sizeof(Band), policy.bands)
+    policy.helper_ns += run_in_parallel(
+        &policy.threads, <Job>code_band, bands, sizeof(Band), policy.bands)
     keep_both = review_frame(policy)
     keep_as_reference(policy.frame, keep_both)
     for band in range(policy.bands):

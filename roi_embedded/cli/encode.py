@@ -64,6 +64,7 @@ def run(arguments: Namespace) -> None:
         video = source.format
         keywords = stream_defaults(arguments, video.fps) | flags.encoder_keywords(arguments)
         encoder = Encoder(**video.keywords(), **keywords)
+        encoder.live = source.live
         trigger = None if watching is None else MotionTrigger(encoder, **watching)
         note_padding(video)
         frames = paced(source) if needs_pacing(arguments) and not source.live else source

@@ -10,6 +10,7 @@ from ..result import FrameStats
 from ..settings import Settings
 from .entropy_choice import EntropyChoice
 from .frame_pacer import MAX_GAP_SECONDS, FramePacer
+from .keep_up import KeepUp
 from .ladder import ALL_EFFORTS, INTER_RUNGS, LEAN_RUNG, TOOL_BITS, build_ladders, mask_of
 from .shortage import Shortage
 from .work_budget import WorkBudget
@@ -27,6 +28,7 @@ class Effort:
         self._governor: Governor | None = None
         self._shortage = Shortage()
         self._ladder_for: object = None
+        self._keep_up = KeepUp()
         self.budget = WorkBudget()
 
     def reconfigure(self, settings: Settings) -> None:
@@ -39,8 +41,10 @@ class Effort:
             from .governor import Governor
 
             self._governor = Governor(settings)
+        if settings.has_budget:
+            self._keep_up = KeepUp()
         is_limit = settings.frame_time is not None or settings.work is not None
-        if is_limit or not (settings.cpu or self._governor):
+        if is_limit or not (settings.has_budget or self._keep_up.engaged):
             self.budget.pacer = None
         elif not self.budget.pacer or settings.cpu != self._settings.cpu:
             self.budget.pacer = FramePacer()
@@ -59,6 +63,9 @@ class Effort:
                 return True
         elif self._settings.cpu is not None:
             self.budget.seconds = self._settings.cpu * period
+        elif self._keep_up.engaged:
+            self.budget.pacer = self.budget.pacer or FramePacer()
+            self._set(None, self._keep_up.cores * period, None)
         pacer = self.budget.pacer
         return pacer is not None and pacer.must_wait and not idle
 
@@ -86,6 +93,10 @@ class Effort:
             self._entropy.observe(engine.rung, budget.one_in > 1)
             if self._settings.runtime is None or not budget.pacer:  # else it is the battery's doing
                 self._shortage.observe(self._settings, budget, engine, over=False)
+
+    def follow_live_source(self, cpu_ns: int, wall_ns: int, period: float) -> None:
+        if not self._settings.has_budget:
+            self._keep_up.observe(cpu_ns / 1e9, wall_ns / 1e9, period)
 
     def _set(self, tools: Iterable[str] | None, seconds: float | None, work: int | None) -> None:
         self.budget.seconds, self.budget.work = seconds, work

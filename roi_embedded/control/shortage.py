@@ -39,8 +39,8 @@ class Shortage:
         need = engine.floor + (engine.demand or LEAN_WORK * settings.columns * settings.rows)
         scale = min(math.sqrt(work / need), 0.9)
         width, height = (max(int(side * scale) // 16 * 16, 16) for side in settings.even_size)
-        warnings.warn(
-            f"the budget of {amount} a frame {result}: raise it, or try {width}x{height}",
-            BudgetWarning,
-            stacklevel=4,
-        )
+        if settings.has_budget:
+            message = f"the budget of {amount} a frame {result}: raise it, or try"
+        else:
+            message = f"keeping up with the source leaves {amount} a frame, which {result}: try"
+        warnings.warn(f"{message} {width}x{height}", BudgetWarning, stacklevel=4)

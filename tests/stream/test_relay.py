@@ -37,7 +37,7 @@ def record(settings, changes):
 
 
 def test_a_budget_sheds_cabac_and_takes_it_back():
-    cabac = record({"qp": 24, "work": 40_000}, {25: {"work": 1_500_000}})
+    cabac = record({"qp": 24, "work": 1_500_000}, {1: {"work": 40_000}, 25: {"work": 1_500_000}})
     assert (cabac[0], cabac[24], cabac[-1]) == (True, False, True)
 
 

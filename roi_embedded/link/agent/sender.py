@@ -27,6 +27,7 @@ class Assignment(NamedTuple):
 class Sender(ABC):
     def __init__(self, session: Session, assignment: Assignment) -> None:
         self.encoder = Encoder(**assignment.video.keywords(), **assignment.keywords)
+        self.encoder.live = assignment.live
         self.wants_keyframe = False
         self._session, self._live = session, assignment.live
         self._wanted = self.encoder.settings  # by the host; the line may allow less
