@@ -1,5 +1,6 @@
 """The core as Python sees it: entered once a frame."""
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
+from cython cimport no_gc_clear
 from libc.stdint cimport int8_t, int16_t, int64_t, uint8_t
 from libc.string cimport memcpy
 
@@ -20,10 +21,6 @@ from .loop.frames cimport code_frame
 from .memory cimport Arena, Borrowed
 from .meter cimport OPERATION_COUNT, OP_PREDICT, OP_SLICE, OP_VISIT, TICKS_PER_WORK, unlimited
 from .threads cimport stop_threads
-
-
-cimport cython
-
 
 
 cdef int64_t ticks_of(work) except -1:
@@ -52,7 +49,7 @@ cdef int fill_ladder(Ladder *ladder, rungs, int lean) except -1:
     return 0
 
 
-@cython.no_gc_clear  # the arena must outlive the threads
+@no_gc_clear  # the arena must outlive the threads
 cdef class Engine:
     """Codes frames of I420 into slices. The attributes describe the last frame."""
     cdef Arena arena
