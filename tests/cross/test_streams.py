@@ -7,7 +7,8 @@ import pytest
 
 from cross.emulator import product_command
 from cross.targets import TARGETS
-from roi_embedded.control.work_costs import REFERENCE_COSTS, TARGET_COSTS
+from roi_embedded.control.arm_costs import TARGET_COSTS
+from roi_embedded.control.work_costs import REFERENCE_COSTS
 from tests.support.arm import built, every_target
 from tests.support.cli import encode, saved, y4m
 from tests.support.video import decode, real_frames
