@@ -12,6 +12,7 @@ void fill_iwmmxt(Kernels *kernels) {
     fill_iwmmxt_compare(kernels);
     fill_iwmmxt_inter(kernels);
     fill_iwmmxt_residual(kernels);
+    fill_iwmmxt_deblock(kernels);
 }
 #endif
 
@@ -23,6 +24,7 @@ void fill_armv6(Kernels *kernels) {
     fill_armv6_compare(kernels);
     fill_armv6_inter(kernels);
     fill_armv6_quantize(kernels);
+    fill_armv6_deblock(kernels);
 }
 #endif
 
@@ -40,6 +42,7 @@ int neon_runs_here(void) {
 void fill_neon(Kernels *kernels) {
     fill_neon_compare(kernels);
     fill_neon_inter(kernels);
+    fill_neon_interpolate(kernels);
     fill_neon_intra(kernels);
     fill_neon_intra_modes(kernels);
     fill_neon_quantize(kernels);

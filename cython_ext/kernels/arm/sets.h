@@ -45,17 +45,20 @@ void fill_iwmmxt(Kernels *kernels);
 void fill_iwmmxt_compare(Kernels *kernels);
 void fill_iwmmxt_inter(Kernels *kernels);
 void fill_iwmmxt_residual(Kernels *kernels);
+void fill_iwmmxt_deblock(Kernels *kernels);
 
 int armv6_runs_here(void);
 void fill_armv6(Kernels *kernels);
 void fill_armv6_compare(Kernels *kernels);
 void fill_armv6_inter(Kernels *kernels);
 void fill_armv6_quantize(Kernels *kernels);
+void fill_armv6_deblock(Kernels *kernels);
 
 int neon_runs_here(void);
 void fill_neon(Kernels *kernels);
 void fill_neon_compare(Kernels *kernels);
 void fill_neon_inter(Kernels *kernels);
+void fill_neon_interpolate(Kernels *kernels);
 void fill_neon_intra(Kernels *kernels);
 void fill_neon_intra_modes(Kernels *kernels);
 void fill_neon_quantize(Kernels *kernels);

@@ -76,6 +76,14 @@ static void inter(const Kernels *k, Memory *m) {
     k->store(&to, m->block);
 }
 
+static void weight(const Kernels *k, Memory *m) {
+    int extreme = below(4) == 0;
+    int scale = extreme ? 254 * below(2) : below(255);
+    int offset = (extreme ? 255 * below(2) : below(256)) - 128;
+    if (below(2)) k->weight(m->block, 16, scale, offset);
+    else k->weight(m->block + BLOCK_CHROMA, 8, scale, offset);
+}
+
 static void interpolate(const Kernels *k, Memory *m) {
     int at = ORIGIN + 8 * below(2);
     k->interpolate(m->planes[0] + at, STRIDE, m->planes[1] + at, m->planes[2] + at, m->planes[3] + at);
@@ -124,11 +132,23 @@ static void residual(const Kernels *k, Memory *m) {
         m->block + 8, m->levels, q);
 }
 
+/* Flat sides at two levels, which no style of `fill` gives. */
+static void add_step(uint8_t *edge, int direction) {
+    int step = below(511) - 255;
+    for (int line = 0; line < 16; line++)
+        for (int i = 0; i < 4; i++) {
+            uint8_t *q = edge + (direction == EDGE_VERTICAL ? line * STRIDE + i : i * STRIDE + line);
+            *q = *q + step < 0 ? 0 : *q + step > 255 ? 255 : *q + step;
+        }
+}
+
 static void deblock(const Kernels *k, Memory *m) {
     int direction = below(2), strong = below(2), alpha = 4 + below(252), beta = 2 + below(17);
     int at = ORIGIN + 4 * below(4) * (direction == EDGE_VERTICAL ? 1 : STRIDE);
     _Alignas(4) int8_t tc0[4];
     for (int i = 0; i < 4; i++) tc0[i] = below(2) ? below(4) - 1 : below(26);
+    if (below(2))
+        for (int plane = 0; plane < 3; plane++) add_step(m->planes[plane] + at, direction);
     (strong ? k->filter_luma_strong : k->filter_luma)[direction](m->planes[0] + at, STRIDE, alpha,
                                                                  beta, tc0);
     (strong ? k->filter_chroma_strong : k->filter_chroma)[direction](
@@ -151,8 +171,10 @@ static void convert(const Kernels *k, Memory *m) {
 static const struct {
     const char *name;
     void (*run)(const Kernels *, Memory *);
-} CASES[] = {CASE(compare),      CASE(survey),   CASE(inter),   CASE(interpolate), CASE(intra_whole),
-             CASE(intra_blocks), CASE(residual), CASE(deblock), CASE(convert)};
+} CASES[] = {
+    CASE(compare),     CASE(survey),       CASE(inter),    CASE(weight),  CASE(interpolate),
+    CASE(intra_whole), CASE(intra_blocks), CASE(residual), CASE(deblock), CASE(convert),
+};
 
 static void report_difference(int set, const char *name, int round, const uint8_t *plain,
                               const uint8_t *simd) {

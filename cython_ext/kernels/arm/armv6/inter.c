@@ -60,6 +60,19 @@ INLINE void predict_chroma(uint8_t *block, Row cb, Row cr, ptrdiff_t stride, int
     }
 EACH_SIZE(DEFINE)
 
+static void weight(uint8_t *block, int rows, int scale, int offset) {
+    uint32_t offsets = BOTH_HALVES((uint16_t)offset);
+    for (; rows; rows--, block += BLOCK_STRIDE)
+        UNROLLED for (int x = 0; x < BLOCK_STRIDE; x += 4) {
+            uint32_t word = load4_aligned(block + x), pairs[2];
+            UNROLLED for (int odd = 0; odd < 2; odd++) {
+                uint32_t scaled = (alternate_bytes(word, odd) * scale + BOTH_HALVES(64)) >> 7;
+                pairs[odd] = __usat16(__sadd16(scaled & BOTH_HALVES(511), offsets), 8);
+            }
+            store_pixels(block + x, pairs[0] | pairs[1] << 8, 4);
+        }
+}
+
 /* a - 5b + 20c + 16. Until the last step no half is negative, so none borrows from the other. */
 INLINE uint32_t six_taps(const uint32_t p[6]) {
     uint32_t middle = p[1] + p[4], inner = p[2] + p[3];
@@ -133,6 +146,7 @@ static void interpolate(Row pixels, ptrdiff_t stride, uint8_t *right, uint8_t *b
 
 void fill_armv6_inter(Kernels *kernels) {
     EACH_SIZE(FILL)
+    kernels->weight = weight;
     kernels->interpolate = interpolate;
 }
 

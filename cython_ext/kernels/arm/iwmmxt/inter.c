@@ -5,7 +5,7 @@
 #include "iwmmxt.h"
 
 /* What the control registers hold. A reference's alignment takes the first, or the first two. */
-enum { BY_2 = 1, BY_5, BY_6 };
+enum { BY_2 = 1, BY_5, BY_6, BY_7 = BY_6 };
 
 /* Four columns of one plane. Each row is weighed sideways once, and then serves two outputs. */
 INLINE void weigh_chroma(uint8_t *block, const uint8_t *pixels, ptrdiff_t stride, int dx, int dy,
@@ -115,12 +115,26 @@ static void interpolate(const uint8_t *pixels, ptrdiff_t stride, uint8_t *right,
     }
 }
 
+static void weight(uint8_t *block, int rows, int scale, int offset) {
+    Word scales = lanes_of(scale), offsets = lanes_of(offset), rounding = lanes_of(64);
+    set_amount(BY_7, 7);
+    _Pragma("GCC unroll 4") for (int i = 0; i < rows * BLOCK_STRIDE; i += 8) {
+        Word pixels = load8(block + i), halves[2] = {widen_low(pixels), widen_high(pixels)};
+        UNROLLED for (int h = 0; h < 2; h++) {
+            Word product = add(multiply(halves[h], scales), rounding);
+            halves[h] = add(shift_unsigned(product, BY_7), offsets);
+        }
+        store_clipped(block + i, halves[0], halves[1]);
+    }
+}
+
 #define FILL(w, h)                                        \
     kernels->average[SIZE_##w##X##h] = average_##w##x##h; \
     kernels->predict_chroma[SIZE_##w##X##h] = predict_chroma_##w##x##h;
 
 void fill_iwmmxt_inter(Kernels *kernels) {
     EACH_SIZE(FILL)
+    kernels->weight = weight;
     kernels->interpolate = interpolate;
 }
 

@@ -105,46 +105,19 @@ INLINE void predict_chroma(uint8_t *block, Row cb, Row cr, ptrdiff_t stride, int
     }
 EACH_SIZE(DEFINE)
 
-INLINE int16x8_t six_taps(const uint8x8_t p[6], uint8x8_t five, uint8x8_t twenty) {
-    uint16x8_t sum = vaddl_u8(p[0], p[5]);
-    sum = vmlal_u8(vmlal_u8(sum, p[2], twenty), p[3], twenty);
-    return vreinterpretq_s16_u16(vmlsl_u8(vmlsl_u8(sum, p[1], five), p[4], five));
+INLINE uint8x8_t weighted(uint8x8_t pixels, uint8x8_t scale, int16x8_t offset) {
+    return vqmovun_s16(vreinterpretq_s16_u16(vrshrq_n_u16(vmull_u8(pixels, scale), 7)) + offset);
 }
 
-/* A sixteenth of a - 5b + 20c, rounded down, in steps that each stay within 16 bits. */
-INLINE int16x8_t six_taps_again(const int16x8_t p[6]) {
-    int16x8_t a = p[0] + p[5], b = p[1] + p[4], c = p[2] + p[3];
-    return vsraq_n_s16(c, vhaddq_s16((a - b) >> 2, c - b), 1);
-}
-
-/* Works down a strip eight pixels wide, so that each row is read and filtered once. */
-static void interpolate(Row pixels, ptrdiff_t stride, uint8_t *right, uint8_t *below,
-                        uint8_t *diagonal) {
-    uint8x8_t five = vdup_n_u8(5), twenty = vdup_n_u8(20);
-    _Pragma("GCC unroll 1") for (int x = 0; x < 16; x += 8) {
-        Row from = pixels - 2 * stride + x - 2;
-        uint8_t *to_right = right + x, *to_below = below + x, *to_diagonal = diagonal + x;
-        uint8x8_t whole[21];
-        int16x8_t filtered[21];
-        uint8x16_t next = take16(&from, stride);
-        _Pragma("GCC unroll 22") for (int y = 0; y < 22; y++) {
-            uint8x16_t row = next;
-            uint8x8_t across, down, both;
-            if (y < 20) next = take16(&from, stride);
-            if (y < 21) {
-                uint8x8_t taps[6] = {vget_low_u8(row),   EIGHT_FROM(row, 1), EIGHT_FROM(row, 2),
-                                     EIGHT_FROM(row, 3), EIGHT_FROM(row, 4), EIGHT_FROM(row, 5)};
-                whole[y] = taps[2];
-                filtered[y] = six_taps(taps, five, twenty);
-            }
-            /* These lag a row behind, so that they need not wait for the one above. */
-            if (y >= 3 && y < 19) across = vqrshrun_n_s16(filtered[y - 1], 5);
-            if (y >= 5 && y < 21) down = vqrshrun_n_s16(six_taps(whole + y - 5, five, twenty), 5);
-            if (y >= 6) both = vqrshrun_n_s16(six_taps_again(filtered + y - 6), 6);
-            if (y >= 3 && y < 19) put8(&to_right, stride, across);
-            if (y >= 5 && y < 21) put8(&to_below, stride, down);
-            if (y >= 6) put8(&to_diagonal, stride, both);
-        }
+static void weight(uint8_t *block, int rows, int scale, int offset) {
+    uint8x8_t scales = vdup_n_u8(scale);
+    int16x8_t offsets = vdupq_n_s16(offset);
+    for (Row from = block; rows; rows -= BATCH) {
+        uint8x16_t pixels[BATCH];
+        take_block_rows(pixels, &from);
+        UNROLLED for (int y = 0; y < BATCH; y++)
+            put_block_row(&block, vcombine_u8(weighted(vget_low_u8(pixels[y]), scales, offsets),
+                                              weighted(vget_high_u8(pixels[y]), scales, offsets)));
     }
 }
 
@@ -156,7 +129,7 @@ void fill_neon_inter(Kernels *kernels) {
     EACH_SIZE(FILL)
     kernels->load = load;
     kernels->store = store;
-    kernels->interpolate = interpolate;
+    kernels->weight = weight;
 }
 
 #endif

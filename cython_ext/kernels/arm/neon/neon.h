@@ -139,11 +139,6 @@ INLINE void put_block_row(uint8_t **row, uint8x16_t pixels) {
 #endif
 }
 
-/* Eight of sixteen pixels, from a constant lane on. */
-#define EIGHT_FROM(pixels, lane)                             \
-    BY_ARCH(vget_low_u8(vextq_u8(pixels, pixels, lane)),     \
-            vext_u8(vget_low_u8(pixels), vget_high_u8(pixels), lane))
-
 /* On neighbouring lanes: those of `a` fill the lower half, and those of `b` the upper. */
 #define PAIRWISE(operation, a, b)                                                   \
     BY_ARCH(v##operation##q_u16(a, b),                                              \
