@@ -9,6 +9,7 @@ from cross.host import output_of
 from cross.probe.encodes import Job, count_encodes
 from cross.probe.trace import HERE, trace
 from cross.toolchain import compiler
+from tests.cross.jobs import hard_jobs
 from tests.support.arm import built
 from tests.support.encoding import synthetic_frames
 from tests.support.video import real_frames
@@ -16,7 +17,7 @@ from tests.support.video import real_frames
 SOFT_FLOAT = re.compile(r"__aeabi_(?:c?[df]|u?[il]2[df])\w*|__\w+[ds]f[23]\b")
 # The assembler accepts these, but they are how a foreign coprocessor's instructions are listed.
 UNDECODED = re.compile(r"\s*$|\.inst|cdp|ldc|stc|mcr|mrr?c")
-LOOP_PACKAGES = ("budget", "coding", "kernels", "search", "syntax")
+LOOP_PACKAGES = ("analyse", "control", "h264", "kernels", "loop")
 
 
 @pytest.fixture
@@ -71,7 +72,7 @@ def test_the_macroblock_loop_calls_no_soft_float_routine(build, tmp_path):
 
     core = build.lib / "roi_embedded/_core"
     modules = [path for package in LOOP_PACKAGES for path in (core / package).glob("*.so")]
-    assert core / "loop/macroblocks.abi3.so" in modules
+    assert {path.parent.name for path in modules} == set(LOOP_PACKAGES)
     assert routines(*modules) == []
     assert routines(compiled(build, tmp_path, "int f(int x) { return x * 0.3; }", "-shared"))
 
@@ -85,6 +86,7 @@ def test_the_core_makes_no_unaligned_access(build):
         Job(real_frames(count=4, size=(50, 38)), ragged | {"qp": 20, "slice_bytes": 200}),
         Job(real_frames(count=4, size=(50, 38)), ragged | {"profile": "baseline", "simd": "none"}),
         Job(noise, ragged | {"pixel_format": "rgb24"}, misaligned_by=3),
+        *hard_jobs().values(),
     ]
     unaligned = count_encodes(build.target, jobs, alignment=True).unaligned
     assert unaligned == []

@@ -6,11 +6,15 @@ import subprocess
 import pytest
 
 from cross.emulator import product_command
+from cross.probe.encodes import count_encodes
 from cross.targets import TARGETS
 from roi_embedded.control.arm_costs import TARGET_COSTS
+from roi_embedded.control.ladder import ALL_EFFORTS, TOOL_BITS
 from roi_embedded.control.work_costs import REFERENCE_COSTS
+from tests.cross.jobs import hard_jobs, on_this_machine
 from tests.support.arm import built, every_target
 from tests.support.cli import encode, saved, y4m
+from tests.support.encoding import stream_of
 from tests.support.video import decode, real_frames
 
 FRAMES = 8
@@ -45,6 +49,37 @@ def test_the_stream_is_the_same(clip, target, mode):
     done = on_arm(built(target), clip, *MODES[mode])
     assert done.returncode == 0, done.stderr
     assert done.stdout == here(clip, *MODES[mode])
+
+
+@every_target
+def test_the_hard_jobs_give_the_same_bytes_for_the_same_work(target):
+    jobs = hard_jobs()
+    counted = count_encodes(built(target).target, list(jobs.values())).jobs
+    for (name, job), frames in zip(jobs.items(), counted, strict=True):
+        expected = [(result.data, result.stats.work) for result in on_this_machine(job)]
+        assert [(frame.data, frame.work) for frame in frames] == expected, name
+
+
+def test_the_hard_jobs_take_the_paths_that_they_are_named_for(monkeypatch):
+    def size(name, **changes):
+        return len(stream_of(on_this_machine(hard_jobs()[name], **changes)))
+
+    def last_stats(name):
+        return on_this_machine(hard_jobs()[name])[-1].stats
+
+    assert size("max bitrate") < 0.5 * size("max bitrate", max_bitrate=None)
+    for coder in ("cabac", "cavlc"):
+        stats = last_stats(f"{coder} slices")
+        assert len(stats.packets) > 2
+        assert ("cabac" in stats.tools) == (coder == "cabac")
+    assert "decimate" not in last_stats("starved").tools
+    assert not last_stats("starved").dropped
+    assert last_stats("under the floor").skipped_share == 1
+
+    weighted = {name: size(name) for name in ("flicker", "lean flicker")}
+    unweighted = ALL_EFFORTS & ~TOOL_BITS["weighted"]
+    monkeypatch.setattr("roi_embedded.control.effort.ALL_EFFORTS", unweighted)
+    assert [name for name in weighted if size(name) == weighted[name]] == []
 
 
 @pytest.mark.parametrize(("target", "cpu"), [("pxa270", "arm926"), ("armv7", "cortex-r5f")])
