@@ -15,12 +15,12 @@ typedef struct {
     _Alignas(32) uint8_t block[BLOCK_BYTES];
     _Alignas(32) uint8_t other[2 * BLOCK_BYTES];
     _Alignas(32) uint8_t planes[4][ROWS * STRIDE];
-    _Alignas(32) int16_t coefficients[64];
-    _Alignas(32) int16_t levels[64];
+    _Alignas(32) int16_t coefficients[2 * 64];
+    _Alignas(32) int16_t levels[2 * 64];
     _Alignas(32) uint16_t sums[4][8];
     _Alignas(32) Quantizer quantizer;
     int32_t results[8];
-    uint64_t nonzero;
+    uint64_t nonzero[2];
 } Memory;
 
 static uint32_t seed;
@@ -108,20 +108,41 @@ static void intra_blocks(const Kernels *k, Memory *m) {
             memcpy(m->other + 64 * mode, predictions + mode * size * size, size * size);
 }
 
-static void residual(const Kernels *k, Memory *m) {
+static Quantizer *random_quantizer(Memory *m, int is_8x8) {
     Quantizer *q = &m->quantizer;
-    int kind = below(5), fits = 1;
-    int16_t dc[4];
     q->shift = below(9);
     for (int i = 0; i < 64; i++) {
-        int step = kind == 2 ? 18 + below(41) : 10 + below(20);
-        q->scale[i] = (kind == 2 ? 200000 : 160000) / step << (m->block[0] & 1);
+        int step = is_8x8 ? 18 + below(41) : 10 + below(20);
+        q->scale[i] = (is_8x8 ? 200000 : 160000) / step << (m->block[0] & 1);
         q->rounding[i] = (below(32) << (10 + q->shift)) / q->scale[i];
         q->step[i] = step << q->shift;
-        dc[i % 4] = below(32000) - 16000;
     }
+    return q;
+}
+
+/* A table without the kernels for pairs, such as the plain one, makes two single calls. */
+static void residual_pair(const Kernels *k, Memory *m) {
+    const Quantizer *q = random_quantizer(m, 1);
+    int top = 8 * BLOCK_STRIDE * below(2);
+    uint8_t *source = m->other + top, *block = m->block + top;
+    if (k->quantize8x8_pair)
+        k->quantize8x8_pair(source, block, q, m->coefficients, m->levels, m->nonzero);
+    else
+        for (int i = 0; i < 2; i++)
+            m->nonzero[i] = k->quantize8x8(source + 8 * i, block + 8 * i, q,
+                                           m->coefficients + 64 * i, m->levels + 64 * i);
+    if (!k->fits8x8(m->levels, q) || !k->fits8x8(m->levels + 64, q)) return;
+    if (k->reconstruct8x8_pair) k->reconstruct8x8_pair(block, m->levels, q);
+    else for (int i = 0; i < 2; i++) k->reconstruct8x8(block + 8 * i, m->levels + 64 * i, q);
+}
+
+static void residual(const Kernels *k, Memory *m) {
+    int kind = below(5), fits = 1;
+    const Quantizer *q = random_quantizer(m, kind == 2);
+    int16_t dc[4];
+    for (int i = 0; i < 4; i++) dc[i] = below(32000) - 16000;
     QuantizeFn quantize = kind == 0 ? k->quantize4x4 : kind == 2 ? k->quantize8x8 : k->quantize_quad;
-    m->nonzero = quantize(m->other + 8, m->block + 8, q, m->coefficients, m->levels);
+    m->nonzero[0] = quantize(m->other + 8, m->block + 8, q, m->coefficients, m->levels);
     for (int i = 0; i < (kind == 0 ? 1 : 4); i++)
         fits &= kind == 2 ? k->fits8x8(m->levels, q)
                           : k->fits4x4(m->levels + 16 * i, q, kind == 3 ? dc + i : NULL);
@@ -133,11 +154,11 @@ static void residual(const Kernels *k, Memory *m) {
 }
 
 /* Flat sides at two levels, which no style of `fill` gives. */
-static void add_step(uint8_t *edge, int direction) {
+static void add_step(uint8_t *at, int direction) {
     int step = below(511) - 255;
     for (int line = 0; line < 16; line++)
         for (int i = 0; i < 4; i++) {
-            uint8_t *q = edge + (direction == EDGE_VERTICAL ? line * STRIDE + i : i * STRIDE + line);
+            uint8_t *q = at + (direction == EDGE_VERTICAL ? line * STRIDE + i : i * STRIDE + line);
             *q = *q + step < 0 ? 0 : *q + step > 255 ? 255 : *q + step;
         }
 }
@@ -172,8 +193,9 @@ static const struct {
     const char *name;
     void (*run)(const Kernels *, Memory *);
 } CASES[] = {
-    CASE(compare),     CASE(survey),       CASE(inter),    CASE(weight),  CASE(interpolate),
-    CASE(intra_whole), CASE(intra_blocks), CASE(residual), CASE(deblock), CASE(convert),
+    CASE(compare),       CASE(survey),      CASE(inter),        CASE(weight),
+    CASE(interpolate),   CASE(intra_whole), CASE(intra_blocks), CASE(residual),
+    CASE(residual_pair), CASE(deblock),     CASE(convert),
 };
 
 static void report_difference(int set, const char *name, int round, const uint8_t *plain,
