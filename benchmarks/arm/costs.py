@@ -37,7 +37,7 @@ def error(rows, costs) -> str:
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, frames=6, targets=list(TARGETS))
+    parser = argument_parser(__doc__, frames=6)
     parser.add_argument("--runs", type=int, default=8, help="random settings for each clip")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()

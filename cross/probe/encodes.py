@@ -19,6 +19,7 @@ class Job(NamedTuple):
     frames: Sequence[bytes]
     settings: Mapping[str, Any]  # the keywords of Encoder, with width and height
     misaligned_by: int = 0  # bytes, for each frame's buffer
+    ladders: tuple[Any, Any] | None = None  # in place of the encoder's own
 
 
 class CountedFrame(NamedTuple):
@@ -39,7 +40,7 @@ def count_encodes(target: Target, jobs: Sequence[Job], *, alignment: bool = Fals
     """Runs all jobs in one guest, since each start of one costs seconds."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "jobs")
-        plain = [(list(frames), dict(settings), offset) for frames, settings, offset in jobs]
+        plain = [(list(frames), dict(settings), *rest) for frames, settings, *rest in jobs]
         file.write_bytes(pickle.dumps(plain))
         guest = ["-E", "PYTHONHASHSEED=0", *guest_python(build(target)), str(HERE / "guest.py")]
         seen = trace(target, [*guest, str(file)], alignment=alignment)

@@ -15,8 +15,13 @@ class Place(NamedTuple):
     function: str
 
 
-def name_places(target: Target, memory_map: str, counts: Counter[int]) -> Counter[Place]:
-    """Sums counts by function. `memory_map` is the guest's /proc/self/maps."""
+def name_places(
+    target: Target, memory_map: str, counts: Counter[int], named: str = "/roi_embedded/_core/"
+) -> Counter[Place]:
+    """Sums counts by function. `memory_map` is the guest's /proc/self/maps.
+
+    Only the files under a folder that ends in `named` have symbols. Others count as one function.
+    """
     starts = {}
     for line in reversed(memory_map.splitlines()):
         addresses, *_, path = line.split(maxsplit=5)
@@ -25,7 +30,8 @@ def name_places(target: Target, memory_map: str, counts: Counter[int]) -> Counte
     files = sorted((start, path) for path, start in starts.items())
     symbols = [(0, Place("?", "?"))]
     for start, path in files:
-        symbols += [(start + offset, place) for offset, place in _functions(target, Path(path))]
+        functions = _functions(target, Path(path), named)
+        symbols += [(start + offset, place) for offset, place in functions]
     symbols.sort()
 
     places: Counter[Place] = Counter()
@@ -35,10 +41,9 @@ def name_places(target: Target, memory_map: str, counts: Counter[int]) -> Counte
     return places
 
 
-def _functions(target: Target, file: Path) -> list[tuple[int, Place]]:
-    """Only the core has its symbols. Any other file counts as one function."""
-    _, in_core, module = str(file).partition("/roi_embedded/_core/")
-    if not in_core:
+def _functions(target: Target, file: Path, named: str) -> list[tuple[int, Place]]:
+    _, has_symbols, module = str(file).partition(named)
+    if not has_symbols:
         return [(0, Place(file.name, "*"))]
     module = module.removesuffix(".abi3.so")
     functions = [(0, Place(module, "(calls to other libraries)"))]
