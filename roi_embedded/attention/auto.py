@@ -10,7 +10,7 @@ from .face import FaceDetector
 from .objects import ObjectDetector
 from .scene import Scene, Task
 from .subjects import SubjectDetector
-from .weights import INTEREST_OF_SCORE, zone_table
+from .weights import zone_table
 
 # The rings cover what moves between looks, so `auto` follows faces five times a second, and twice
 # as often while one is lively.
@@ -18,7 +18,8 @@ PACE = 6
 LIVELY = 16  # a face that moves by a sixteenth of its width between looks
 LEAVING = 20  # frames before a face reaches a side: viewers then look at what is coming in
 SCORE_WORK = 10_000
-IDLE_THRIFT = 3  # under a budget, looking at nothing costs picture quality
+IDLE_THRIFT = 3  # under a budget, looking at nothing costs picture quality,
+HOPE = 150  # so it slows down after this many frames
 # With less work a macroblock than this for looking, the encoder hardly searches, and its vectors
 # say little.
 VECTORS_INCOME = 30
@@ -32,7 +33,7 @@ RIM = 10  # and keeps a tenth of the width from its sides
 # Interest inside a zone and in the ring around it. On hall and road, a body's costs the whole frame
 # what the true mask does at full interest. Beside a face in close-up, a body is nearly scenery.
 HEAD, BODY = zone_table(250, 41), zone_table(216, 41)
-FACE_IN_CLOSE_UP, BODY_IN_CLOSE_UP = INTEREST_OF_SCORE, zone_table(41, 0)
+FACE_IN_CLOSE_UP, BODY_IN_CLOSE_UP = BODY, zone_table(41, 0)
 CLOSE_UP = 6  # a face higher than a sixth of the picture
 MIN_HEAD = 22  # pixels: wherever it falls, some macroblock has enough of it
 HEAD_SHARE = 4  # of an upright subject's height
@@ -55,7 +56,7 @@ class AutoDetector(Detector):
 
     def run(self) -> Task:
         scene, subjects = self.scene, self._subjects
-        looked = faces_due = 0
+        looked = faces_due = hoped = 0
         cover = subjects.cover
         faces: list[Tagged] = []
         objects: list[Tagged] = []
@@ -74,7 +75,9 @@ class AutoDetector(Detector):
                 scene.left -= min(SCORE_WORK, scene.left)
                 self._score(faces, bodies)
                 self.regions, cover = faces + bodies, subjects.cover
-            scene.thrift = 1 if self.regions or subjects.is_steady else IDLE_THRIFT
+            if self.regions or subjects.is_steady:
+                hoped = scene.clock
+            scene.thrift = 1 if scene.clock < hoped + HOPE else IDLE_THRIFT
             self.due = min(subjects.due, faces_due)
             yield
 

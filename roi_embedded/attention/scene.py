@@ -17,6 +17,8 @@ UNLIMITED = 2**30
 MEAN_SHARE = 16  # looking gets a sixteenth of the work budget on average,
 PEAK_SHARE = 4  # and at most a quarter in any frame
 HEAD_START = 8  # frames at the peak after a cut, when there is everything to find
+# A small budget stays there for longer, until it has had the work that finds a large face.
+FIRST_WORK, LONGEST_HEAD_START = 900_000, 30
 STEP_WORK = 1000  # Python's part in any step
 # What a detector costs in a frame beside the steps that it pays for: a call, and its maps.
 TURN_WORK, TURN_WORK_A_MACROBLOCK = 7000, 8
@@ -55,7 +57,8 @@ class Scene:
             self.income = work_budget // MEAN_SHARE
             peak = min(work_budget // PEAK_SHARE, UNLIMITED)
             if self.picture.cuts != self._cuts:
-                self._cuts, self._savings = self.picture.cuts, HEAD_START * peak
+                self._cuts = self.picture.cuts
+                self._savings = min(max(FIRST_WORK, HEAD_START * peak), LONGEST_HEAD_START * peak)
             elif self._savings < peak:
                 self._savings = min(self._savings + frames * self.income // self.thrift, peak)
             # Each frame of looking has a fixed cost, so few full ones beat many small ones.

@@ -15,8 +15,9 @@ CAUTION = 13  # sixteenths of the trigger's, as a subject must still prove itsel
 COMPARE_WORK, LEARN_WORK = 4, 3  # a cell
 FIND_WORK = 70  # a cell that differs
 INCOME_A_CELL = 4  # then a look takes the income of about four frames
+USEFUL_CELLS = 1600  # with fewer, looking more seldom is the smaller loss
 MAX_INCOME = 200_000  # pays for the finest cells of any picture
-TRACK_WORK = 10_000
+TRACK_WORK = 4000
 MAX_ELAPSED = 3600 * CLOCK_RATE
 
 # Percent of tremor. Fixed cameras give under 10, or 20 with a crowd before them. One in a hand or
@@ -65,7 +66,8 @@ class SubjectDetector(Detector):
         """A small budget gets larger cells. It must change much before the model starts again."""
         income = min(self.scene.income, MAX_INCOME)
         if self._model is None or not income // 3 <= self._model_income <= 3 * income:
-            model = Background(self.picture.width, self.picture.height, income // INCOME_A_CELL)
+            cells = max(income // INCOME_A_CELL, min(income // 2, USEFUL_CELLS))
+            model = Background(self.picture.width, self.picture.height, cells)
             model.set_caution(CAUTION)
             self._model_income = income
             if self._model is None or model.cell_side != self._model.cell_side:
