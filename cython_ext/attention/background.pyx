@@ -24,7 +24,8 @@ cdef enum:
     SPREADS = 40  # and by its own
     SWAY = 8  # sixteenths of a cell by which leaves and a steady camera move
     CREEP = 44  # sixteenths of a cell a second; container's ship makes 26
-    HIGHLIGHT = 200  # a brighter cell may hold clipped pixels
+    BRIGHT = 128  # such a cell may hold some clipped pixels, which do not follow the light,
+    HIGHLIGHT = 200  # and such a one nothing else
     FEWEST = 4  # novel cells in a subject
 
     # How long the model takes to follow, in milliseconds.
@@ -192,7 +193,7 @@ cdef class Background:
     cdef int mark_differences(self) noexcept:
         cdef Cells cells = self.cells
         cdef int16_t least = min(self.noise * self.medians >> 8, 255), caution = self.caution
-        cdef int16_t spreads = self.spreads << 4, limit, shift, difference
+        cdef int16_t spreads = self.spreads << 4, limit, shift, clipped, difference
         cdef int16_t light_change = self.light_change
         cdef int differing = 0
         cdef Py_ssize_t at
@@ -201,8 +202,9 @@ cdef class Background:
             shift = cells.expected[at] - (cells.mean[at] >> FRACTION)
             limit = <int16_t>((32 * MIN_CONTRAST + 16 + cells.expected[at]) * caution) >> 9
             limit = max(scaled(cells.spread[at], spreads), least, limit)
-            shift = max(shift, <int16_t>-shift) >> 2
-            limit += light_change if cells.expected[at] >= HIGHLIGHT else shift
+            clipped = light_change >> 1 if cells.expected[at] >= BRIGHT else 0
+            clipped = light_change if cells.expected[at] >= HIGHLIGHT else clipped
+            limit += max(max(shift, <int16_t>-shift) >> 2, clipped)
             cells.limit[at] = min(limit, <int16_t>255)
         for at in range(cells.count):
             difference = cells.level[at] - cells.expected[at]

@@ -99,7 +99,8 @@ class FaceFinder:
     def search(self, tracker: Tracker) -> Task:
         """Hands over what may be faces, large ones first. It ends early at a cut."""
         scene, picture = self.scene, self.scene.picture
-        yield from scene.pay_with_picture(scene.small_area // 3 + MEASURE_WORK)
+        yield from scene.pay_with_picture(0)  # a step of its own, for the smallest budgets
+        yield from scene.pay(scene.small_area // 3 + MEASURE_WORK)
         picture.measure_light()
         self._colours.measure_picture()
         cuts, turn = picture.cuts, self._searches
@@ -111,7 +112,8 @@ class FaceFinder:
             is_new = has_changed(picture, left + half, top + half, span, fingerprint)
             if not is_new and turn and (number + turn) % REVISIT:
                 continue
-            yield from scene.pay(MAX_START_WORK + TILE_WORK)
+            yield from scene.pay(TILE_WORK)
+            yield from scene.pay(MAX_START_WORK)
             scene.left += MAX_START_WORK - self._sieve.start(left, top, step, columns, rows)
             yield from self._finish(self._sieve)
             for x, y in self._sieve.centres():
