@@ -51,8 +51,7 @@ cdef inline void review_rung(Ledger *ledger) noexcept nogil:
     cdef int appetite
     if work.budget < unlimited():
         check_clock(ledger)
-        room, appetite = spare_ticks(ledger), appetite_of(ledger)
-        room += (work.refundable if room > 0 or not policy.is_exact else 0) - work.cushion
+        room, appetite = spare_ticks(ledger) + work.refundable - work.cushion, appetite_of(ledger)
         number = min(number, policy.rung + RUNGS_ABOVE_PLAN)
         while True:
             favoured = ticks_for(work.demand_left[1], rung_for(policy, number, True), appetite)

@@ -4,6 +4,8 @@ CAVLC costs about 0.55 dB and saves about a sixth of the lean path's time. That 
 ladder has little else left to shed.
 """
 
+import math
+
 from ..settings import Settings
 from .ladder import LEAN_RUNG, WHOLE_RUNG
 
@@ -14,6 +16,7 @@ LEAST_FRAMES = 8  # to judge by
 CABAC_WORK_A_BIT = 6
 # A stream starts without it unless the budget has this much a macroblock beside that.
 MOVING_WORK = 550
+REFRESH_WORK = 4000  # more, for one that intra refresh must code whatever the budget
 
 
 class EntropyChoice:
@@ -21,10 +24,9 @@ class EntropyChoice:
         seconds = settings.seconds_a_frame
         work = settings.work if seconds is None else seconds * 1e9
         bits = (settings.bitrate or 0) / settings.frame_rate
-        self._affords = (
-            work is None
-            or CABAC_WORK_A_BIT * bits + MOVING_WORK * settings.columns * settings.rows < work
-        )
+        each = MOVING_WORK + REFRESH_WORK / (settings.intra_refresh or math.inf)
+        need = CABAC_WORK_A_BIT * bits + each * settings.columns * settings.rows
+        self._affords = work is None or need < work
         self._frames = self._starved = self._rich = 0
 
     def observe(self, rung: int, drops_frames: bool) -> None:
