@@ -11,6 +11,7 @@ from .drain import GLITCH_READINGS
 FINE_MOVE = 0.025  # a gauge that has moved by less than this has no wide steps
 USUAL_STEP = 0.05
 WIDEST_STEP = 0.25
+RECKONING_ERROR = 0.2  # of the way across a wide step. Chosen with benchmarks/battery/runtime.py.
 # The tables of PiSugar 2's driver, for its standard and its Pro model.
 KNOWN_STEPS = (
     frozenset({1.0, 0.95, 0.8, 0.65, 0.4, 0.25, 0.1, 0.06, 0.03, 0.0}),
@@ -57,16 +58,18 @@ class Steps:
         return min([*above, self.shown + WIDEST_STEP, 1.0])
 
     def last_above(self, reserve: float) -> float:
-        """The lowest step over the reserve, or a guess from the narrowest so far."""
+        """A level that is safely on the lowest step over the reserve, known or guessed."""
         if not self.moved:
             return reserve
         if tables := self._tables():
-            return max(min(step for step in table if step > reserve) for table in tables)
+            lowest_two = ([*sorted(s for s in table if s > reserve), 1.0][:2] for table in tables)
+            return max(_safely_on(low, high - low) for low, high in lowest_two)
         narrowest = min(high - low for low, high in pairwise(sorted(self._seen)))
         if narrowest > WIDEST_STEP + FINE_MOVE:  # a jump, and no step
             return reserve
         lowest = min((value for value in self._seen if value > reserve), default=reserve)
-        return lowest - narrowest * max((lowest - reserve - 1e-6) // narrowest, 0)
+        steps_down = max((lowest - reserve - 1e-6) // narrowest, 0)
+        return _safely_on(lowest - narrowest * steps_down, narrowest)
 
     def _tables(self) -> list[frozenset[float]]:
         """Those in which all that was seen follows on."""
@@ -76,3 +79,7 @@ class Steps:
             for table in KNOWN_STEPS
             if self._seen == {step for step in table if low <= step <= high}
         ]
+
+
+def _safely_on(step: float, width: float) -> float:
+    return step + RECKONING_ERROR * max(width - USUAL_STEP, 0)
