@@ -14,7 +14,7 @@ from ..transport.session import Session
 
 SKIP_LAG_SECONDS = 0.3
 PATIENCE_SECONDS = (0.5, 0.65, 0.8)  # for a slice of each priority
-BUFFER_SECONDS = 0.35  # of rate control, whose key frames take 60% of it
+BUFFER_SECONDS = 0.25  # of rate control. A key frame may fill it, and must not make frames skip.
 REVIEW_SECONDS = 0.5
 # Aiming a little over the measured rate finds out when there is more. The queue that this builds
 # pulls the aim down again, to nothing at `_DRAIN_SECONDS`.
