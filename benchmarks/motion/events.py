@@ -36,19 +36,25 @@ def arrivals(folder):
         if name == "hall":
             empty = still(frames[0])
         elif name == "road":
-            empty = scenes.only_trees(frames)
+            empty = scenes.only(frames, scenes.TREES, emptied(frames))
         for sigma in (1, 4):
             cuts = [noisy(then(empty, QUIET, played(frames, first)), sigma) for first in firsts]
             yield f"{name}, sigma {sigma}: comes into view", cuts
         cuts = [then(still(frames[first]), QUIET, played(frames, first)) for first in firsts]
         yield f"{name}, sigma 2: is there, and starts to move", [noisy(cut, 2) for cut in cuts]
+    corridor = scenes.lumas(folder, "corridor")
+    far = [
+        then(still(corridor[0]), QUIET, scenes.only(corridor, scenes.FAR_END, corridor[0], first))
+        for first in (20, 60, 100, 150)
+    ]
+    yield "corridor, sigma 2: its far walker alone", [noisy(cut, 2) for cut in far]
 
 
 def nothings(folder):
     road, room = (scenes.lumas(folder, name) for name in ("road", "room"))
     place = still(emptied(road))
     trees = road[(slice(None), *scenes.TREES)]
-    yield "road's trees, in the empty road", scenes.only_trees(road)
+    yield "road's trees, in the empty road", scenes.only(road, scenes.TREES, emptied(road))
     yield "road's trees, filling the picture", played(trees)
     yield "the same, three times as large", played(trees.repeat(3, 1).repeat(3, 2))
     yield "room's noise and tremor", played(room)

@@ -18,7 +18,7 @@ from cross.probe.trace import trace
 from cross.targets import TARGETS
 from roi_embedded import Encoder, MotionTrigger
 
-from ..arm.counted import count_x264
+from ..arm.x264 import count_x264
 from ..attention import footage
 from ..core.measure import Clip, print_header, print_row
 from ..core.peers import run_peer
@@ -115,10 +115,11 @@ def main():
             print_row(name, f"{share:.1%}", round(megabytes))
     if arguments.arm:
         target = TARGETS["aarch64"]
-        ours, theirs = idle_instructions(target, clip), count_x264(target, clip, "ultrafast", QP)
+        ours = idle_instructions(target, clip)
+        theirs = fmean(count_x264(target, clip, "ultrafast", {"qp": QP}).instructions)
         print_header("Cortex-A53", "million instructions a frame")
-        print_row("x264 ultrafast", f"{theirs.instructions / 1e6:.2f}")
-        print_row("idle", f"{ours / 1e6:.2f} ({ours / theirs.instructions:.1%})")
+        print_row("x264 ultrafast", f"{theirs / 1e6:.2f}")
+        print_row("idle", f"{ours / 1e6:.2f} ({ours / theirs:.1%})")
 
 
 if __name__ == "__main__":

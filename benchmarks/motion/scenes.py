@@ -6,6 +6,7 @@ from ..attention import footage
 
 FPS = 30
 TREES = np.s_[:72, :112]  # of road: no car comes here
+FAR_END = np.s_[:40, 50:130]  # of corridor
 
 
 def lumas(folder, name):
@@ -55,11 +56,12 @@ def then(first, seconds, second):
     return lambda t: first(t) if t < seconds else second(t - seconds)
 
 
-def only_trees(road):
-    picture, moving = emptied(road), played(road)
+def only(frames, part, picture, first=0):
+    """A still picture in which one part plays."""
+    picture, moving = picture.copy(), played(frames, first)
 
     def scene(seconds):
-        picture[TREES] = moving(seconds)[TREES]
+        picture[part] = moving(seconds)[part]
         return picture
 
     return scene

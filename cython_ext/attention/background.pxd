@@ -29,6 +29,7 @@ cdef class Background:
     cdef readonly int tremor  # percent by which a typical edge has changed
     cdef readonly bint is_lost  # it showed another view altogether
     cdef readonly bint has_changed  # by more than noise, if only in its scenery
+    cdef readonly int stirring  # patches of scenery, each as large as a subject
     cdef readonly list subjects
 
     cdef void mark(self, int x, int y, int width, int height, bint is_watched) noexcept

@@ -16,6 +16,7 @@ class Background:
     elapsed_ms: int
     settling_ms: int
     has_changed: bool
+    stirring: int
     tremor: int
     is_lost: bool
     subjects: list[Subject]

@@ -14,7 +14,6 @@ from .rectangle cimport Rectangle, as_box
 
 
 cdef enum:
-    MIN_CELLS = 3000  # fewer, and a far walker is one cell wide
     MAX_CELLS = 33000  # 1080p in cells of 8 pixels
     BYTES_A_CELL = 22
 
@@ -75,7 +74,7 @@ cdef class Background:
         if not (2 <= width <= MAX_WIDTH and 2 <= height <= MAX_WIDTH):
             raise ValueError(f"{width}x{height} is not the size of a frame")
         cdef Cells *cells = &self.cells
-        cdef int side = 2 if width * height < 16 * MIN_CELLS else 4
+        cdef int side = 2
         while side < 16 and width * height > side * side * clamp(most_cells, 0, MAX_CELLS):
             side *= 2
         while side > min(width, height):
@@ -220,11 +219,12 @@ cdef class Background:
         cdef uint8_t *flag = <uint8_t *>memchr(cells.flags, DIFFERS, cells.count)
         cdef Blob blob
         cdef Kind kind
-        self.subjects = []
+        self.subjects, self.stirring = [], 0
         while flag and self.age_ms > self.settling_ms:
             blob = gather(cells, flag - cells.flags, self.members, criteria)
             kind = kind_of(&blob, self.fewest)
             self.has_changed |= blob.size >= self.fewest
+            self.stirring += kind == SCENERY and blob.size >= self.fewest
             if kind != SCENERY:
                 self.subjects.append(subject(&blob, kind, cells.side, self.keep_apart(&blob, kind)))
             flag = <uint8_t *>memchr(flag, DIFFERS, cells.flags + cells.count - flag)

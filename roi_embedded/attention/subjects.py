@@ -16,6 +16,7 @@ COMPARE_WORK, LEARN_WORK = 4, 3  # a cell
 FIND_WORK = 70  # a cell that differs
 INCOME_A_CELL = 4  # then a look takes the income of about four frames
 USEFUL_CELLS = 1600  # with fewer, looking more seldom is the smaller loss
+FINE_CELLS = 12_000  # only a smaller picture gets cells under four pixels wide
 MAX_INCOME = 200_000  # pays for the finest cells of any picture
 TRACK_WORK = 4000
 MAX_ELAPSED = 3600 * CLOCK_RATE
@@ -67,6 +68,7 @@ class SubjectDetector(Detector):
         income = min(self.scene.income, MAX_INCOME)
         if self._model is None or not income // 3 <= self._model_income <= 3 * income:
             cells = max(income // INCOME_A_CELL, min(income // 2, USEFUL_CELLS))
+            cells = min(cells, max(16 * self.scene.macroblocks, FINE_CELLS))
             model = Background(self.picture.width, self.picture.height, cells)
             model.set_caution(CAUTION)
             self._model_income = income

@@ -16,6 +16,7 @@ LOOK_INTERVAL = 0.095  # seconds: every third frame at 30 a second, whatever the
 # A subject must be seen again, which a raindrop or a damaged frame is not, unless frames are so
 # many seconds apart that it may have gone by then.
 LONE_LOOK = 0.4
+WINDY = 3  # with so many patches of scenery astir, a subject must be twice as large
 SETTLING_MS = 750  # in which the model learns what always moves, and nothing starts an event
 
 
@@ -65,14 +66,15 @@ class Lookout:
         background = self.background
         if background.is_lost:
             return [(0, 0, *self._size)]
+        smallest = background.fewest * (2 if background.stirring >= WINDY else 1)
         # A suspect need not move again: it is enough that it is still there.
         moving = [
             subject
             for subject in background.subjects
-            if subject.moved >= background.fewest
-            or (
-                subject.watched >= background.fewest
-                and any(shared_area(subject.box, box) for box in self._suspects)
+            if subject.watched >= smallest
+            and (
+                subject.moved >= background.fewest
+                or any(shared_area(subject.box, box) for box in self._suspects)
             )
         ]
         moving.sort(key=lambda subject: -subject.size)
