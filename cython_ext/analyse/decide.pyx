@@ -33,7 +33,7 @@ cdef enum:
     SKIP_BITS = 12  # for each neighbour that is not skipped, in sixteenths
     # Search costs, as bits at lambda, from which intra is tried.
     POOR_SATD_BITS = 100 * ONE_BIT
-    POOR_SAD_BITS = 100 * ONE_BIT
+    POOR_SAD_BITS = 70 * ONE_BIT
     INTRA_ODDS = 32  # the most deviation, in sixteenths of the search cost, at which intra can win
     BLOCK_INTRA_ODDS = 56
     # The search cost, in 64ths of the best, up to which a motion is precoded too.
@@ -72,9 +72,7 @@ cdef void decide_inter(Analyser *self) noexcept nogil:
                 try_whole(self, 0, whole.mv, whole.predicted)
             return
         try_whole(self, 0, whole.mv, whole.predicted)
-    if intra_may_win(self, search_cost) and (
-        self.best.coded.mb.kind != SKIP or self.plan.tools & EXHAUSTIVE
-    ):
+    if intra_may_win(self, search_cost):
         try_intra(self, search_cost)
 
 

@@ -24,9 +24,9 @@ cdef enum:
     MAX_LEAPS = 4
     # A poor match earns a unit of credit, and a leap earns the reward times the share of the cost
     # that it saved. Chosen by PSNR against work, in fast motion at 1080p and in foreman.
-    LEAP_PRICE = 16
+    LEAP_PRICE = 12
     LEAP_REWARD = 600
-    MAX_LEAP_CREDIT = 128
+    MAX_LEAP_CREDIT = 1024
     NO_COST = 1 << 28
     # Search costs, as bits at lambda; chosen by BD-rate against work.
     FAIR_MATCH_BITS = 200 * 16  # over this, four more candidates are tried

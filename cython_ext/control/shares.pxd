@@ -3,6 +3,7 @@ from libc.stdint cimport int64_t, uint32_t
 
 from ..analyse.plan cimport Plan
 from ..h264.quantizers cimport QSTEP
+from ..intmath cimport magnitude
 from ..meter cimport TICKS_PER_WORK, unlimited
 from .bits cimport load_of
 from .clock cimport check_clock
@@ -25,6 +26,9 @@ cdef enum:
     SETTLED_SLACK = 6  # and a quarter of the settled one: it shifts the haste
     NOISE_GROWTH = 6  # and this many sixteenths of the noise's own error, which swings by two
     SKIP_BONUS = 16
+    # An error that moves with the picture is handed on, so less of its growth is tolerated.
+    MOVING_SPEED = 6  # quarter pixels
+    MOVING_GROWTH = 4  # sixteenths
     RUNGS_ABOVE_PLAN = 2
 
 
@@ -120,6 +124,8 @@ cdef inline void plan_search(const Ledger *ledger, const Site *site, Plan *plan)
     cdef int below = ledger.at.index + policy.frame.columns
     cdef int growth = (
         (unit * TOLERATED_GROWTH >> 8) + (site.settled_error >> SETTLED_SLACK) * min(haste, 16))
+    if magnitude(ledger.at.skip_mv.x) + magnitude(ledger.at.skip_mv.y) > MOVING_SPEED:
+        growth = growth * MOVING_GROWTH >> 4
     if not site.alert:
         growth += policy.scene.noise * policy.scene.noise * NOISE_GROWTH >> 4
     plan.skip_error = unit * CERTAIN_ERROR >> 8

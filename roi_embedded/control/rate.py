@@ -13,10 +13,12 @@ LEAST_INTRA_K = 0.4  # a black frame says nothing about the scene after it
 
 # The rest were chosen by PSNR at a bitrate.
 MEMORY_FRAMES = 5
-LONG_MEMORY_FRAMES = 45
+LONG_MEMORY_FRAMES = 80
 PRESENT_SHARE = 0.7  # of a frame's own activity in its QP: hard frames get more bits, not all
-LASTING_FRAMES = 40  # for which a scene tends to stay as hard as it is
-HORIZON_BUFFERS = 2  # lengths of the buffer in which to be level, unless a key frame is sooner
+LASTING_FRAMES = 9  # for which a scene tends to stay as hard as it is
+# The bits are to be level with the bitrate in this share of the way to the next key frame, so that a
+# hard scene at its end finds no debt, but in no fewer frames, and no more lengths of the buffer.
+REPAYING_SHARE, CALM_HORIZON_FRAMES, HORIZON_BUFFERS = 0.5, 18, 2
 MIN_HORIZON_FRAMES = 6
 AGILITY = 0.5  # the part of the way to the wanted QP that a frame goes
 MAX_FALL = 1.0  # QP a frame: a finer QP also codes again what stands still
@@ -130,7 +132,8 @@ class RateControl:
         if not model.frames or self.idle:
             return qp
         buffer = self._buffer
-        horizon = min(request.frames_left, HORIZON_BUFFERS * buffer.capacity / buffer.frame_bits)
+        horizon = max(REPAYING_SHARE * request.frames_left, CALM_HORIZON_FRAMES)
+        horizon = min(horizon, HORIZON_BUFFERS * buffer.capacity / buffer.frame_bits)
         # The frames to come start out like the last few, and end up like the usual one.
         lately = model.activity + PRESENT_SHARE * (activity - model.activity)
         likeness = LASTING_FRAMES / (LASTING_FRAMES + horizon)
