@@ -179,10 +179,13 @@ class Encoder:
 
             self._director = Director(self._settings)
         if self._director and not request.drop and (is_given or not self.idle):
-            work = self._effort.budget.nominal_work()
+            budget = self._effort.budget
+            work, began = budget.nominal_work(), perf_counter_ns()
             if work is not None:  # detectors take up to a quarter, and leave the core its floor
                 work = max(min(work, 4 * (work - self._engine.floor)), 1)
             focus = self._director.look(pixels, self._engine, work, regions, weights, time)
+            if focus.work and budget.seconds is not None:
+                self._director.charge(focus, (perf_counter_ns() - began) / budget.pace.ns_per_work)
             if self._settings.fmo:
                 self._framing.set_groups(bytes(focus.groups or self._macroblocks))
         request.weights = focus.weights if focus else None

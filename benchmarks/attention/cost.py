@@ -14,11 +14,11 @@ CLIPS = ("carphone", "hall", "foreman", "container", "road", "corridor", "trail"
 QP, FRAMES, ROUNDS = 30, 150, 3
 
 
-def superfast_seconds(clip):
+def x264_seconds(clip, preset, qp):
     peer = av.CodecContext.create("libx264", "w")
     peer.width, peer.height, peer.pix_fmt, peer.thread_count = clip.width, clip.height, "yuv420p", 1
     peer.options = {
-        "preset": "superfast", "tune": "psnr,zerolatency", "qp": str(QP),
+        "preset": preset, "tune": "psnr,zerolatency", "qp": str(qp),
         "x264-params": "keyint=infinite",
     }  # fmt: skip
     peer.open()
@@ -58,7 +58,7 @@ def main():
     )
     for name in CLIPS:
         clip = footage.load(arguments.clips, name).first(FRAMES)
-        budget = min(superfast_seconds(clip) for _ in range(ROUNDS))
+        budget = min(x264_seconds(clip, "superfast", QP) for _ in range(ROUNDS))
         rounds = [looking(clip, roi=arguments.roi, frame_time=budget) for _ in range(ROUNDS)]
         seconds, work, found = np.median(rounds, axis=0)
         print(

@@ -1,100 +1,55 @@
-"""How closely a time budget is kept, what it costs in quality, and what the planner gains."""
+"""What budgets around x264 ultrafast's time promise, on the match's clips and terms."""
 
-from statistics import mean
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from roi_embedded import Encoder
-from roi_embedded.control.ladder import STEP_WORK
-from roi_embedded.tools import TOOLS
+from . import match_rules as rules
+from .match_rules import FPS, WARM_UP, seconds
+from .measure import Clip, argument_parser, clips_of, print_header, print_row
+from .peers import Timed
 
-from .ladder import run_with_steps
-from .measure import (
-    Clip,
-    Run,
-    argument_parser,
-    bd_psnr,
-    clips_of,
-    print_header,
-    print_row,
-    run_ours,
-)
-
-SHARES = (0.25, 0.5, 0.75)
-QPS = (26, 32, 38)
-# The controller is held against the ladder up to each of these: as `--tools` gives it, which leaves
-# all efforts on, and with the efforts fixed too, which no user can ask for.
-TOOL_SETS = ("halfpel", "cabac", "decimate", "rdoq", "part8x8")
-FIXED_SETS = (
-    "cabac",
-    "satd",
-    "rdoq",
-    "doubt_skip",
-    "distrust_skip",
-    "rdo",
-    "sub8x8",
-    "wide_search",
-)
+STEPS = (0.75, 1, 1.5, 2, 3, 4)  # of the work that takes ultrafast's time
+CPU_SHARE = 0.4
 
 
-def run_equal_shares(clip: Clip, qp: int, frame_time: float) -> Run:
-    encoder = Encoder(*clip.size, clip.fps, keyint=0, qp=qp, frame_time=frame_time)
-    encoder._engine.share_equally()
-    return run_ours(clip, encoder)
+def at_its_time(clip: Clip, theirs: Timed) -> Iterator[float]:
+    """The share of P frames in time, the key frames' budgets, and the worst step up in work."""
+    ours, stats = rules.answer(clip, theirs, frame_time=seconds(theirs))
+    used = np.array(ours.seconds[WARM_UP:]) / seconds(theirs)
+    is_key = np.array([frame.type == "I" for frame in stats[WARM_UP:]])
+    yield 100 * np.mean(used[~is_key] <= 1.1)
+    yield used[is_key].max()
+    work = np.mean([frame.work for frame in stats[WARM_UP:]]) / used.mean()
+    runs = (rules.answer(clip, theirs, work=int(step * work))[0] for step in STEPS)
+    yield np.diff([rules.score(clip, run.packets)[0] for run in runs]).min()
 
 
-def tools_up_to(last: str) -> list[str]:
-    steps = list(STEP_WORK)
-    return [step for step in steps[: steps.index(last) + 1] if step in TOOLS]
-
-
-def seconds(runs: list[Run]) -> float:
-    return mean(run.seconds for run in runs)
-
-
-def measure(clip: Clip) -> dict[float, tuple[list[float], list[list[float]]]]:
-    """For each budget its figures, and each fixed set's time over ours and our gain over it."""
-    free = [run_ours(clip, qp=qp) for qp in QPS]
-    steps = list(STEP_WORK)
-    fixed = [
-        [run_with_steps(clip, qp, steps[: steps.index(last) + 1]) for qp in QPS]
-        for last in FIXED_SETS
-    ]
-    fixed += [[run_ours(clip, qp=qp, tools=tools_up_to(last)) for qp in QPS] for last in TOOL_SETS]
-    results = {}
-    for share in SHARES:
-        budgets = [(qp, share * run.seconds) for qp, run in zip(QPS, free, strict=True)]
-        ours = [run_ours(clip, qp=qp, frame_time=budget) for qp, budget in budgets]
-        equal = [run_equal_shares(clip, qp, budget) for qp, budget in budgets]
-        used = np.array([
-            stats.cpu_ms / 1e3 / budget
-            for run, (_, budget) in zip(ours, budgets, strict=True)
-            for stats in run.stats
-            if stats.type == "P"
-        ])  # fmt: skip
-        figures = [np.mean(used <= 1.1), used.mean(), bd_psnr(ours, free), bd_psnr(ours, equal)]
-        rivals = [[seconds(runs) / seconds(ours), bd_psnr(ours, runs)] for runs in fixed]
-        results[share] = figures, rivals
-    return results
-
-
-def gain_over_best(rivals: Any) -> float:
-    """Among the fixed sets that take no more time than we did, or else against the fastest."""
-    return float(min((gain for time, gain in rivals if time <= 1), default=rivals[0][1]))
+def at_a_share_of_its_cpu(clip: Clip, theirs: Timed) -> Iterator[float]:
+    """The share of fresh frames, their lead over the rival's same frames, and the time used."""
+    ours, stats = rules.answer(clip, theirs, cpu=CPU_SHARE * seconds(theirs) * FPS)
+    is_fresh = np.array([not frame.dropped for frame in stats[WARM_UP:]])
+    leads = (rules.scores(clip, ours.packets) - rules.scores(clip, theirs.packets))[:, 0]
+    yield 100 * is_fresh.mean()
+    yield leads[is_fresh].mean()
+    yield seconds(ours) / seconds(theirs)
 
 
 def main() -> None:
-    results = [measure(clip) for clip in clips_of(argument_parser(__doc__, 100).parse_args())]
+    parser = argument_parser(__doc__, rules.FRAMES)
+    parser.set_defaults(only=rules.FIXED_CAMERAS + rules.MOVING_CAMERAS)
     print_header(
-        "budget", "P frames within 1.1 x", "mean use", "against no budget", "against equal shares",
-        "against the best --tools", "against the best fixed tools and efforts",
+        "clip", "P frames within 1.1 x, %", "key frame, budgets", "worst step up in work, dB",
+        f"--cpu at {CPU_SHARE:.0%}: fresh frames, %", "their lead, dB", "time used",
     )  # fmt: skip
-    for share in SHARES:
-        figures, rivals = zip(*(result[share] for result in results), strict=True)
-        within, used, *gains = np.mean(figures, axis=0)
-        gains += map(gain_over_best, np.split(np.mean(rivals, axis=0), [len(FIXED_SETS)])[::-1])
-        print_row(f"{share:.0%}", f"{within:.1%}", f"{used:.1%}", *(f"{x:+.2f} dB" for x in gains))
+    rows = []
+    for clip in map(rules.looped, clips_of(parser.parse_args())):
+        for crf in rules.QUALITIES:
+            theirs = rules.run_rival(clip, "ultrafast", rules.bitrate_at(clip, crf))
+            rows.append([*at_its_time(clip, theirs), *at_a_share_of_its_cpu(clip, theirs)])
+            print_row(f"{clip.name}, CRF {crf}", *(f"{figure:.2f}" for figure in rows[-1]))
+    for name, summary in (("least", np.min), ("mean", np.mean), ("most", np.max)):
+        print_row(name, *(f"{figure:.2f}" for figure in summary(rows, axis=0)))
 
 
 if __name__ == "__main__":

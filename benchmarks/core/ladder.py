@@ -1,47 +1,62 @@
-"""Each step's coding gain: the bits that it saves for the work that it adds, up the ladder."""
+"""What each rung of the P frames' ladder costs, and what it buys over the rung below."""
 
-from statistics import mean
+from statistics import fmean, geometric_mean
 
 from roi_embedded import Encoder
-from roi_embedded.control.ladder import STEP_BITS, STEP_WORK
+from roi_embedded.control.ladder import INTER_RUNGS, LEAN_RUNG, Ladder, build_ladders
+from roi_embedded.control.work_costs import costs_for
 
 from .measure import (
     Clip,
     Run,
     argument_parser,
-    bd_rate,
+    bd_psnr,
     clips_of,
     print_header,
     print_row,
     run_ours,
 )
 
-QPS = (26, 32, 38)
+QPS = (27, 34)
 
 
-def run_with_steps(clip: Clip, qp: int, steps: list[str]) -> Run:
-    """No budget, and exactly these tools and efforts on every macroblock."""
-    encoder = Encoder(*clip.size, clip.fps, keyint=0, qp=qp)
-    encoder._steps = sum(STEP_BITS[name] for name in steps)
+def run_on_rung(clip: Clip, qp: int, number: int, simd: str | None) -> Run:
+    """No budget, and a ladder of this one rung."""
+    encoder = Encoder(*clip.size, clip.fps, keyint=60, qp=qp)
+    inter, intra = build_ladders(encoder._request.tools, simd)
+    encoder._engine.set_ladders(Ladder([inter.rungs[number]._replace(cost=256)], 0), intra)
+    encoder._engine.set_costs(list(costs_for(simd).values()))
     return run_ours(clip, encoder)
 
 
-def work_a_macroblock(clip: Clip, runs: list[Run]) -> float:
-    macroblocks = clip.size[0] * clip.size[1] / 256
-    return mean(stats.work for run in runs for stats in run.stats[1:]) / macroblocks
+def work_of_looks(runs: list[Run]) -> float:
+    """Of the P frames, without the survey and the rest of a frame's fixed work."""
+    return sum(
+        frame.work_motion + frame.work_precoding + frame.work_entropy
+        for run in runs
+        for frame in run.stats
+        if frame.type == "P"
+    )
 
 
 def main() -> None:
-    clips = list(clips_of(argument_parser(__doc__, frames=40).parse_args()))
-    steps = list(STEP_WORK)
-    print_header("step", "BD-rate against the rung below", "work a macroblock")
-    below = None
-    for rung in range(len(steps) + 1):
-        runs = [[run_with_steps(clip, qp, steps[:rung]) for qp in QPS] for clip in clips]
-        gain = f"{mean(map(bd_rate, runs, below)):+.1f}%" if below else ""
-        work = mean(map(work_a_macroblock, clips, runs))
-        print_row(steps[rung - 1] if rung else "none", gain, f"{work:.0f}")
-        below = runs
+    parser = argument_parser(__doc__, frames=60)
+    parser.set_defaults(only=["corridor", "foreman", "road", "stefan"])
+    parser.add_argument("--simd", help="count work at this kernel set's costs, on any CPU")
+    arguments = parser.parse_args()
+    clips = list(clips_of(arguments))
+    rungs = [
+        [[run_on_rung(clip, qp, number, arguments.simd) for qp in QPS] for clip in clips]
+        for number in range(len(INTER_RUNGS))
+    ]
+    print_header("rung", "adds", "haste", "QP lift", "cost", "dB over the rung below")
+    for number, (spec, runs) in enumerate(zip(INTER_RUNGS, rungs, strict=True)):
+        pairs = zip(runs, rungs[LEAN_RUNG], strict=True)
+        cost = geometric_mean(work_of_looks(ours) / work_of_looks(lean) for ours, lean in pairs)
+        # Rungs with a lift spend fewer bits, so a gain at equal bits would say nothing of them.
+        is_level = number and not INTER_RUNGS[number - 1].qp_lift
+        gain = f"{fmean(map(bd_psnr, runs, rungs[number - 1])):+.2f}" if is_level else ""
+        print_row(number, spec.adds, spec.haste, spec.qp_lift, f"{cost:.2f}", gain)
 
 
 if __name__ == "__main__":

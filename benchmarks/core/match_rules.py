@@ -5,20 +5,31 @@ frame delay. The first two seconds let rate control settle, and are not scored.
 """
 
 import dataclasses
+import gc
+import re
+import tempfile
 from fractions import Fraction
+from time import process_time
 
 import av
 import numpy as np
 
+from roi_embedded import Encoder
+from roi_embedded.result import FrameStats
 from tests.support.video import decode
 
 from .measure import Clip
+from .peers import Timed, picture_of, run_openh264, run_x264
 
 FPS, KEYINT, WARM_UP, SCORED = 30, 60, 60, 120
 FRAMES = WARM_UP + SCORED
 QUALITIES = (24, 31)  # veryfast's CRF at these sets a clip's two bitrates
 PLANE_WEIGHTS = (6, 1, 1)
+NO_DELAY = "psnr,zerolatency"
 OUR_SETTINGS = {"keyint": KEYINT, "scene_cuts": False, "buffer": 1.0}
+FIXED_CAMERAS = ("akiyo", "corridor", "juggler", "road", "room", "trail")
+MOVING_CAMERAS = ("drive", "drone", "foreman", "stefan")
+TUNED_ON = ("corridor", "drive", "foreman", "road", "trail")
 
 
 def looped(clip: Clip) -> Clip:
@@ -37,30 +48,77 @@ def bitrate(packets: list[bytes]) -> float:
 
 
 def bitrate_at(clip: Clip, crf: int) -> float:
-    x264 = av.CodecContext.create("libx264", "w")
-    x264.width, x264.height = clip.size
-    x264.pix_fmt, x264.thread_count = "yuv420p", 1
-    x264.framerate, x264.time_base = FPS, Fraction(1, FPS)
-    options = f"keyint={KEYINT}:scenecut=0:crf={crf}"
-    x264.options = {"preset": "veryfast", "tune": "psnr,zerolatency", "x264-params": options}
-    packets = []
-    for number, frame in enumerate(clip.frames):
-        rows = np.frombuffer(frame, np.uint8).reshape(-1, x264.width)
-        picture = av.VideoFrame.from_ndarray(rows, format="yuv420p")
-        picture.pts = number
-        packets += map(bytes, x264.encode(picture))
-    return bitrate(packets)
+    options = {"keyint": KEYINT, "scenecut": 0, "crf": crf}
+    return bitrate(run_x264(clip, "veryfast", NO_DELAY, options).packets)
 
 
-def psnr(source: bytes, decoded: bytes) -> float:
-    luma = len(source) * 2 // 3
-    errors = np.frombuffer(source, np.uint8).astype(np.float32) - np.frombuffer(decoded, np.uint8)
-    means = [max(plane.mean(), 0.5) for plane in np.split(errors**2, [luma, luma * 5 // 4])]
-    return np.average(10 * np.log10(255**2 / np.array(means)), weights=PLANE_WEIGHTS)
+def seconds(run: Timed) -> float:
+    """Of CPU, a scored frame."""
+    return float(np.mean(run.seconds[WARM_UP:]))
+
+
+def run_rival(clip: Clip, rival: str, rate: float) -> Timed:
+    """The faster of two runs. `stock` is veryfast as it comes, with B frames and look-ahead."""
+
+    def run() -> Timed:
+        if rival == "openh264":
+            return run_openh264(clip, round(rate))
+        preset, tune = ("veryfast", "psnr") if rival == "stock" else (rival, NO_DELAY)
+        return run_x264(clip, preset, tune, x264_options(rate))
+
+    return min(run(), run(), key=seconds)
+
+
+def answer(clip: Clip, theirs: Timed, **budget: float) -> tuple[Timed, list[FrameStats]]:
+    """Our run with the bits that the rival took."""
+    rate = round(bitrate(theirs.packets))
+    encoder = Encoder(*clip.size, FPS, bitrate=rate, **OUR_SETTINGS, **budget)
+    run, stats = Timed([], []), []
+    for frame in clip.frames:
+        started = process_time()
+        result = encoder.encode(frame)
+        run.seconds.append(process_time() - started)
+        run.packets.append(result.data)
+        stats.append(result.stats)
+    return run, stats
+
+
+def scores(clip: Clip, packets: list[bytes]) -> np.ndarray:
+    """Each scored frame's PSNR and SSIM, as FFmpeg decodes and compares them."""
+    decoded = decode(b"".join(packets), strict=False)
+    pairs = list(zip(clip.frames, decoded, strict=True))[WARM_UP:]
+    errors = _compare(clip, pairs, "psnr", r"mse_y:(\S+) mse_u:(\S+) mse_v:(\S+)")
+    psnrs = 10 * np.log10(255**2 / np.maximum(errors, 0.5))
+    ssims = _compare(clip, pairs, "ssim", r"All:(\S+)")
+    return np.column_stack([np.average(psnrs, axis=1, weights=PLANE_WEIGHTS), ssims])
+
+
+def worst_second(values: np.ndarray) -> float:
+    return float(np.convolve(values, np.ones(FPS) / FPS, "valid").min())
 
 
 def score(clip: Clip, packets: list[bytes]) -> np.ndarray:
     """The mean PSNR of the scored frames, and that of their worst second."""
-    pairs = list(zip(clip.frames, decode(b"".join(packets)), strict=True))
-    psnrs = np.array([psnr(*pair) for pair in pairs[WARM_UP:]])
-    return np.array([psnrs.mean(), np.convolve(psnrs, np.ones(FPS) / FPS, "valid").min()])
+    psnrs = scores(clip, packets)[:, 0]
+    return np.array([psnrs.mean(), worst_second(psnrs)])
+
+
+def _compare(clip: Clip, pairs: list[tuple[bytes, bytes]], name: str, pattern: str) -> np.ndarray:
+    with tempfile.NamedTemporaryFile("r") as log:
+        graph = av.filter.Graph()
+        graph.threads = 1
+        measure = graph.add(name, f"stats_file={log.name}")
+        sources = [
+            graph.add_buffer(None, *clip.size, "yuv420p", None, Fraction(1, FPS)) for _ in "ab"
+        ]
+        for number, source in enumerate(sources):
+            source.link_to(measure, 0, number)
+        measure.link_to(graph.add("buffersink"))
+        graph.configure()
+        for number, pair in enumerate(pairs):
+            for source, frame in zip(sources, pair, strict=True):
+                source.push(picture_of(clip, frame, number))
+            graph.pull()
+        del graph, measure, sources, source
+        gc.collect()  # the filter closes its file when the graph goes
+        return np.array(re.findall(pattern, log.read()), float).reshape(len(pairs), -1)

@@ -1,7 +1,9 @@
-/* Encodes raw I420 with the system's x264 or OpenH264, and prints the CPU seconds of the
- * encoding calls alone: no start-up, no file reading.
+/* Encodes raw I420 with the system's x264 or OpenH264. For each frame it prints the bytes, and
+ * the CPU seconds of the encoding call alone.
  *
- * usage: peer PRESET WIDTH HEIGHT FPS QP IN.yuv OUT.264
+ * usage: peer PRESET WIDTH HEIGHT FPS RATE IN.yuv OUT.264
+ * RATE is a QP for x264, which writes one key frame. For OpenH264 it is bits a second, with a key
+ * frame every two seconds.
  */
 #include <stdbool.h>
 #include <stdint.h>
@@ -15,8 +17,7 @@
 #include <x264.h>
 #endif
 
-static int width, height, fps, qp;
-static double seconds;
+static int width, height, fps, rate;
 static FILE *output;
 
 static double now(void) {
@@ -43,7 +44,7 @@ static void encode(const char *preset, uint8_t *frames, int count) {
     settings.i_keyint_max = X264_KEYINT_MAX_INFINITE;
     settings.i_log_level = X264_LOG_ERROR;
     settings.rc.i_rc_method = X264_RC_CQP;
-    settings.rc.i_qp_constant = qp;
+    settings.rc.i_qp_constant = rate;
     x264_t *encoder = x264_encoder_open(&settings);
     require(encoder, "open x264");
 
@@ -57,11 +58,11 @@ static void encode(const char *preset, uint8_t *frames, int count) {
             X264_CSP_I420, 3, {width, width / 2, width / 2},
             {frames, frames + width * height, frames + width * height * 5 / 4}};
         double started = now();
-        require(x264_encoder_encode(encoder, &units, &unit_count, &in, &out) > 0, "encode");
-        seconds += now() - started;
+        int size = x264_encoder_encode(encoder, &units, &unit_count, &in, &out);
+        printf("%d %.9f\n", size, now() - started);
+        require(size > 0, "encode");
         for (int unit = 0; unit < unit_count; unit++)
-            if (units[unit].i_type != NAL_SEI) /* x264's version text is not video */
-                fwrite(units[unit].p_payload, 1, units[unit].i_payload, output);
+            fwrite(units[unit].p_payload, 1, units[unit].i_payload, output);
     }
 }
 #else
@@ -75,11 +76,13 @@ static void encode(const char *preset, uint8_t *frames, int count) {
     settings.iPicWidth = layer->iVideoWidth = width;
     settings.iPicHeight = layer->iVideoHeight = height;
     settings.fMaxFrameRate = layer->fFrameRate = fps;
-    settings.iRCMode = RC_OFF_MODE;
+    settings.iRCMode = RC_BITRATE_MODE;
+    settings.iTargetBitrate = layer->iSpatialBitrate = rate;
+    settings.uiIntraPeriod = 2 * fps;
+    settings.bEnableSceneChangeDetect = false;
     settings.iEntropyCodingModeFlag = 1;
     settings.iMultipleThreadIdc = 1;
     settings.bEnableFrameSkip = settings.bEnableAdaptiveQuant = false;
-    layer->iDLayerQp = qp;
     layer->uiProfileIdc = PRO_MAIN;
     require((*encoder)->InitializeExt(encoder, &settings) == 0, "set up OpenH264");
 
@@ -91,7 +94,7 @@ static void encode(const char *preset, uint8_t *frames, int count) {
         SFrameBSInfo out;
         double started = now();
         require((*encoder)->EncodeFrame(encoder, &in, &out) == 0, "encode");
-        seconds += now() - started;
+        printf("%d %.9f\n", out.iFrameSizeInBytes, now() - started);
         fwrite(out.sLayerInfo[0].pBsBuf, 1, out.iFrameSizeInBytes, output);
     }
 }
@@ -99,7 +102,7 @@ static void encode(const char *preset, uint8_t *frames, int count) {
 
 int main(int argc, char **argv) {
     require(argc == 8, "understand the arguments");
-    width = atoi(argv[2]), height = atoi(argv[3]), fps = atoi(argv[4]), qp = atoi(argv[5]);
+    width = atoi(argv[2]), height = atoi(argv[3]), fps = atoi(argv[4]), rate = atoi(argv[5]);
     FILE *input = fopen(argv[6], "rb");
     output = fopen(argv[7], "wb");
     require(input && output && fseek(input, 0, SEEK_END) == 0, "open the files");
@@ -109,6 +112,5 @@ int main(int argc, char **argv) {
     require(frames && fread(frames, 1, size, input) == size, "read the frames");
 
     encode(argv[1], frames, size / (width * height * 3 / 2));
-    printf("%f\n", seconds);
     return fclose(output) != 0;
 }

@@ -7,7 +7,7 @@ from ..meter cimport TICKS_PER_WORK
 from .bits cimport load_of
 from .history cimport DECAY_MEMORY, wants_refining
 from .ladder cimport highest_rung, lowest_rung, rung_for, ticks_for
-from .qp cimport planned_qp
+from .qp cimport MAX_WEIGHT_RELIEF, planned_qp
 from .reserves cimport copy_ticks
 from .state cimport LOG_LEVELS, TYPICAL, Ledger, Rung, Site, is_refreshed, luma_sad
 
@@ -21,7 +21,9 @@ cdef enum:
     LEAST_DEMAND = 100  # work
     INTRA_DEMAND = 1400  # work, and this much more for each step's worth of detail:
     DETAIL_DEMAND = 40
-    FAVOURED_SHARE = 13  # the most that the favoured keep of a short budget, in sixteenths
+    SHORT_RUNG = 2  # under which the weights give up their finer QP,
+    RELIEF_STEP = 3  # by this much a frame
+    FAVOURED_SHARE = 6  # the most that the favoured keep of a short budget, in sixteenths
 
 ctypedef int64_t[2][<int>LOG_LEVELS + 1] Demands  # by `favoured`, of all from each urgency up
 
@@ -91,6 +93,7 @@ cdef void plan_inter_sites(Policy *policy, int64_t spare) noexcept nogil:
         if policy.rung <= 0 and favoured_ticks(policy, demands[1]) < spare * FAVOURED_SHARE >> 4:
             break  # the others can wait
         policy.rung -= 1
+    follow_shortage(policy)
     for favoured in range(2):
         cutoffs[favoured] = max(cutoff_of(rung_for(policy, policy.rung, favoured)), 1)
     cutoffs[0] = lowest_cutoff(policy, demands, cutoffs[0], spare)
@@ -101,6 +104,12 @@ cdef void plan_inter_sites(Policy *policy, int64_t spare) noexcept nogil:
     if not policy.request.lowest_rung and ticks_on(policy, demands, policy.rung) > spare:
         take_turns(policy, spare)
     sum_bands(policy)
+
+
+cdef inline void follow_shortage(Policy *policy) noexcept nogil:
+    """A finer QP is work too, and a subject gains more from being renewed in every frame."""
+    cdef int change = RELIEF_STEP if policy.rung < SHORT_RUNG else -<int>(policy.rung > SHORT_RUNG)
+    policy.weight_relief = clamp(policy.weight_relief + change, 0, MAX_WEIGHT_RELIEF)
 
 
 cdef inline int64_t ticks_of(

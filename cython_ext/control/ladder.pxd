@@ -7,7 +7,9 @@ from .state cimport TYPICAL, Ladder, Policy, Rung
 
 
 cdef enum:
-    FAVOURED_LEAD = 2  # rungs, and more as far as it takes to reach the lean one
+    # In rungs. Chosen by the PSNR of subject and frame, around half of x264 ultrafast's time.
+    FAVOURED_LEAD = 2
+    FAVOURED_FALL = 3  # under the lean rung, where they stay until the others are on the lowest
 
 
 cdef inline int lowest_rung(const Policy *policy) noexcept nogil:
@@ -15,7 +17,7 @@ cdef inline int lowest_rung(const Policy *policy) noexcept nogil:
         return 0
     if policy.request.lowest_rung or not policy.has_weights:
         return policy.request.lowest_rung
-    return -policy.ladder.lean
+    return min(FAVOURED_FALL - policy.ladder.lean, 0)
 
 
 cdef inline int highest_rung(const Policy *policy) noexcept nogil:
@@ -26,11 +28,11 @@ cdef inline int highest_rung(const Policy *policy) noexcept nogil:
 
 
 cdef inline const Rung *rung_for(const Policy *policy, int number, bint favoured) noexcept nogil:
-    """Cycles follow attention: the others fall to the lowest rung before the favoured leave
-    the lean one."""
+    """Cycles follow attention. Numbers under zero lower only the favoured."""
     cdef const Ladder *ladder = policy.ladder
+    cdef int held = ladder.lean - FAVOURED_FALL
     if favoured:
-        number = max(number + FAVOURED_LEAD, ladder.lean) if number >= 0 else ladder.lean + number
+        number = max(number + FAVOURED_LEAD, held) if number >= 0 else held + number
     return &ladder.rungs[clamp(number, 0, ladder.count - 1)]
 
 

@@ -17,6 +17,7 @@ cdef enum:
     # A step under this many quarters of the noise's standard deviation would code the noise.
     NOISE_STEP = 18
     ALERT_DEPTH = 4  # QP beyond that, where something moves
+    MAX_WEIGHT_RELIEF = 18  # QP: more than any weight gives
     QP_SLACK = 1  # a smaller change is not worth its mb_qp_delta
 
 
@@ -48,7 +49,8 @@ cdef inline int lifetime_offset(const Policy *policy, const Site *site) noexcept
 
 cdef inline int weight_offset(const Policy *policy, const Site *site) noexcept nogil:
     """TMN8's optimum has the step go with 1 / sqrt(weight): three QP an octave."""
-    return (3 * (policy.mean_log_weight - 16 * log2_quarters(site.weight)) + 32) >> 6
+    cdef int offset = (3 * (policy.mean_log_weight - 16 * log2_quarters(site.weight)) + 32) >> 6
+    return max(offset, policy.weight_relief - MAX_WEIGHT_RELIEF)
 
 
 cdef inline void set_lifetime_offsets(Policy *policy) noexcept nogil:

@@ -24,8 +24,8 @@ cdef enum:
     CERTAIN_ERROR = 64  # in all
     TOLERATED_GROWTH = 64  # over the settled one
     SETTLED_SLACK = 6  # and a quarter of the settled one: it shifts the haste
-    NOISE_GROWTH = 6  # and this many sixteenths of the noise's own error, which swings by two
-    SKIP_BONUS = 16
+    NOISE_GROWTH = 7  # and this many sixteenths of the noise's own error, which swings by two
+    SKIP_BONUS = 6
     # An error that moves with the picture is handed on, so less of its growth is tolerated.
     MOVING_SPEED = 6  # quarter pixels
     MOVING_GROWTH = 4  # sixteenths

@@ -36,6 +36,7 @@ DETECTORS: dict[str, type[Detector]] = {
 }
 # A new map of slice groups costs a parameter set, so a detector's small changes wait this long.
 GROUPS_INTERVAL = 15
+MAX_OVERRUN = 3  # times a look's counted work: more is a stall of the machine
 FOREVER = 2**62
 
 
@@ -118,6 +119,10 @@ class Director:
         lookers = self._lookers()
         self._due = 0 if is_given else max(min((each.due for each in lookers), default=FOREVER), 1)
         return focus
+
+    def charge(self, focus: Focus, measured_work: float) -> None:
+        """Takes what the last look took by the clock, so that detectors keep to their share."""
+        self._scene.charge(int(min(max(measured_work - focus.work, 0), MAX_OVERRUN * focus.work)))
 
     def _focus(self, i420: Any, core: Core, regions: Any, weights: Any) -> Focus:
         settings = self._settings

@@ -71,6 +71,10 @@ class Scene:
         self._savings -= spent
         return spent
 
+    def charge(self, work: int) -> None:
+        """For time that the count of work has missed. The next look comes that much later."""
+        self._savings -= work
+
     def pay(self, work: int) -> Task:
         """Waits for a frame that can afford a step."""
         work += STEP_WORK

@@ -16,13 +16,13 @@ MEMORY_FRAMES = 5
 LONG_MEMORY_FRAMES = 80
 PRESENT_SHARE = 0.7  # of a frame's own activity in its QP: hard frames get more bits, not all
 LASTING_FRAMES = 9  # for which a scene tends to stay as hard as it is
-# The bits are to be level with the bitrate in this share of the way to the next key frame, so that a
-# hard scene at its end finds no debt, but in no fewer frames, and no more lengths of the buffer.
+# The bits are to be level with the bitrate in this share of the way to the next key frame, so that
+# a hard scene at its end finds no debt, but in no fewer frames, and no more lengths of the buffer.
 REPAYING_SHARE, CALM_HORIZON_FRAMES, HORIZON_BUFFERS = 0.5, 18, 2
 MIN_HORIZON_FRAMES = 6
 AGILITY = 0.5  # the part of the way to the wanted QP that a frame goes
 MAX_FALL = 1.0  # QP a frame: a finer QP also codes again what stands still
-FRESH_START = 0.8  # the same at a key frame
+FRESH_START = 0.55  # the same at a key frame
 # Nothing is known of how a new scene moves. If its key frame were much finer than the frames after
 # it can be, the picture would dip. So it takes at most this many frames' bits, this share of the
 # free room, and a QP this far under the old scene's.

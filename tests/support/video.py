@@ -33,6 +33,16 @@ def real_frames(name="carphone_pristine", count=30, size=(176, 144)):
         return tuple(i420(frame.reformat(*size, "yuv420p")) for frame in frames)
 
 
+def with_noise(frames, sigma):
+    """Gaussian noise of `sigma` levels, new in every frame."""
+    rng = np.random.default_rng(0)
+    noisy = (
+        np.frombuffer(frame, np.uint8) + sigma * rng.standard_normal(len(frame), np.float32)
+        for frame in frames
+    )
+    return [frame.round().clip(0, 255).astype(np.uint8).tobytes() for frame in noisy]
+
+
 def decode(stream, *, strict=True):
     """The pictures of an Annex B stream. If `strict`, any complaint of FFmpeg's fails."""
     av.logging.set_level(av.logging.WARNING)

@@ -1,0 +1,65 @@
+"""Pins size and PSNR on real clips, so that a loss of compression cannot pass unseen.
+
+After a change that codes better, `python -m tests.core.test_compression` prints the new table.
+"""
+
+import numpy as np
+import pytest
+
+from tests.support.encoding import encode_all, stream_of
+from tests.support.video import decode, luma_psnr, real_frames
+
+pytestmark = pytest.mark.filterwarnings("ignore::roi_embedded.BudgetWarning")
+
+SIZES = {"carphone_pristine": (176, 144), "bikes": (320, 144), "bigbuckbunny": (320, 176)}
+SIZE_TOLERANCE, PSNR_TOLERANCE = 0.04, 0.15
+# clip, setting, its value, work a macroblock: bytes, luma PSNR
+PINS = {
+    ("carphone_pristine", "qp", 28, None): (50262, 38.62),
+    ("carphone_pristine", "qp", 28, 1200): (61188, 34.63),
+    ("carphone_pristine", "bitrate", 64000, None): (24491, 35.1),
+    ("carphone_pristine", "bitrate", 64000, 2000): (24442, 34.37),
+    ("carphone_pristine", "bitrate", 64000, 900): (24203, 31.9),
+    ("carphone_pristine", "bitrate", 256000, 1200): (75991, 34.68),
+    ("bikes", "qp", 28, None): (65023, 41.81),
+    ("bikes", "qp", 28, 1200): (61914, 36.92),
+    ("bikes", "bitrate", 200000, None): (78935, 42.82),
+    ("bikes", "bitrate", 200000, 2000): (78323, 41.31),
+    ("bikes", "bitrate", 200000, 900): (59135, 34.36),
+    ("bikes", "bitrate", 800000, 1200): (146319, 37.45),
+    ("bigbuckbunny", "qp", 28, None): (84893, 37.65),
+    ("bigbuckbunny", "qp", 28, 1200): (97753, 36.24),
+    ("bigbuckbunny", "bitrate", 150000, None): (53123, 35.23),
+    ("bigbuckbunny", "bitrate", 150000, 2000): (52811, 34.89),
+    ("bigbuckbunny", "bitrate", 150000, 900): (52615, 33.7),
+    ("bigbuckbunny", "bitrate", 600000, 1200): (173636, 37.18),
+}
+
+
+def measure(clip, setting, value, work_each):
+    width, height = size = SIZES[clip]
+    frames = real_frames(clip, 90, size)
+    work = work_each and work_each * width * height // 256
+    stream = stream_of(encode_all(frames, size, keyint=45, work=work, **{setting: value}))
+    return len(stream), round(float(np.mean(list(map(luma_psnr, frames, decode(stream))))), 2)
+
+
+@pytest.mark.parametrize("case", PINS, ids=str)
+def test_size_and_psnr_hold(case):
+    size, psnr = measure(*case)
+    assert size == pytest.approx(PINS[case][0], rel=SIZE_TOLERANCE)
+    assert psnr == pytest.approx(PINS[case][1], abs=PSNR_TOLERANCE)
+
+
+@pytest.mark.parametrize("bitrate", [100_000, 400_000])
+@pytest.mark.parametrize("clip", SIZES)
+def test_no_step_up_in_work_costs_quality(clip, bitrate):
+    """x264 ultrafast's time is 600 to 1200 units a macroblock. This covers 0.75 to 4 times that."""
+    steps = (450, 600, 750, 900, 1200, 1600, 2400, 3200, 4800)
+    psnrs = [measure(clip, "bitrate", bitrate, work)[1] for work in steps]
+    assert np.diff(psnrs).min() >= -0.1, psnrs
+
+
+if __name__ == "__main__":
+    for case in PINS:
+        print(f"    {case}: {measure(*case)},")
