@@ -34,14 +34,14 @@ INTER_RUNGS = (
     RungSpec("fine_search", 1.5, 0, (0.86,) * 3),
     WHOLE := RungSpec("deblock", 1.5, 0, (0.94,) * 3),
     LEAN := RungSpec("decimate", 1, 0, (1,) * 3),
-    RungSpec("rdoq intra_trial", 0.6, 0, (1.08,) * 3),
-    RungSpec("both_transforms intra8x8", 0.5, 0, (1.2,) * 3),
-    RungSpec("part8x8", 0.5, 0, (1.6,) * 3),
-    RungSpec("satd", 0.4, 0, (2.3,) * 3),
-    RungSpec("multiref intra4x4", 0.3, 0, (2.8,) * 3),
-    RungSpec("partition_references exhaustive", 0.25, 0, (3.6,) * 3),
-    RungSpec("rdo", 0.2, 0, (5,) * 3),
-    RungSpec("refine_mv sub8x8", 0.12, 0, (8,) * 3),
+    RungSpec("rdoq intra_trial", 0.6, 0, (1.15,) * 3),
+    RungSpec("both_transforms intra8x8", 0.5, 0, (1.3,) * 3),
+    RungSpec("part8x8", 0.5, 0, (1.8,) * 3),
+    RungSpec("satd", 0.4, 0, (2.7,) * 3),
+    RungSpec("multiref intra4x4", 0.3, 0, (3.2,) * 3),
+    RungSpec("partition_references exhaustive", 0.25, 0, (4.5,) * 3),
+    RungSpec("rdo", 0.2, 0, (6.5,) * 3),
+    RungSpec("refine_mv sub8x8", 0.12, 0, (11,) * 3),
 )
 WHOLE_RUNG = INTER_RUNGS.index(WHOLE)  # the lowest with clean pictures: fewer frames beat a lower
 LEAN_RUNG = INTER_RUNGS.index(LEAN)  # the cheapest that gives up nothing but tools

@@ -36,6 +36,7 @@ KEYFRAME_GOP_SHARE = 0.7  # the most of all the bits up to the next key frame
 LEAST_SHARE, MOST_SHARE = 0.4, 2.5
 KEPT_FRAMES = 2  # of unspent bits that pass a key frame, so that each segment has the bitrate
 IDLE_QP = 30
+IDLE_KEYFRAME_FRAMES = 30  # whose bits an idle key frame may share in: they are mostly repeats
 BLANK_ACTIVITY = 20  # a macroblock: under this, a finer QP would find nothing to code
 
 
@@ -106,7 +107,7 @@ class RateControl:
 
     def _keyframe_qp(self, request: FrameRequest, activity: int, room: float) -> float:
         """That of the P frames, since the core makes each macroblock finer by its lifetime."""
-        frames = request.keyframe_lifetime
+        frames = IDLE_KEYFRAME_FRAMES if self.idle else request.keyframe_lifetime
         self._buffer.forfeit_credit(KEPT_FRAMES + 1)  # this frame's own have drained already
         if self._only_keyframes:
             return self._intra.qp_for(activity, self._target(MIN_HORIZON_FRAMES))

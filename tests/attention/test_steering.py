@@ -80,12 +80,19 @@ def test_the_frame_is_not_held_after_the_call():
 
 
 def test_when_work_is_short_the_background_gives_way_first():
-    def qps(**budget):
-        encoder = Encoder(*SIZE, qp=28, roi=[(48, 32, 64, 64)], tools=["cabac"], **budget)
+    def errors_db(**settings):
+        """Of the region and of the whole picture."""
+        encoder = Encoder(*SIZE, qp=28, work=70_000, **settings)
         for frame in carphone(30):
             encoder.encode(frame)
-        return np.array(encoder.maps().qp), np.array(encoder.maps().weights)
+        source, coded = (
+            np.frombuffer(each, np.uint8, SIZE[0] * SIZE[1]).reshape(SIZE[::-1]).astype(int)
+            for each in (frame, encoder.reconstruction())
+        )
+        squares = (source - coded) ** 2
+        errors = [squares[32:96, 48:112].mean(), squares.mean()]
+        return 10 * np.log10(errors)
 
-    (rich, weights), (poor, _) = qps(), qps(work=70_000)
-    rises = poor - rich
-    assert rises[weights == weights.min()].max() > rises[weights == weights.max()].max() + 4
+    (region, whole), (plain_region, plain_whole) = errors_db(roi=[(48, 32, 64, 64)]), errors_db()
+    assert region < plain_region - 1
+    assert whole - plain_whole > region - plain_region + 1
