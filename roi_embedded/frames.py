@@ -81,14 +81,17 @@ def _as_bytes(buffer: Any, what: str) -> memoryview | bytes:
     if isinstance(buffer, bytes):
         return buffer
     try:
-        view = memoryview(buffer)
+        # A second view would outlive the caller's in a traceback, and keep its buffer locked.
+        view = buffer if type(buffer) is memoryview else memoryview(buffer)
     except TypeError:
         raise InputError(
             f"{what} must be bytes, an array or another buffer, not {type(buffer).__name__}"
         ) from None
     if view.itemsize != 1:
         raise InputError(f"{what} must hold single bytes (uint8), not {view.itemsize}-byte items")
-    return view.cast("B") if view.c_contiguous and view.nbytes else view.tobytes()
+    if not (view.c_contiguous and view.nbytes):
+        return view.tobytes()
+    return view if view.ndim == 1 and view.format == "B" else view.cast("B")
 
 
 def qp_offset_map(offsets: Any, detected: Any, macroblocks: int) -> bytes:

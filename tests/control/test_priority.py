@@ -66,7 +66,8 @@ def test_importance_agrees_with_the_damage_of_each_loss(clip, settings):
     damage = lossy.measured_damage(results, packets)
     importance = [packet.importance for packet in packets]
     assert spearmanr(importance, damage).statistic > (0.65 if clip == BUSY else 0.7)
-    assert 0.4 < np.median(importance) / np.median(damage) < 2.5
+    # Motion replaces an error sooner than the ranking assumes, so it overrates a busy clip.
+    assert 0.5 < np.median(importance) / np.median(damage) < (3 if clip == BUSY else 2)
 
 
 @pytest.mark.parametrize("clip", [STILL, MEDIUM, BUSY])
