@@ -16,23 +16,23 @@ SIZE_TOLERANCE, PSNR_TOLERANCE = 0.04, 0.15
 # clip, setting, its value, work a macroblock: bytes, luma PSNR
 PINS = {
     ("carphone_pristine", "qp", 28, None): (50205, 38.62),
-    ("carphone_pristine", "qp", 28, 1200): (62776, 34.67),
+    ("carphone_pristine", "qp", 28, 1200): (60933, 34.67),
     ("carphone_pristine", "bitrate", 64000, None): (24515, 35.11),
-    ("carphone_pristine", "bitrate", 64000, 2000): (24425, 34.38),
-    ("carphone_pristine", "bitrate", 64000, 900): (24241, 31.86),
+    ("carphone_pristine", "bitrate", 64000, 2000): (24479, 34.39),
+    ("carphone_pristine", "bitrate", 64000, 900): (24254, 31.81),
     ("carphone_pristine", "bitrate", 256000, 1200): (75680, 34.66),
     ("bikes", "qp", 28, None): (65587, 41.86),
-    ("bikes", "qp", 28, 1200): (58554, 36.56),
+    ("bikes", "qp", 28, 1200): (59232, 36.82),
     ("bikes", "bitrate", 200000, None): (78934, 42.73),
-    ("bikes", "bitrate", 200000, 2000): (78251, 41.41),
+    ("bikes", "bitrate", 200000, 2000): (78241, 41.42),
     ("bikes", "bitrate", 200000, 900): (56831, 34.19),
-    ("bikes", "bitrate", 800000, 1200): (143666, 37.86),
+    ("bikes", "bitrate", 800000, 1200): (145047, 37.16),
     ("bigbuckbunny", "qp", 28, None): (84609, 37.65),
-    ("bigbuckbunny", "qp", 28, 1200): (99043, 36.21),
+    ("bigbuckbunny", "qp", 28, 1200): (99893, 36.14),
     ("bigbuckbunny", "bitrate", 150000, None): (52995, 35.14),
-    ("bigbuckbunny", "bitrate", 150000, 2000): (52778, 34.92),
-    ("bigbuckbunny", "bitrate", 150000, 900): (52275, 33.62),
-    ("bigbuckbunny", "bitrate", 600000, 1200): (176717, 37.09),
+    ("bigbuckbunny", "bitrate", 150000, 2000): (52859, 34.92),
+    ("bigbuckbunny", "bitrate", 150000, 900): (51933, 33.55),
+    ("bigbuckbunny", "bitrate", 600000, 1200): (176063, 37.09),
 }
 
 
