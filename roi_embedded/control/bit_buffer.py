@@ -37,6 +37,11 @@ class BitBuffer:
     def room(self) -> float:
         return self.capacity - self._queued
 
+    @property
+    def credit_used(self) -> float:
+        """From 0 to 1, at which more unspent bits are lost."""
+        return max(-self._excess, 0) / (CREDIT_SHARE * self.capacity)
+
     def mean_bits(self, frames: float) -> float:
         """What each of the next frames may take, to be level with the bitrate after them."""
         return self.frame_bits - self._excess / frames

@@ -138,6 +138,8 @@ class RateControl:
         # The frames to come start out like the last few, and end up like the usual one.
         lately = model.activity + PRESENT_SHARE * (activity - model.activity)
         likeness = LASTING_FRAMES / (LASTING_FRAMES + horizon)
+        if lately < model.usual_activity:  # bits that are saved for a hard scene are soon lost
+            likeness += (1 - likeness) * buffer.credit_used
         coming = model.usual_activity + likeness * (lately - model.usual_activity)
         wanted = model.qp_for(coming, self._target(horizon))
         if self._is_outdated:

@@ -19,8 +19,8 @@ PINS = {
     ("carphone_pristine", "qp", 28, 1200): (60933, 34.67),
     ("carphone_pristine", "bitrate", 64000, None): (24515, 35.11),
     ("carphone_pristine", "bitrate", 64000, 2000): (24479, 34.39),
-    ("carphone_pristine", "bitrate", 64000, 900): (24254, 31.81),
-    ("carphone_pristine", "bitrate", 256000, 1200): (75680, 34.66),
+    ("carphone_pristine", "bitrate", 64000, 900): (24284, 31.88),
+    ("carphone_pristine", "bitrate", 256000, 1200): (75337, 34.66),
     ("bikes", "qp", 28, None): (65587, 41.86),
     ("bikes", "qp", 28, 1200): (59232, 36.82),
     ("bikes", "bitrate", 200000, None): (78934, 42.73),
@@ -29,10 +29,10 @@ PINS = {
     ("bikes", "bitrate", 800000, 1200): (145047, 37.16),
     ("bigbuckbunny", "qp", 28, None): (84609, 37.65),
     ("bigbuckbunny", "qp", 28, 1200): (99893, 36.14),
-    ("bigbuckbunny", "bitrate", 150000, None): (52995, 35.14),
-    ("bigbuckbunny", "bitrate", 150000, 2000): (52859, 34.92),
-    ("bigbuckbunny", "bitrate", 150000, 900): (51933, 33.55),
-    ("bigbuckbunny", "bitrate", 600000, 1200): (176063, 37.09),
+    ("bigbuckbunny", "bitrate", 150000, None): (53862, 35.18),
+    ("bigbuckbunny", "bitrate", 150000, 2000): (53997, 34.98),
+    ("bigbuckbunny", "bitrate", 150000, 900): (53538, 33.61),
+    ("bigbuckbunny", "bitrate", 600000, 1200): (194896, 37.38),
 }
 
 

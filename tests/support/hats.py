@@ -103,7 +103,7 @@ STEPPED_GAUGES = {
 
 
 def stepped_discharge(seed, show):
-    """Within reach, from 70% charge or more. Returns whether the runtime was met, and the charge left over."""
+    """Within reach, from 70% or more. Returns whether the runtime was met, and the charge left."""
     chance = random.Random(seed)
     battery = battery_for(chance.uniform(1000, 4000), charge=min(chance.uniform(0.7, 1.2), 1))
     battery.cell.amp_hours *= (1 - RESERVE) / (battery.charge - 0.25)  # some gauges end at 25%
