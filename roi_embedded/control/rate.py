@@ -18,7 +18,7 @@ PRESENT_SHARE = 0.7  # of a frame's own activity in its QP: hard frames get more
 LASTING_FRAMES = 9  # for which a scene tends to stay as hard as it is
 # The bits are to be level with the bitrate in this share of the way to the next key frame, so that
 # a hard scene at its end finds no debt, but in no fewer frames, and no more lengths of the buffer.
-REPAYING_SHARE, CALM_HORIZON_FRAMES, HORIZON_BUFFERS = 0.5, 18, 2
+REPAYING_SHARE, CALM_HORIZON_FRAMES, HORIZON_BUFFERS = 0.5, 13, 2
 MIN_HORIZON_FRAMES = 6
 AGILITY = 0.5  # the part of the way to the wanted QP that a frame goes
 MAX_FALL = 1.0  # QP a frame: a finer QP also codes again what stands still
@@ -34,7 +34,7 @@ LIMIT_SHARE = 0.97
 KEYFRAME_GOP_SHARE = 0.7  # the most of all the bits up to the next key frame
 # Inside a frame, the QP moves only to keep within these shares of the expected bits.
 LEAST_SHARE, MOST_SHARE = 0.4, 2.5
-KEPT_FRAMES = 2  # of unspent bits that pass a key frame, so that each segment has the bitrate
+KEPT_FRAMES = 1  # of unspent bits that pass a key frame, so that each segment has the bitrate
 IDLE_QP = 30
 IDLE_KEYFRAME_FRAMES = 30  # whose bits an idle key frame may share in: they are mostly repeats
 BLANK_ACTIVITY = 20  # a macroblock: under this, a finer QP would find nothing to code
