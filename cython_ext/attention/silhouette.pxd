@@ -56,10 +56,12 @@ cdef inline void fill_holes(Rectangle box, Cover cover) noexcept nogil:
     cdef int left = box.left >> 4, right = min(box.right + 15 >> 4, cover.columns) - 1
     cdef int top = box.top >> 4, bottom = min(box.bottom + 15 >> 4, cover.rows) - 1
     cdef int column, row, pitch = cover.columns
+    cdef bint is_flanked
     cdef uint8_t *block
     for row in range(top, bottom + 1):
         for column in range(left, right + 1):
             block = cover.shares + row * pitch + column
             if block[0] <= FULL // 2 and meets(block, -pitch, row - top):
-                if meets(block, -1, column - left) and meets(block, 1, right - column):
+                is_flanked = meets(block, -1, column - left) and meets(block, 1, right - column)
+                if is_flanked or (row < bottom and min(block[-pitch], block[pitch]) > FULL // 2):
                     block[0] = FULL // 2

@@ -138,3 +138,11 @@ def test_the_trigger_loads_no_large_library():
         "assert not {'numpy', 'av', 'matplotlib'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("limit", [{"bitrate": 60_000}, {"work": 100_000}])
+def test_the_idle_picture_is_good_under_any_limit(limit):
+    frames = visit(7)
+    trigger = MotionTrigger(Encoder(*SIZE, **limit))
+    pictures = decode(b"".join(trigger.encode(frame).frame.data for frame in frames))
+    assert luma_psnr(pictures[-1], frames[-1]) > 34
