@@ -49,7 +49,8 @@ class Track:
         self.box, self.top_speed = (left, top, new_width, new_height), max(self.top_speed, speed)
         fill = min(100 * 64 * blocks // (new_width * new_height), 100)
         self.fill = (3 * self.fill + fill) // 4 if self.fill else min(fill, SOLID)
-        self.is_solid = self.fill >= (STAYS_SOLID if self.is_solid else SOLID)
+        is_flat = 2 * new_width > 3 * new_height  # as a stretch of road is
+        self.is_solid = self.fill >= (STAYS_SOLID if self.is_solid and not is_flat else SOLID)
         kept = max(MAX_PAUSE * 2 - frames, 0) / (MAX_PAUSE * 2)
         self.slip_x = int(self.slip_x * kept + x - left + (width - new_width) / 2)
         self.slip_y = int(self.slip_y * kept + y - top + (height - new_height) / 2)
