@@ -1,7 +1,7 @@
 """The share of the encoding time that ranking takes, trial concealment included."""
 
 from statistics import mean
-from time import perf_counter
+from time import perf_counter, perf_counter_ns
 from typing import Any
 
 import numpy as np
@@ -13,16 +13,19 @@ from .streams import Stream, encoder_for, parse_arguments
 def timed_run(clip: Clip, **settings: Any) -> list[tuple[float, float]]:
     """Each frame's seconds in ranking, and in all."""
     encoder = encoder_for(clip, **settings)
-    rank = encoder._rank
-    ranking, whole = [], []
+    wrap, settle = encoder._wrap, encoder._settle
+    ranked, ranking, whole = [], [], []
 
-    def timed_rank(*arguments: Any) -> Any:
-        started = perf_counter()
-        packets = rank(*arguments)
-        ranking.append(perf_counter() - started)
-        return packets
+    # Ranking is compiled and cannot be wrapped. It runs from the core's end up to `_wrap`.
+    def timed_wrap(*arguments: Any) -> Any:
+        ranked.append(perf_counter_ns())
+        return wrap(*arguments)
 
-    encoder._rank = timed_rank
+    def timed_settle(stats: Any, started: int, core_ended: int) -> None:
+        ranking.append((ranked[-1] - core_ended) / 1e9)
+        settle(stats, started, core_ended)
+
+    encoder._wrap, encoder._settle = timed_wrap, timed_settle
     for frame in clip.frames:
         started = perf_counter()
         encoder.encode(frame)
