@@ -22,34 +22,36 @@ class RungSpec(NamedTuple):
     costs: tuple[float, float, float]  # of a look, against the lean rung's, by KERNEL_COLUMNS
 
 
+# The ARM columns are column 0, scaled by what benchmarks/core/ladder.py gives with --simd over
+# what it gives without.
 KERNEL_COLUMNS = {"neon": 1, "armv6": 2, "iwmmxt": 2}  # any other set has column 0
 INTER_RUNGS = (
-    RungSpec("background weighted transform8x8 deblock", 3, 15, (0.34,) * 3),
-    RungSpec("", 3, 10, (0.42,) * 3),
-    RungSpec("", 2.5, 6, (0.52,) * 3),
+    RungSpec("background weighted transform8x8 deblock", 3, 15, (0.34, 0.32, 0.31)),
+    RungSpec("", 3, 10, (0.42, 0.41, 0.38)),
+    RungSpec("", 2.5, 6, (0.52, 0.51, 0.45)),
     # A coarse QP needs the filter. Without one, the filter is the cheaper loss.
-    RungSpec("-deblock", 2, 3, (0.57,) * 3),
-    RungSpec("", 2, 0, (0.66,) * 3),
-    RungSpec("halfpel quarterpel", 2, 0, (0.8,) * 3),
-    RungSpec("fine_search", 1.5, 0, (0.86,) * 3),
-    WHOLE := RungSpec("deblock", 1.5, 0, (0.94,) * 3),
-    LEAN := RungSpec("decimate", 1, 0, (1,) * 3),
-    RungSpec("rdoq intra_trial", 0.6, 0, (1.15,) * 3),
-    RungSpec("both_transforms intra8x8", 0.5, 0, (1.3,) * 3),
-    RungSpec("part8x8", 0.5, 0, (1.8,) * 3),
-    RungSpec("satd", 0.4, 0, (2.7,) * 3),
-    RungSpec("multiref intra4x4", 0.3, 0, (3.2,) * 3),
-    RungSpec("partition_references exhaustive", 0.25, 0, (4.5,) * 3),
-    RungSpec("rdo", 0.2, 0, (6.5,) * 3),
-    RungSpec("refine_mv sub8x8", 0.12, 0, (11,) * 3),
+    RungSpec("-deblock", 2, 3, (0.57, 0.56, 0.47)),
+    RungSpec("", 2, 0, (0.66, 0.65, 0.52)),
+    RungSpec("halfpel quarterpel", 2, 0, (0.8, 0.72, 0.75)),
+    RungSpec("fine_search", 1.5, 0, (0.86, 0.8, 0.82)),
+    WHOLE := RungSpec("deblock", 1.5, 0, (0.94, 0.9, 0.93)),
+    LEAN := RungSpec("decimate", 1, 0, (1, 1, 1)),
+    RungSpec("rdoq intra_trial", 0.6, 0, (1.15, 1.17, 1.14)),
+    RungSpec("both_transforms intra8x8", 0.5, 0, (1.3, 1.4, 1.35)),
+    RungSpec("part8x8", 0.5, 0, (1.8, 2.1, 1.85)),
+    RungSpec("satd", 0.4, 0, (2.7, 2.8, 3)),
+    RungSpec("multiref intra4x4", 0.3, 0, (3.2, 3.3, 3.5)),
+    RungSpec("partition_references exhaustive", 0.25, 0, (4.5, 4.6, 5)),
+    RungSpec("rdo", 0.2, 0, (6.5, 7, 7.1)),
+    RungSpec("refine_mv sub8x8", 0.12, 0, (11, 12, 12)),
 )
 WHOLE_RUNG = INTER_RUNGS.index(WHOLE)  # the lowest with clean pictures: fewer frames beat a lower
 LEAN_RUNG = INTER_RUNGS.index(LEAN)  # the cheapest that gives up nothing but tools
 INTRA_RUNGS = (
-    RungSpec("background deblock transform8x8", 1, 0, (0.78,) * 3),
-    RungSpec("intra8x8 decimate rdoq satd", 1, 0, (1,) * 3),
-    RungSpec("intra4x4", 1, 0, (1.35,) * 3),
-    RungSpec("rdo exhaustive", 1, 0, (1.55,) * 3),
+    RungSpec("background deblock transform8x8", 1, 0, (0.78, 0.69, 0.57)),
+    RungSpec("intra8x8 decimate rdoq satd", 1, 0, (1, 1, 1)),
+    RungSpec("intra4x4", 1, 0, (1.35, 1.25, 1.3)),
+    RungSpec("rdo exhaustive", 1, 0, (1.55, 1.47, 1.52)),
 )
 LEAN_INTRA_RUNG = 1
 

@@ -9,7 +9,7 @@ from cross.emulator import product_command
 from cross.probe.encodes import count_encodes
 from cross.targets import TARGETS
 from roi_embedded.control.arm_costs import TARGET_COSTS
-from roi_embedded.control.ladder import ALL_EFFORTS, TOOL_BITS
+from roi_embedded.control.ladder import ALL_EFFORTS, TOOL_BITS, build_ladders
 from roi_embedded.control.work_costs import REFERENCE_COSTS
 from tests.cross.jobs import hard_jobs, on_this_machine
 from tests.support.arm import built, every_target
@@ -93,5 +93,12 @@ def test_a_cpu_without_the_best_kernels_falls_back(clip, target, cpu):
 
 
 @every_target
-def test_time_budgets_have_the_targets_own_weight_for_each_operation(target):
+def test_time_budgets_have_the_targets_own_cost_for_each_operation(target):
     assert list(TARGET_COSTS[TARGETS[target].simd]) == list(REFERENCE_COSTS)
+
+
+@every_target
+def test_each_rung_of_the_targets_ladders_costs_more_than_the_one_below(target):
+    for ladder in build_ladders(sum(TOOL_BITS.values()), TARGETS[target].simd):
+        costs = [rung.cost for rung in ladder.rungs]
+        assert costs == sorted(set(costs))
