@@ -46,8 +46,9 @@ def count_x264(target: Target, clip: Clip, preset: str, options: dict[str, objec
 
 
 def _link(target: Target, program: Path) -> None:
-    """With the static library, which has kept the names of its functions."""
-    flags = ["-O2", "-Wall", f"-I{ROOT}/cross/probe", "-l:libx264.a", "-lm"]
+    """The static library has kept its functions' names, but armel's does not run on a PXA270."""
+    library = "-lx264" if target.debian_arch == "armel" else "-l:libx264.a"
+    flags = ["-O2", "-Wall", f"-I{ROOT}/cross/probe", "-no-pie", library, "-lm"]
     output_of([*compiler(target), DRIVER, *flags, "-o", program])
 
 

@@ -31,7 +31,8 @@ def name_places(
     symbols = [(0, Place("?", "?"))]
     for start, path in files:
         functions = _functions(target, Path(path), named)
-        symbols += [(start + offset, place) for offset, place in functions]
+        base = start if _is_movable(Path(path)) else 0
+        symbols += [(max(base + offset, start), place) for offset, place in functions]
     symbols.sort()
 
     places: Counter[Place] = Counter()
@@ -41,6 +42,12 @@ def name_places(
     return places
 
 
+def _is_movable(file: Path) -> bool:
+    """Otherwise its ELF type is ET_EXEC, and its symbols are addresses."""
+    with file.open("rb") as elf:
+        return elf.read(18)[16:] != b"\2\0"
+
+
 def _functions(target: Target, file: Path, named: str) -> list[tuple[int, Place]]:
     _, has_symbols, module = str(file).partition(named)
     if not has_symbols:
@@ -48,9 +55,8 @@ def _functions(target: Target, file: Path, named: str) -> list[tuple[int, Place]
     module = module.removesuffix(".abi3.so")
     functions = [(0, Place(module, "(calls to other libraries)"))]
     for line in output_of([target.tool("nm"), "--defined-only", file]).splitlines():
-        offset, kind, name = line.split()
-        if kind in "tT":
-            functions.append((int(offset, 16), Place(module, _source_name(name))))
+        if symbol := re.fullmatch(r"(\w+) [tT] (.+)", line):
+            functions.append((int(symbol[1], 16), Place(module, _source_name(symbol[2]))))
     return functions
 
 
