@@ -118,7 +118,7 @@ cdef inline uint64_t weigh_levels(
         worth += (level * ((2 * exact - 256 * level) * DISTORTION_VALUE >> 8)) - own_bits
         bits += own_bits
         count += 1
-        sums[count] = (bits + prices.ending[position]) << 6 | position
+        sums[count] = (bits + prices.ending[position]) * 64 + position
         best = max(best, min(worth - prices.ending[position], <int>MAX_WORTH) * 128 + count)
     charge(&self.at.meter, OP_PRICE_LEVEL, seen)
 

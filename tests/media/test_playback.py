@@ -47,6 +47,7 @@ def test_input_faster_than_the_encoder_is_dropped_and_counted_and_keeps_its_timi
     frames = real_frames("bikes", 20, (640, 272))
     source = saved(tmp_path / "in.y4m", y4m(frames, "W640 H272 F1000:1"))
     flags = ("--realtime", "--loop", "--frames", 200, "--qp", 10, "--simd", "none")
+    flags += ("--work", 10**10)  # with no budget, it would take one that keeps up
     messages = encode(source, tmp_path / "out.mp4", "--stats", tmp_path / "stats.jsonl", *flags)
 
     lines = stats_of(tmp_path / "stats.jsonl")
