@@ -25,6 +25,7 @@ FPS, KEYINT, WARM_UP, SCORED = 30, 60, 60, 120
 FRAMES = WARM_UP + SCORED
 QUALITIES = (24, 31)  # veryfast's CRF at these sets a clip's two bitrates
 PLANE_WEIGHTS = (6, 1, 1)
+TRYING_SECONDS, MAX_TRIES = 2.5, 8
 NO_DELAY = "psnr,zerolatency"
 OUR_SETTINGS = {"keyint": KEYINT, "scene_cuts": False, "buffer": 1.0}
 FIXED_CAMERAS = ("akiyo", "corridor", "juggler", "road", "room", "trail")
@@ -58,7 +59,7 @@ def seconds(run: Timed) -> float:
 
 
 def run_rival(clip: Clip, rival: str, rate: float) -> Timed:
-    """The faster of two runs. `stock` is veryfast as it comes, with B frames and look-ahead."""
+    """The fastest of its tries. `stock` is veryfast as it comes, with B frames and look-ahead."""
 
     def run() -> Timed:
         if rival == "openh264":
@@ -66,11 +67,29 @@ def run_rival(clip: Clip, rival: str, rate: float) -> Timed:
         preset, tune = ("veryfast", "psnr") if rival == "stock" else (rival, NO_DELAY)
         return run_x264(clip, preset, tune, x264_options(rate))
 
-    return min(run(), run(), key=seconds)
+    first = run()
+    return min([first, *(run() for _ in range(tries(first) - 1))], key=seconds)
+
+
+def tries(run: Timed) -> int:
+    """A shared machine's speed swings from second to second, so short runs are repeated."""
+    return min(1 + int(TRYING_SECONDS / sum(run.seconds)), MAX_TRIES)
 
 
 def answer(clip: Clip, theirs: Timed, **budget: float) -> tuple[Timed, list[FrameStats]]:
-    """Our run with the bits that the rival took."""
+    """Our run with the bits that the rival took.
+
+    With a time budget we get as many tries as it had. The one in which the machine was fastest
+    counts, as the rival's does: the picture has no say.
+    """
+    count = 1 if "work" in budget else tries(theirs)
+    runs = (_run_ours(clip, theirs, budget) for _ in range(count))
+    return max(runs, key=lambda run: sum(frame.work for frame in run[1]) / sum(run[0].seconds))
+
+
+def _run_ours(
+    clip: Clip, theirs: Timed, budget: dict[str, float]
+) -> tuple[Timed, list[FrameStats]]:
     rate = round(bitrate(theirs.packets))
     encoder = Encoder(*clip.size, FPS, bitrate=rate, **OUR_SETTINGS, **budget)
     run, stats = Timed([], []), []
