@@ -89,6 +89,7 @@ cdef class Engine:
         select_kernels(&self.frame.kernels, simd)
         allocate_picture(&self.spare, self.arena, columns, rows)
         self.policy = allocate_policy(self.arena, self.frame, self.threads)
+        self.policy.whole_columns, self.policy.whole_rows = width // 16, height // 16
         self.bands = allocate_bands(self.arena, self.policy)
         self.ranker = Ranker()
         self.ranker.attach(self.arena, self.policy.ledgers, self.threads)

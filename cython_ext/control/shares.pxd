@@ -25,6 +25,7 @@ cdef enum:
     TOLERATED_GROWTH = 64  # over the settled one
     SETTLED_SLACK = 6  # and a quarter of the settled one: it shifts the haste
     NOISE_GROWTH = 7  # and this many sixteenths of the noise's own error, which swings by two
+    PADDED_NOISE_GROWTH = 48  # at an edge, where padding repeats one pixel's noise
     SKIP_BONUS = 6
     # An error that moves with the picture is handed on, so less of its growth is tolerated.
     MOVING_SPEED = 6  # quarter pixels
@@ -116,6 +117,12 @@ cdef inline bint take_share(
     return True
 
 
+cdef inline bint is_padded(const Ledger *ledger) noexcept nogil:
+    return (
+        ledger.at.cell.row >= ledger.policy.whole_rows
+        or ledger.at.cell.column >= ledger.policy.whole_columns)
+
+
 cdef inline void plan_search(const Ledger *ledger, const Site *site, Plan *plan) noexcept nogil:
     """What P_Skip may get wrong, and where to look for a better vector."""
     cdef const Policy *policy = ledger.policy
@@ -127,7 +134,8 @@ cdef inline void plan_search(const Ledger *ledger, const Site *site, Plan *plan)
     if magnitude(ledger.at.skip_mv.x) + magnitude(ledger.at.skip_mv.y) > MOVING_SPEED:
         growth = growth * MOVING_GROWTH >> 4
     if not site.alert:
-        growth += policy.scene.noise * policy.scene.noise * NOISE_GROWTH >> 4
+        growth += policy.scene.noise * policy.scene.noise * (
+            PADDED_NOISE_GROWTH if is_padded(ledger) else NOISE_GROWTH) >> 4
     plan.skip_error = unit * CERTAIN_ERROR >> 8
     if not wants_refining(site, plan.qp):
         plan.skip_error = max(plan.skip_error, site.settled_error + growth)

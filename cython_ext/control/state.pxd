@@ -171,6 +171,8 @@ cdef struct Policy:
     bint is_exact  # a budget in work is; one in time may run over a little
     bint has_weights
     int mean_log_weight  # in 64ths of an octave
+    int whole_columns  # of macroblocks that have no padding
+    int whole_rows
     int weight_relief  # how far a short budget has cut back the finer QP of the weights
     int8_t lifetime_offsets[<int>LOG_LEVELS]  # of QP, by a site's decay
     int finest_offset

@@ -11,6 +11,7 @@ cdef enum:
     # Noise moves a part's SAD by about 7 standard deviations from one look to another.
     NOISE_TOLERANCE = 16
     SURE_CHANGE = 24  # sixteenths of that tolerance, beyond it
+    PADDED_TOLERANCE = 5  # times that at an edge, where padding repeats one pixel's noise
     ALERT_SHIFT = 3  # of the tolerance, at a site on alert
 
 
@@ -22,21 +23,23 @@ cdef void survey_changes(Ledger *ledger) noexcept nogil:
     """
     cdef Policy *policy = ledger.policy
     cdef const Frame *frame = policy.frame
-    cdef int tolerance = policy.scene.noise * NOISE_TOLERANCE >> 4
-    cdef int sure = tolerance * SURE_CHANGE >> 4
+    cdef int usual = policy.scene.noise * NOISE_TOLERANCE >> 4
+    cdef int sure = usual * SURE_CHANGE >> 4
     cdef int64_t change = 0, settled = 0
     cdef Planes reference
     cdef Site *site
-    cdef int row, index
+    cdef int row, index, tolerance, padded_from
     for row in range(frame.cells[ledger.first].row, frame.cells[ledger.end - 1].row + 1):
         reference = planes_at(&frame.references[0].planes, 0, row)
         frame.kernels.sad_parts_row(
             &policy.source_rows[row], &reference, frame.columns,
             <void *>&policy.sads[row * frame.columns])
+        padded_from = row * frame.columns + (policy.whole_columns if row < policy.whole_rows else 0)
         for index in range(row * frame.columns, (row + 1) * frame.columns):
             site = &policy.sites[index]
+            tolerance = usual if index < padded_from else PADDED_TOLERANCE * usual
             site.change = growth(policy.sads[index].parts, site.settled, tolerance)
-            site.stirred = site.is_measured & <int>(site.change > sure)
+            site.stirred = site.is_measured & <int>(site.change > sure) & <int>(index < padded_from)
             if site.alert and tolerance:
                 site.change = growth(
                     policy.sads[index].parts, site.settled, tolerance >> ALERT_SHIFT)

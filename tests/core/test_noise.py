@@ -13,15 +13,17 @@ def luma(frame):
     return np.frombuffer(frame, np.uint8, WIDTH * HEIGHT).reshape(HEIGHT, WIDTH).astype(int)
 
 
+@pytest.mark.parametrize(("size", "most"), [(SIZE, 1.5), ((340, 276), 2)], ids=["whole", "padded"])
 @pytest.mark.parametrize("name", ["bikes", "bigbuckbunny"])
-def test_noise_on_a_still_scene_takes_little_more_of_bits_and_work(name):
+def test_noise_on_a_still_scene_takes_little_more_of_bits_and_work(name, size, most):
+    """Padding repeats a pixel's noise. At the second size, a tenth of the macroblocks have it."""
     quiet, noisy = (
-        encode_all(with_noise(real_frames(name, 1, SIZE) * 60, sigma), SIZE, qp=28)
+        encode_all(with_noise(real_frames(name, 1, size) * 60, sigma), size, qp=28)
         for sigma in (0.5, 3)
     )
     assert len(stream_of(noisy)) <= 1.5 * len(stream_of(quiet))
     # The first frames cannot yet tell fine detail from noise, and are coded again.
-    assert sum(r.stats.work for r in noisy[5:]) <= 1.5 * sum(r.stats.work for r in quiet[5:])
+    assert sum(r.stats.work for r in noisy[5:]) <= most * sum(r.stats.work for r in quiet[5:])
 
 
 @pytest.mark.parametrize("sigma", [0, 3])
