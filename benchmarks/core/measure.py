@@ -16,9 +16,6 @@ from roi_embedded import BudgetWarning, Encoder
 from roi_embedded.result import FrameStats
 from tests.support.video import decode, i420, luma_psnr
 
-QPS = (26, 30, 34, 38)
-CIF_AREA = 352 * 288
-
 warnings.simplefilter("ignore", BudgetWarning)
 
 
@@ -54,15 +51,13 @@ def argument_parser(description: str | None, frames: int) -> argparse.ArgumentPa
     return parser
 
 
-def clips_of(arguments: argparse.Namespace, min_area: int = 0) -> Iterator[Clip]:
+def clips_of(arguments: argparse.Namespace) -> Iterator[Clip]:
     paths = sorted(arguments.folder.glob("*.y4m"))
     if not paths:
         raise SystemExit(f"{arguments.folder} holds no .y4m clips")
     for path in paths:
         if not arguments.only or path.stem in arguments.only:
-            clip = Clip.load(path, arguments.frames)
-            if arguments.only or clip.size[0] * clip.size[1] >= min_area:
-                yield clip
+            yield Clip.load(path, arguments.frames)
 
 
 def judge(clip: Clip, stream: bytes, seconds: float) -> Run:
@@ -95,11 +90,6 @@ def _mean_gap(ours: Any, theirs: Any) -> float:
 
 def _curve(runs: Sequence[Run]) -> Any:
     return np.array([(np.log(run.size), run.psnr) for run in runs])
-
-
-def bd_rate(ours: Sequence[Run], theirs: Sequence[Run]) -> float:
-    """How many percent more bits `ours` needs for the same PSNR."""
-    return 100 * float(np.expm1(_mean_gap(_curve(ours)[:, ::-1], _curve(theirs)[:, ::-1])))
 
 
 def bd_psnr(ours: Sequence[Run], theirs: Sequence[Run]) -> float:
