@@ -14,8 +14,8 @@ import av
 import numpy as np
 
 from demos.budgets import CLIP, run
-from roi_embedded.media.source import VideoFormat
-from roi_embedded.media.y4m import Y4mWriter
+from roi_embedded.media.sinks.y4m import Y4mWriter
+from roi_embedded.media.video import VideoFormat
 
 VIDEO = VideoFormat(480, 204, Fraction(25))
 SHOT = range(187, 222)  # the clip's frames of a passer-by; the last shows the street empty

@@ -13,6 +13,10 @@ class InputError(RoiEmbeddedError, ValueError):
     """A frame or a file cannot be used."""
 
 
+class OutputError(RoiEmbeddedError):
+    """An output cannot be written."""
+
+
 class BatteryEmpty(RoiEmbeddedError):
     """The battery has reached its reserve. The stream so far is whole."""
 

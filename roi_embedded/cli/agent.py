@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..media.files import STANDARD
+from ..media.address import STANDARD
 from . import console, flags
 from .battery_flags import REAL_GAUGES
 from .port_flags import add_port_flags

@@ -7,10 +7,11 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..errors import BatteryEmpty, InputError
-from ..media.inputs import open_source
-from ..media.playback import paced
-from ..media.sink import AccessUnit
-from ..media.source import Frame, InputWarning, VideoFormat
+from ..media.sinks.sink import AccessUnit
+from ..media.sources.inputs import open_source
+from ..media.sources.playback import paced
+from ..media.sources.source import Frame, InputWarning
+from ..media.video import VideoFormat
 from ..report.stats import MapMeans, luma_psnr
 from ..result import EncodedFrame
 from . import flags, motion_flags

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields
 from typing import Any
 
-from ..media.source import InputOptions
+from ..media.sources.source import InputOptions
 from ..settings import COLOR_MATRICES, DEFAULT_QP
 from ..tools import PROFILES, TOOLS
 from . import attention_flags, battery_flags, units

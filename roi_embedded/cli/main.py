@@ -31,7 +31,7 @@ DONE, FAILED, WRONG_USAGE = 0, 1, 2
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         """Names the mistake, without the screenful of usage that would bury it."""
-        from ..media.publish.address import without_secrets
+        from ..media.address import without_secrets
 
         message = re.sub(r"\w+://[^\s']*", lambda url: without_secrets(url[0]), message)
         self.exit(WRONG_USAGE, f"{PROGRAM}: error: {message}\nSee `{self.prog} --help`.\n")

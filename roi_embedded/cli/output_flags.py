@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from ..media.output_options import OutputOptions
-from ..media.outputs import is_rtp
-from ..media.publish.address import is_server
+from ..media.address import is_server
+from ..media.recording.options import OutputOptions
+from ..media.sinks.outputs import is_rtp
 from ..report.pages import need_matplotlib
 from . import units
 
@@ -79,7 +79,7 @@ def stream_defaults(arguments: Namespace, fps: Fraction) -> dict[str, Any]:
     if _chooses_keyframes(arguments):
         defaults["keyint"] = max(math.floor(JOIN_SECONDS * fps), 1)
     if sends_rtp(arguments):
-        from ..media.rtp import Destination
+        from ..media.sinks.rtp import Destination
 
         # One slice a packet, so that a loss costs one slice and each packet has its own priority.
         destinations = map(Destination.parse, filter(is_rtp, arguments.outputs))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from ..errors import SettingsError
 from ..media.background import Writer
-from ..media.outputs import check_sink, open_sink, shown_name
-from ..media.sink import AccessUnit
-from ..media.source import VideoFormat
-from ..media.y4m import Y4mWriter
+from ..media.sinks.outputs import check_sink, open_sink, shown_name
+from ..media.sinks.sink import AccessUnit
+from ..media.sinks.y4m import Y4mWriter
+from ..media.video import VideoFormat
 from ..result import Region
 
 OVERLAY_QP = 18  # fine enough to show the faults of the stream under it, and none of its own

@@ -12,8 +12,8 @@ from .. import profiling
 from ..control.device import DeviceModel
 from ..control.device_file import device_text, save_device
 from ..errors import SettingsError
-from ..media.files import check_outputs
-from ..media.inputs import open_source
+from ..media.sinks.files import check_outputs
+from ..media.sources.inputs import open_source
 from ..power.boards import BOARDS, PowerFigures
 from ..power.choose import is_emulated, system_gauge
 from . import console, flags, units

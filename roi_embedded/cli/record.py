@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..media import pyav
-from ..media.files import OutputFile
-from ..media.outputs import is_file
-from ..media.playback import paced
-from ..media.source import DEFAULT_FPS, InputOptions
+from ..media.sinks.files import OutputFile
+from ..media.sinks.outputs import is_file
+from ..media.sources.playback import paced
+from ..media.sources.source import InputOptions
+from ..media.video import DEFAULT_FPS
 from . import flags, motion_flags
 from .console import say
 from .encode import note_padding

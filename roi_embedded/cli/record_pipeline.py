@@ -9,7 +9,7 @@ from typing import Any
 from ..link.client.stream import Stream
 from ..link.protocol.events import RecordedEvent
 from ..link.protocol.video import RecordedFrame
-from ..media.sink import AccessUnit
+from ..media.sinks.sink import AccessUnit
 from ..motion.settings import MotionSettings
 from ..result import Region
 from . import motion_flags

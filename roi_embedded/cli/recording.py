@@ -6,14 +6,16 @@ from contextlib import ExitStack, closing
 from fractions import Fraction
 from typing import Any, Self
 
+from ..errors import OutputError
+from ..media.address import STANDARD
 from ..media.background import Writer
-from ..media.events import Event
-from ..media.files import STANDARD, OutputError, OutputFile
-from ..media.outputs import is_file, shown_name
-from ..media.recorder import Recorder
-from ..media.sink import AccessUnit
-from ..media.source import VideoFormat
-from ..media.y4m import Y4mWriter
+from ..media.recording.events import Event
+from ..media.recording.recorder import Recorder
+from ..media.sinks.files import OutputFile
+from ..media.sinks.outputs import is_file, shown_name
+from ..media.sinks.sink import AccessUnit
+from ..media.sinks.y4m import Y4mWriter
+from ..media.video import VideoFormat
 from ..motion.settings import MotionSettings
 from ..report.pages import write_run_page
 from ..report.run import Run

@@ -1,1 +1,1 @@
-"""Where frames come from (sources) and where the stream goes (sinks)."""
+"""Sources of frames, sinks for the stream, and the recording that drives the sinks."""

@@ -12,9 +12,9 @@ from picamera2.request import MappedArray
 
 from ..encoder import Encoder
 from ..errors import BatteryEmpty, SettingsError
-from ..media.raw import frame_bytes
-from ..media.source import VideoFormat
-from ..media.timeline import STREAM_PATIENCE, Timeline
+from ..media.sources.raw import frame_bytes
+from ..media.sources.timeline import STREAM_PATIENCE, Timeline
+from ..media.video import VideoFormat
 from ..motion.settings import MotionSettings
 from ..motion.trigger import MotionEvent, MotionStep, MotionTrigger
 from ..result import EncodedFrame, FrameStats

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 from picamera2.outputs import Output
 
 from ..errors import RoiEmbeddedError
-from ..media.publish.address import is_server
-from ..media.recorder import OutputOptions, Recorder
-from ..media.sink import AccessUnit
-from ..media.source import DEFAULT_FPS, VideoFormat
+from ..media.address import is_server
+from ..media.recording.recorder import OutputOptions, Recorder
+from ..media.sinks.sink import AccessUnit
+from ..media.video import DEFAULT_FPS, VideoFormat
 
 if TYPE_CHECKING:
     from ..motion.settings import MotionSettings

@@ -6,7 +6,8 @@ import re
 from contextlib import closing
 
 from ..errors import InputError, RoiEmbeddedError
-from ..media.files import InputFile, OutputFile
+from ..media.sinks.files import OutputFile
+from ..media.sources.input_file import InputFile
 from .run import Run
 from .stats import read_stats
 

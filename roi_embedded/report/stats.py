@@ -12,8 +12,9 @@ from operator import add
 from typing import Any
 
 from ..errors import InputError
-from ..media.files import InputFile
-from ..media.source import InputWarning, VideoFormat
+from ..media.sources.input_file import InputFile
+from ..media.sources.source import InputWarning
+from ..media.video import VideoFormat
 from ..result import Maps
 from ..settings import MAX_MACROBLOCKS
 from .activity import BOX_FIELDS

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from roi_embedded import Encoder
-from roi_embedded.media.sink import nal_units
+from roi_embedded.media.sinks.sink import nal_units
 from tests.support import h264bsd
 from tests.support.attention import SIZE, as_map, carphone, encoded, looks, street
 from tests.support.video import real_frames

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from roi_embedded.media import commands
-from roi_embedded.media.sink import OutputWarning
+from roi_embedded.media.recording import commands
+from roi_embedded.media.sinks.sink import OutputWarning
 from tests.support.cli import (
     PATIENCE_SECONDS,
     QUICK,

@@ -16,7 +16,8 @@ from roi_embedded.link.protocol.messages import Kind
 from roi_embedded.link.protocol.video import FrameUnpacker
 from roi_embedded.link.transport.chunks import Outbox
 from roi_embedded.link.transport.meter import LineMeter
-from roi_embedded.media.source import Frame, VideoFormat
+from roi_embedded.media.sources.source import Frame
+from roi_embedded.media.video import VideoFormat
 from roi_embedded.motion.lead_in import FRAME_OVERHEAD
 from roi_embedded.tools import TOOLS
 from tests.support.agent import PATIENT, serving

@@ -9,7 +9,8 @@ from roi_embedded import Encoder
 from roi_embedded.link.agent.frame_sender import FrameSender
 from roi_embedded.link.agent.sender import Assignment
 from roi_embedded.media.playout import Decoder
-from roi_embedded.media.source import Frame, VideoFormat
+from roi_embedded.media.sources.source import Frame
+from roi_embedded.media.video import VideoFormat
 from tests.support.simulated_link import QCIF, Link, record
 from tests.support.video import decode, luma_psnr, real_frames
 

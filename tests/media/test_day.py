@@ -1,4 +1,4 @@
-from roi_embedded.media import recorder
+from roi_embedded.media.recording import recorder
 from tests.support.day import Day, Usage, audit
 
 

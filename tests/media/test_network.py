@@ -9,9 +9,9 @@ import av
 import pytest
 
 from roi_embedded import Encoder
-from roi_embedded.media import decoded
-from roi_embedded.media.inputs import open_source
-from roi_embedded.media.source import InputOptions
+from roi_embedded.media.sources import decoded
+from roi_embedded.media.sources.inputs import open_source
+from roi_embedded.media.sources.source import InputOptions
 from tests.support.cli import PATIENCE_SECONDS, QUICK, encode, run, stats_of, times_of
 from tests.support.pictures import colourful_frames, psnr, write_video
 from tests.support.video import decode_file, real_frames

@@ -8,10 +8,10 @@ import av
 import pytest
 
 from roi_embedded import Encoder
-from roi_embedded.media.files import OutputFile
-from roi_embedded.media.outputs import open_sink
-from roi_embedded.media.sink import AccessUnit, nal_units
-from roi_embedded.media.source import VideoFormat
+from roi_embedded.media.sinks.files import OutputFile
+from roi_embedded.media.sinks.outputs import open_sink
+from roi_embedded.media.sinks.sink import AccessUnit, nal_units
+from roi_embedded.media.video import VideoFormat
 from tests.support.cli import (
     PATIENCE_SECONDS,
     QUICK,

@@ -4,8 +4,9 @@ from fractions import Fraction
 import pytest
 
 from roi_embedded.errors import InputError
-from roi_embedded.media.playback import WAITING_FRAMES, Live, paced
-from roi_embedded.media.source import Frame, Source, VideoFormat
+from roi_embedded.media.sources.playback import WAITING_FRAMES, Live, paced
+from roi_embedded.media.sources.source import Frame, Source
+from roi_embedded.media.video import VideoFormat
 from tests.support.cli import QUICK, encode, piped, saved, stats_of, times_of, y4m
 from tests.support.pictures import psnr
 from tests.support.video import decode_file, real_frames

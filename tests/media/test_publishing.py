@@ -7,11 +7,11 @@ import psutil
 import pytest
 
 from roi_embedded import Encoder
-from roi_embedded.media.outputs import open_sink
-from roi_embedded.media.publish import publisher
-from roi_embedded.media.publish.address import without_secrets
-from roi_embedded.media.sink import AccessUnit, OutputWarning
-from roi_embedded.media.source import VideoFormat
+from roi_embedded.media.address import without_secrets
+from roi_embedded.media.sinks import publisher
+from roi_embedded.media.sinks.outputs import open_sink
+from roi_embedded.media.sinks.sink import AccessUnit, OutputWarning
+from roi_embedded.media.video import VideoFormat
 from tests.support.cli import (
     PATIENCE_SECONDS,
     QUICK,

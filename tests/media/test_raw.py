@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roi_embedded.errors import RoiEmbeddedError
-from roi_embedded.media.inputs import open_source
-from roi_embedded.media.source import InputOptions
+from roi_embedded.media.sources.inputs import open_source
+from roi_embedded.media.sources.source import InputOptions
 from tests.support.cli import QUICK, decoded_frames, encode, piped, run, saved
 from tests.support.pictures import colourful_frames, padded_rows, psnr, shown
 from tests.support.video import decode, decode_file, real_frames

@@ -7,12 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from roi_embedded.errors import SettingsError
-from roi_embedded.media import recorder as recorder_module
+from roi_embedded.errors import OutputError, SettingsError
 from roi_embedded.media.background import Writer
-from roi_embedded.media.files import OutputError
-from roi_embedded.media.recorder import OutputOptions, Recorder
-from roi_embedded.media.sink import OutputWarning
+from roi_embedded.media.recording import recorder as recorder_module
+from roi_embedded.media.recording.recorder import OutputOptions, Recorder
+from roi_embedded.media.sinks.sink import OutputWarning
 from tests.support.card import QCIF, pictures, stall, units
 from tests.support.cli import (
     QUICK,

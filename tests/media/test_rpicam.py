@@ -9,9 +9,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from roi_embedded.media.inputs import open_source
-from roi_embedded.media.rpicam import RpicamSource
-from roi_embedded.media.source import InputOptions
+from roi_embedded.media.sources.inputs import open_source
+from roi_embedded.media.sources.rpicam import RpicamSource
+from roi_embedded.media.sources.source import InputOptions
 from tests.support.cli import (
     PATIENCE_SECONDS,
     QUICK,
@@ -151,7 +151,7 @@ def test_it_needs_neither_numpy_nor_pyav(board):
     program = """
 import sys
 sys.modules.update(numpy=None, av=None)
-from roi_embedded.media.inputs import InputOptions, open_source
+from roi_embedded.media.sources.inputs import InputOptions, open_source
 with open_source("rpicam:", InputOptions(size=(176, 144))) as source:
     assert len(next(iter(source)).data) == 38016
 """

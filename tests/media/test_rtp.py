@@ -9,8 +9,8 @@ import av
 import pytest
 
 from roi_embedded import Encoder
-from roi_embedded.media.rtp import Packetizer, session_description
-from roi_embedded.media.sink import AccessUnit
+from roi_embedded.media.sinks.rtp import Packetizer, session_description
+from roi_embedded.media.sinks.sink import AccessUnit
 from tests.support.cli import (
     PATIENCE_SECONDS,
     QUICK,

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roi_embedded.errors import InputError
-from roi_embedded.media.timeline import (
+from roi_embedded.media.sources.timeline import (
     FILE_PATIENCE,
     LIVE_PATIENCE,
     STREAM_PATIENCE,

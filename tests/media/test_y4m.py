@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roi_embedded.errors import InputError
-from roi_embedded.media.inputs import open_source
-from roi_embedded.media.source import InputOptions
+from roi_embedded.media.sources.inputs import open_source
+from roi_embedded.media.sources.source import InputOptions
 from tests.support.cli import QCIF_HEADER, QUICK, decoded_frames, encode, piped, run, saved, y4m
 from tests.support.pictures import colourful_frames, psnr
 from tests.support.video import decode, decode_file, i420, real_frames

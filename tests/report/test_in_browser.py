@@ -8,9 +8,9 @@ import pytest
 
 from roi_embedded import Encoder
 from roi_embedded.control.device_file import load_device, save_device
-from roi_embedded.media.outputs import open_sink
-from roi_embedded.media.sink import AccessUnit
-from roi_embedded.media.source import VideoFormat
+from roi_embedded.media.sinks.outputs import open_sink
+from roi_embedded.media.sinks.sink import AccessUnit
+from roi_embedded.media.video import VideoFormat
 from tests.support.browser import chromium
 from tests.support.cli import decoded_frames, encode, run, saved, stats_of, y4m
 from tests.support.pictures import psnr, shown

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roi_embedded.errors import InputError
-from roi_embedded.media.files import InputFile
+from roi_embedded.media.sources.input_file import InputFile
 from roi_embedded.report.run import MAX_SPANS, Run
 from roi_embedded.report.run_page import run_page
 from roi_embedded.report.stats import MAP_NAMES, NUMBERS, read_stats

@@ -6,9 +6,9 @@ import threading
 from fractions import Fraction
 
 from roi_embedded import Encoder
-from roi_embedded.media.files import OutputFile
-from roi_embedded.media.sink import AccessUnit
-from roi_embedded.media.source import VideoFormat
+from roi_embedded.media.sinks.files import OutputFile
+from roi_embedded.media.sinks.sink import AccessUnit
+from roi_embedded.media.video import VideoFormat
 from tests.support.cli import PATIENCE_SECONDS
 from tests.support.video import real_frames
 

@@ -19,11 +19,11 @@ import numpy as np
 import psutil
 
 from roi_embedded.errors import InputError
-from roi_embedded.media.feed import Feed, Reconnecting
-from roi_embedded.media.files import OutputFile
-from roi_embedded.media.playback import WAITING_FRAMES, Live
-from roi_embedded.media.source import VideoFormat
-from roi_embedded.media.timeline import Capture
+from roi_embedded.media.sinks.files import OutputFile
+from roi_embedded.media.sources.feed import Feed, Reconnecting
+from roi_embedded.media.sources.playback import WAITING_FRAMES, Live
+from roi_embedded.media.sources.timeline import Capture
+from roi_embedded.media.video import VideoFormat
 from tests.support.cli import encode
 
 COLUMNS, ROWS, CELL = 6, 4, 8  # a cell for each bit of the number

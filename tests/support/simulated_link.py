@@ -11,7 +11,8 @@ from roi_embedded.link.protocol import messages
 from roi_embedded.link.protocol.messages import Kind
 from roi_embedded.link.protocol.video import FrameUnpacker
 from roi_embedded.link.transport.handshake import BoardEnd, HostEnd
-from roi_embedded.media.source import Frame, VideoFormat
+from roi_embedded.media.sources.source import Frame
+from roi_embedded.media.video import VideoFormat
 from roi_embedded.tools import TOOLS
 from tests.support.line import Wire
 

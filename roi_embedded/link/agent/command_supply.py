@@ -11,11 +11,11 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, SettingsError
-from ...media.feed import Feed, Reconnecting
-from ...media.inputs import open_source
-from ...media.playback import Limited, Live, paced
-from ...media.source import Frame, InputOptions, Source
-from ...media.timeline import Capture
+from ...media.sources.feed import Feed, Reconnecting
+from ...media.sources.inputs import open_source
+from ...media.sources.playback import Limited, Live, paced
+from ...media.sources.source import Frame, InputOptions, Source
+from ...media.sources.timeline import Capture
 from .stop_signal import StopSignal
 from .supply import Supply, describe
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...media.source import Frame
+from ...media.sources.source import Frame
 from ...result import EncodedFrame
 from ..protocol.video import units_of
 from ..transport.session import Session

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...encoder import Encoder
-from ...media.source import Frame
+from ...media.sources.source import Frame
 from ...motion.lead_in import FRAME_OVERHEAD, MAX_BYTES, MIN_BYTES, ClipFrame
 from ...motion.trigger import MotionEvent, MotionStep, MotionTrigger
 from ...result import EncodedFrame

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import InputError, SettingsError
-from ...media.inputs import open_source
-from ...media.playback import Limited
-from ...media.source import Frame, InputOptions, Source, warn
+from ...media.sources.inputs import open_source
+from ...media.sources.playback import Limited
+from ...media.sources.source import Frame, InputOptions, Source, warn
 from .stop_signal import StopSignal
 from .supply import Supply, describe, from_zero
 

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from typing import Any
 
 from ...errors import BatteryEmpty, InputError, RoiEmbeddedError, SettingsError
-from ...media.source import Source
+from ...media.sources.source import Source
 from ...power.gauge import Gauge
 from ..protocol import accepted
 from ..protocol.messages import Kind, message

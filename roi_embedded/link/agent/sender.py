@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...encoder import Encoder
-from ...media.source import Frame, VideoFormat
+from ...media.sources.source import Frame
+from ...media.video import VideoFormat
 from ...report.stats import MapMeans, luma_psnr
 from ..protocol.video import FramePacker
 from ..transport.session import Session

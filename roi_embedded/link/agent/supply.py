@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...media.inputs import open_source
-from ...media.playback import Limited, Live
-from ...media.source import Frame, InputOptions, Source
+from ...media.sources.inputs import open_source
+from ...media.sources.playback import Limited, Live
+from ...media.sources.source import Frame, InputOptions, Source
 from ..protocol.video import format_fields
 from .stop_signal import StopSignal
 

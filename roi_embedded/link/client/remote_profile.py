@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import cast
 
 from ...errors import InputError
-from ...media.source import VideoFormat
+from ...media.video import VideoFormat
 from ...profiling import MAX_FRAMES, MIN_FRAMES, Clip, Measurements
 from ..protocol import messages
 from ..protocol.messages import Kind, message

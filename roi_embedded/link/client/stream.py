@@ -6,7 +6,7 @@ from collections import deque
 from typing import Any, Generic, Self, TypeVar, cast
 
 from ...errors import SettingsError
-from ...media.source import VideoFormat
+from ...media.video import VideoFormat
 from ..protocol import messages
 from ..protocol.events import RecordedEvent, unpack_event
 from ..protocol.messages import Kind, message

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any
 
-from ...media.source import VideoFormat
+from ...media.video import VideoFormat
 from ...result import EncodedFrame
 from ...tools import tool_mask
 from ..transport import varint

@@ -1,1 +1,0 @@
-"""Publishing to a streaming server over RTSP, RTMP or SRT. See docs/publishing.md."""

@@ -1,0 +1,1 @@
+"""A recording: its outputs under supervision, its numbered files, events and commands."""

@@ -1,0 +1,1 @@
+"""Where the stream goes: files, containers, RTP and streaming servers."""

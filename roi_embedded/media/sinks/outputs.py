@@ -1,0 +1,95 @@
+"""Finds out what kind of output a name stands for, and opens it."""
+
+import os
+from pathlib import Path
+
+from ...errors import OutputError, SettingsError
+from .. import pyav
+from ..address import STANDARD, Address, is_server, without_secrets
+from ..video import VideoFormat
+from .files import OutputFile
+from .sink import AccessUnit, Sink
+
+_ANNEX_B_SUFFIXES = ("", ".h264", ".264", ".avc", ".bin")
+_MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska", ".ts": "mpegts"}
+
+
+def is_rtp(name: str) -> bool:
+    return name.startswith("rtp://")
+
+
+def is_file(name: str) -> bool:
+    """Whether the name is that of an ordinary file, and not of a pipe, a device or a server."""
+    if name == STANDARD or "://" in name:
+        return False
+    return os.path.isfile(name) or not os.path.exists(name)
+
+
+def is_on_disk(name: str) -> bool:
+    return os.path.isfile("/dev/stdout") if name == STANDARD else is_file(name)
+
+
+def shown_name(name: str) -> str:
+    return "standard output" if name == STANDARD else without_secrets(name)
+
+
+def check_sink(name: str) -> None:
+    """Refuses a name that `open_sink` could not serve, without touching anything."""
+    if is_rtp(name):
+        from .rtp import Destination
+
+        Destination.parse(name)
+        return
+    if is_server(name):
+        _check_server(name)
+        return
+    suffix = Path(name).suffix.lower()
+    if "://" in name or suffix not in (*_ANNEX_B_SUFFIXES, *_MUXERS):
+        raise SettingsError(
+            f"cannot tell what to write to {shown_name(name)}: end the name in "
+            f"{', '.join(_MUXERS)} or .h264, or give -, rtp://, rtsp://, rtmp:// or srt://"
+        )
+    if suffix in _MUXERS and not pyav.installed():
+        raise OutputError(pyav.missing(f"writing {name}", "write Annex B to a .h264 file"))
+    if name == STANDARD and os.isatty(1):
+        raise SettingsError("standard output is a terminal: pipe it into a player, or name a file")
+
+
+def _check_server(name: str) -> None:
+    address = Address.parse(name)
+    if address.scheme == "srt":
+        from .. import srt
+
+        srt.socket_options(address.query)
+        srt.library()
+    if not pyav.installed():
+        raise OutputError(pyav.missing(f"publishing to {shown_name(name)}", "send rtp://"))
+
+
+def open_sink(name: str, video: VideoFormat, sdp: str | None = None) -> Sink:
+    """Opens one file, `-` or address. `Recorder` adds the queues and the numbering."""
+    check_sink(name)
+    if is_rtp(name):
+        from .rtp import Destination, RtpSink
+
+        return RtpSink(Destination.parse(name), video.fps, sdp)
+    if is_server(name):
+        from .publisher import Publisher
+
+        return Publisher(Address.parse(name), video)
+    if muxer := _MUXERS.get(Path(name).suffix.lower()):
+        from .container import ContainerSink
+
+        return ContainerSink(name, muxer, video)
+    return AnnexBSink(name)
+
+
+class AnnexBSink(Sink):
+    def __init__(self, path: str) -> None:
+        self._file = OutputFile(path, durable=True)
+
+    def write(self, unit: AccessUnit) -> None:
+        self._file.write(unit.data)
+
+    def close(self) -> None:
+        self._file.close()

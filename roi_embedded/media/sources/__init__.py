@@ -1,0 +1,1 @@
+"""Where frames come from: files, pipes and cameras, each with a timeline."""

@@ -1,0 +1,56 @@
+"""Reads whole frames from a file or a pipe."""
+
+import os
+import select
+import stat
+from io import FileIO
+
+from ...errors import InputError
+from ..address import STANDARD
+
+
+class InputFile:
+    """A file or a pipe. A read is short only at the end."""
+
+    def __init__(self, path: str) -> None:
+        self.name = "standard input" if path == STANDARD else path
+        try:
+            self._file = FileIO(0, closefd=False) if path == STANDARD else FileIO(path)
+        except OSError as error:
+            raise InputError(f"cannot read {self.name}: {error.strerror}") from None
+        if self._file.isatty():
+            self.close()
+            raise InputError(f"{self.name} is a terminal: pipe video into it, or name a file")
+        status = os.fstat(self._file.fileno())
+        self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
+        self._ahead = b""
+
+    def read(self, count: int) -> bytes:
+        parts = []
+        while count and (part := self.read_some(count)):
+            parts.append(part)
+            count -= len(part)
+        return b"".join(parts)
+
+    def read_some(self, count: int) -> bytes:
+        """Waits for one byte at least, and gives what is there."""
+        if self._ahead:
+            part, self._ahead = self._ahead[:count], self._ahead[count:]
+            return part
+        while (part := self._file.read(count)) is None:  # a pipe that was left non-blocking
+            select.select([self._file], [], [])
+        return part
+
+    def read_line(self, limit: int) -> bytes:
+        line = bytearray()
+        while len(line) < limit and not line.endswith(b"\n") and (byte := self.read(1)):
+            line += byte
+        return bytes(line)
+
+    def peek(self, count: int) -> bytes:
+        start = self.read(count)
+        self._ahead = start + self._ahead
+        return start
+
+    def close(self) -> None:
+        self._file.close()

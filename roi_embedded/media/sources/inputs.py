@@ -1,0 +1,38 @@
+"""Opens an input with every option applied."""
+
+import os
+
+from ...errors import SettingsError
+from ..address import STANDARD
+from .feed import Reconnecting
+from .input_file import InputFile
+from .openers import open_file, opener_of_feed
+from .playback import Limited, Live, Looped
+from .source import InputOptions, Source
+
+
+def open_source(name: str, options: InputOptions, reconnect: bool = True) -> Source:
+    """Opens a file, `-`, a V4L2 device, `rpicam:` or a URL, with every option applied."""
+    source = _open(name, options, reconnect)
+    if options.loop:
+        if not os.path.isfile(name) or name == STANDARD:
+            source.close()
+            raise SettingsError(f"--loop needs a file, and {source.name} cannot be read twice")
+        source = Looped(source, lambda: _open(name, options))
+    if options.frames or options.duration:
+        source = Limited(source, options.frames, options.duration)
+    return Live(source) if source.live or options.realtime else source
+
+
+def _open(name: str, options: InputOptions, reconnect: bool = False) -> Source:
+    if opener := opener_of_feed(name):
+        feed = opener(name, options, None)
+        if not (feed.live and reconnect):
+            return feed
+        return Reconnecting(feed, lambda like: opener(name, options, like), options.duration)
+    file = InputFile(name)
+    try:
+        return open_file(name, file, options)
+    except BaseException:
+        file.close()
+        raise
