@@ -69,6 +69,15 @@ class Encoder:
     def director(self) -> "Director | None":
         return self._director
 
+    @property
+    def steady_headers(self) -> bool:
+        """While this is set, no budget changes the parameter sets, which a server reads once."""
+        return self._effort.keeps_entropy_coder
+
+    @steady_headers.setter
+    def steady_headers(self, is_steady: bool) -> None:
+        self._effort.keeps_entropy_coder = is_steady
+
     def reconfigure(self, **changes: Any) -> None:
         """Changes settings from the next frame on. On an error, nothing changes."""
         self._apply(self._settings.changed(**changes))

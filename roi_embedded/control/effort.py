@@ -29,6 +29,8 @@ class Effort:
         self._shortage = Shortage()
         self._ladder_for: object = None
         self._keep_up = KeepUp()
+        self._affords_cabac: bool | None = None
+        self.keeps_entropy_coder = False
         self.budget = WorkBudget()
 
     def reconfigure(self, settings: Settings) -> None:
@@ -73,7 +75,9 @@ class Effort:
         """To be asked at a key frame. The governor's tools leave the entropy coder alone."""
         settings = self._settings
         has_budget = settings.work is not None or settings.seconds_a_frame is not None
-        return self._entropy.affords_cabac(has_budget) and "cabac" in settings.allowed_tools
+        if not self.keeps_entropy_coder or self._affords_cabac is None:
+            self._affords_cabac = self._entropy.affords_cabac(has_budget)
+        return self._affords_cabac and "cabac" in settings.allowed_tools
 
     def settle(self, stats: FrameStats, period: float, cpu_ns: int) -> None:
         budget, engine = self.budget, self._engine

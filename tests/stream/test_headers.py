@@ -1,6 +1,7 @@
 """FFmpeg must read back what the headers were told."""
 
 import io
+import warnings
 from fractions import Fraction
 
 import av
@@ -8,6 +9,7 @@ import pytest
 
 from roi_embedded import Encoder
 from tests.support.encoding import nal_units
+from tests.support.video import real_frames
 
 
 def parse(width=64, height=48, **settings):
@@ -57,3 +59,16 @@ def test_size_colour_and_no_reordering():
 )
 def test_level(size, settings, level):
     assert nal_units(Encoder(*size, **settings).headers())[0][3] == level
+
+
+@pytest.mark.parametrize(("is_steady", "count"), [(False, 2), (True, 1)])
+def test_steady_headers_outlast_a_budget_that_swings(is_steady, count):
+    encoder, headers = Encoder(176, 144, keyint=10, bitrate=100_000), set()
+    encoder.steady_headers = is_steady
+    for work in (2_000_000, 30_000, 2_000_000):
+        encoder.reconfigure(work=work)
+        with warnings.catch_warnings(action="ignore"):
+            for frame in real_frames():
+                encoder.encode(frame)
+                headers.add(encoder.headers())
+    assert len(headers) == count
