@@ -7,7 +7,6 @@ A subcommand is a module of this package with `EXAMPLES`, `add_arguments(parser)
 import argparse
 import importlib
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -31,10 +30,7 @@ DONE, FAILED, WRONG_USAGE = 0, 1, 2
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         """Names the mistake, without the screenful of usage that would bury it."""
-        from ..media.address import without_secrets
-
-        message = re.sub(r"\w+://[^\s']*", lambda url: without_secrets(url[0]), message)
-        self.exit(WRONG_USAGE, f"{PROGRAM}: error: {message}\nSee `{self.prog} --help`.\n")
+        raise SettingsError(f"{message}\nSee `{self.prog} --help`.")
 
 
 class _ShowVersion(argparse.Action):
@@ -90,6 +86,12 @@ def _explain(error: OSError) -> str:
     return f"{error.filename}: {reason}" if error.filename else reason
 
 
+def _say_error(message: str, words: Sequence[str]) -> None:
+    from ..media.address import without_secrets
+
+    say(f"{PROGRAM}: error: {without_secrets(message, words)}")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs the command and returns its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
@@ -101,10 +103,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         except SystemExit as early_exit:
             return int(early_exit.code or DONE)
         except RoiEmbeddedError as error:
-            say(f"{PROGRAM}: error: {error}")
+            _say_error(str(error), words)
             return WRONG_USAGE if isinstance(error, SettingsError) else FAILED
         except OSError as error:
-            say(f"{PROGRAM}: error: {_explain(error)}")
+            _say_error(_explain(error), words)
         except MemoryError:
             say(f"{PROGRAM}: error: out of memory: try a smaller picture")
         except KeyboardInterrupt:

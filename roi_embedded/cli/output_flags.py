@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from ..media.address import is_server
 from ..media.recording.options import OutputOptions
-from ..media.sinks.outputs import is_rtp
+from ..media.sinks.outputs import is_rtp, is_server
 from ..report.pages import need_matplotlib
 from . import units
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..errors import SettingsError
+from ..media.address import is_address
 from ..media.background import Writer
 from ..media.sinks.outputs import check_sink, open_sink, shown_name
 from ..media.sinks.sink import AccessUnit
@@ -40,7 +41,7 @@ def add_overlay_flag(parser: ArgumentParser) -> None:
 
 
 def check_overlay(name: str | None) -> None:
-    if name and "://" in name:
+    if name and is_address(name):
         raise SettingsError(f"--overlay writes a file, such as overlay.mp4, not {shown_name(name)}")
     if name and not _is_y4m(name):
         check_sink(name)

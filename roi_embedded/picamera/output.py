@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 from picamera2.outputs import Output
 
 from ..errors import RoiEmbeddedError
-from ..media.address import is_server
 from ..media.recording.recorder import OutputOptions, Recorder
+from ..media.sinks.outputs import is_server
 from ..media.sinks.sink import AccessUnit
 from ..media.video import DEFAULT_FPS, VideoFormat
 

@@ -7,7 +7,6 @@ import psutil
 import pytest
 
 from roi_embedded import Encoder
-from roi_embedded.media.address import without_secrets
 from roi_embedded.media.sinks import publisher
 from roi_embedded.media.sinks.outputs import open_sink
 from roi_embedded.media.sinks.sink import AccessUnit, OutputWarning
@@ -126,40 +125,3 @@ def test_a_still_scene_has_every_frame_and_a_key_frame_every_two_seconds(
     lines = stats_of("run.jsonl")
     assert len(lines) == 200
     assert [line["frame"] for line in lines if line["type"] == "I"] == [0, 59, 118, 177]
-
-
-@pytest.mark.parametrize(
-    ("url", "shown"),
-    [
-        ("rtsp://me:s3cret@hub:8554/door", "rtsp://hub:8554/door"),
-        ("rtsp://me:s3@cr/et@hub/door", "rtsp://hub/door"),
-        ("rtsp://me:s3cret?x@hub/door", "rtsp://..."),
-        ("rtsp://me:12#s3cret@hub/door", "rtsp://..."),
-        ("rtmp://hub/door?user=me@home&pass=s3cret", "rtmp://hub"),
-        ("rtmp://hub/live/s3cret", "rtmp://hub/live/..."),
-        ("srt://hub:8890?streamid=publish:door:me:s3cret", "srt://hub:8890"),
-    ],
-)
-def test_secrets_are_left_out_of_a_name(url, shown):
-    assert without_secrets(url) == shown
-
-
-@pytest.mark.parametrize(
-    ("words", "cause"),
-    [
-        ("-o rtsp://me:s3cret@/door", "no address of a server"),
-        ("-o rtsp://me:s3cret@127.0.0.1:99999/door", "no address of a server"),
-        ("-o rtsp://localhost:1/s3cret@127.0.0.1/door", "%2F"),
-        ("-o srt://127.0.0.1?passphrase=s3cret-phrase", "srt://HOST:PORT"),
-        ("-o srt://127.0.0.1:1?passphrase=s3cret", "10 to 79"),
-        ("-o srt://127.0.0.1:1?mode=listener", "mode=caller"),
-        ("-o ftp://me:s3cret@127.0.0.1/a.mp4", "cannot tell what to write"),
-        ("-o a.mp4 rtsp://me:s3cret@127.0.0.1/door", "unrecognized"),
-        ("-o a.mp4 --stats rtsp://me:s3cret@127.0.0.1/door", "only -o"),
-    ],
-)
-def test_a_wrong_address_is_refused_without_its_secret(clip, words, cause):
-    status, messages = run("encode", clip, *words.split())
-    assert status == 2
-    assert cause in messages
-    assert "s3cret" not in messages

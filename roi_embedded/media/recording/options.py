@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ...errors import SettingsError
+from ..address import is_address
 from ..sinks.files import check_outputs
 from ..sinks.outputs import check_sink, is_file, is_rtp
 from ..video import VideoFormat
@@ -36,7 +37,7 @@ class OutputOptions:
         """`inputs` and `records` are the other files that the run reads and writes."""
         self._check_combinations()
         inputs, records = list(inputs), [*records, self.events, self.sdp]
-        urls = [name for name in self.outputs if "://" in name]
+        urls = [name for name in self.outputs if is_address(name)]
         check_outputs([*(name for name in self.outputs if name not in urls), *records], inputs)
         for name in self.outputs:
             check_sink(name)

@@ -6,9 +6,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from ...motion.lead_in import MAX_BYTES as LEAD_IN_BYTES
-from ..address import is_server
 from ..background import QUEUE_BYTES, Writer
-from ..sinks.outputs import is_file, is_on_disk, is_rtp, open_sink, shown_name
+from ..sinks.outputs import is_file, is_on_disk, is_rtp, is_server, open_sink, shown_name
 from ..sinks.sink import AccessUnit, Sink, exact_time
 from ..video import VideoFormat
 from .events import Event, EventLog, ForcedEnd, event_line

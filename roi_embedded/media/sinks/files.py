@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from io import FileIO
 
 from ...errors import OutputError, SettingsError
-from ..address import STANDARD
+from ..address import STANDARD, is_address, is_mistyped, shown
 
 # With a container's fragment, this bounds what a power cut can take to under a second.
 SYNC_SECONDS = 0.4
@@ -139,9 +139,11 @@ def _check_writable(path: str) -> None:
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str] = ()) -> None:
     """Refuses outputs that cannot be written, or that name an input or each other."""
     paths = [path for path in outputs if path is not None]
-    for url in (path for path in paths if "://" in path):
+    for url in filter(is_address, paths):
+        raise SettingsError(f"only -o takes an address: give a file for {shown(url)}")
+    if any(map(is_mistyped, paths)):
         raise SettingsError(
-            f"only -o takes an address: give a file for {url.split('://')[0]}://..."
+            "an output looks like a mistyped address: write rtsp://HOST/NAME, or name a file"
         )
     if paths.count(STANDARD) > 1:
         raise SettingsError("only one output can go to standard output: name files for the others")

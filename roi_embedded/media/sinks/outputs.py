@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...errors import OutputError, SettingsError
 from .. import pyav
-from ..address import STANDARD, Address, is_server, without_secrets
+from ..address import SERVER_SCHEMES, STANDARD, Address, is_address, is_mistyped, scheme_of, shown
 from ..video import VideoFormat
 from .files import OutputFile
 from .sink import AccessUnit, Sink
@@ -15,12 +15,16 @@ _MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska", ".ts
 
 
 def is_rtp(name: str) -> bool:
-    return name.startswith("rtp://")
+    return scheme_of(name) == "rtp"
+
+
+def is_server(name: str) -> bool:
+    return scheme_of(name) in SERVER_SCHEMES
 
 
 def is_file(name: str) -> bool:
     """Whether the name is that of an ordinary file, and not of a pipe, a device or a server."""
-    if name == STANDARD or "://" in name:
+    if name == STANDARD or is_address(name):
         return False
     return os.path.isfile(name) or not os.path.exists(name)
 
@@ -30,7 +34,7 @@ def is_on_disk(name: str) -> bool:
 
 
 def shown_name(name: str) -> str:
-    return "standard output" if name == STANDARD else without_secrets(name)
+    return "standard output" if name == STANDARD else shown(name)
 
 
 def check_sink(name: str) -> None:
@@ -44,7 +48,7 @@ def check_sink(name: str) -> None:
         _check_server(name)
         return
     suffix = Path(name).suffix.lower()
-    if "://" in name or suffix not in (*_ANNEX_B_SUFFIXES, *_MUXERS):
+    if is_address(name) or is_mistyped(name) or suffix not in (*_ANNEX_B_SUFFIXES, *_MUXERS):
         raise SettingsError(
             f"cannot tell what to write to {shown_name(name)}: end the name in "
             f"{', '.join(_MUXERS)} or .h264, or give -, rtp://, rtsp://, rtmp:// or srt://"

@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from fractions import Fraction
 
-from ..address import Address, without_secrets
+from ..address import Address
 from ..background import Task
 from ..video import VideoFormat
 from .sink import AccessUnit, Sink, warn
@@ -67,7 +67,7 @@ class Publisher(Sink):
 
     def __init__(self, address: Address, video: VideoFormat) -> None:
         self._address, self._video = address, video
-        self._name = without_secrets(address.url)
+        self._name = address.shown
         self._backlog: deque[AccessUnit] = deque()
         self._backlog_bytes = 0
         self._changed = threading.Condition()

@@ -1,6 +1,7 @@
 """H.264 over RTP (RFC 6184, non-interleaved mode), with each packet's priority in its DSCP."""
 
 import base64
+import contextlib
 import errno
 import ipaddress
 import os
@@ -10,10 +11,10 @@ import warnings
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple, Self
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl
 
 from ...errors import OutputError, SettingsError
-from ..address import without_secrets
+from ..address import Address, shown
 from .files import OutputFile
 from .sink import AccessUnit, Sink, nal_units
 
@@ -40,16 +41,14 @@ class Destination(NamedTuple):
 
     @classmethod
     def parse(cls, url: str) -> Self:
-        try:
-            parts = urlsplit(url)
-            query = dict(parse_qsl(parts.query, keep_blank_values=True))
-            host, port, mtu = parts.hostname, parts.port, int(query.pop("mtu", DEFAULT_MTU))
-            if host and port and mtu in MTU_RANGE and not query and parts.path in ("", "/"):
-                return cls(host, port, mtu)
-        except ValueError:
-            pass
+        with contextlib.suppress(ValueError):
+            address = Address.parse(url)
+            query = dict(parse_qsl(address.query, keep_blank_values=True))
+            mtu = int(query.pop("mtu", DEFAULT_MTU))
+            if address.port and mtu in MTU_RANGE and not query and address.path in ("", "/"):
+                return cls(address.host, address.port, mtu)
         raise SettingsError(
-            f"{without_secrets(url)} is no RTP address: write rtp://HOST:PORT, or "
+            f"{shown(url)} is no RTP address: write rtp://HOST:PORT, or "
             f"rtp://HOST:PORT?mtu=1200 with an MTU from {MTU_RANGE[0]} to {MTU_RANGE[-1]}"
         )
 

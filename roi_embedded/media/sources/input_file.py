@@ -6,14 +6,18 @@ import stat
 from io import FileIO
 
 from ...errors import InputError
-from ..address import STANDARD
+from ..address import STANDARD, is_mistyped, shown
 
 
 class InputFile:
     """A file or a pipe. A read is short only at the end."""
 
     def __init__(self, path: str) -> None:
-        self.name = "standard input" if path == STANDARD else path
+        self.name = "standard input" if path == STANDARD else shown(path)
+        if is_mistyped(path):
+            raise InputError(
+                "the input is no file, and looks like a mistyped address: write rtsp://HOST/NAME"
+            )
         try:
             self._file = FileIO(0, closefd=False) if path == STANDARD else FileIO(path)
         except OSError as error:

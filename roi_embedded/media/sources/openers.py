@@ -9,7 +9,7 @@ from pathlib import PurePath
 
 from ...errors import InputError, SettingsError
 from .. import pyav
-from ..address import STANDARD
+from ..address import STANDARD, Address, is_address, scheme_of, shown
 from ..video import VideoFormat
 from .feed import Feed
 from .input_file import InputFile
@@ -37,7 +37,7 @@ def opener_of_feed(name: str) -> Callable[[str, InputOptions, VideoFormat | None
     """An opener's last argument is the format that the feed had before an outage."""
     if name.startswith(_RPICAM):
         return _open_rpicam
-    if re.match(r"[a-z][a-z0-9]*://", name):
+    if is_address(name):
         return _open_url
     return _open_camera if _is_camera(name) else None
 
@@ -86,14 +86,12 @@ def _open_rpicam(name: str, options: InputOptions, _: VideoFormat | None) -> Fee
 
 
 def _open_url(url: str, options: InputOptions, like: VideoFormat | None) -> Feed:
-    from ..address import without_secrets
-
-    scheme = url.partition(":")[0]
-    name = without_secrets(url)
+    scheme, name = scheme_of(url), shown(url)
     if scheme not in (*_LIVE_SCHEMES, "http", "https"):
         raise SettingsError(
             f"cannot read {name}: a URL must be {', '.join(_LIVE_SCHEMES)}, http or https"
         )
+    url = Address.parse(url, is_output=False).url
     _refuse_raw_flags(name, options)
     _need_pyav(name, "pipe Y4M in from ffmpeg")
     from .decoded import NETWORK_TIMEOUT_SECONDS, SHORT_ANALYSIS, DecodedSource
