@@ -9,13 +9,13 @@ from ._core.engine import Engine, FrameRequest
 from ._core.kernels.table import simd_names
 from .control.effort import Effort
 from .control.frame_clock import FrameClock
-from .control.keyframes import KeyframeSchedule
 from .control.ladder import names_in
-from .control.priority import priority_bounds
-from .control.rate import RateControl
 from .control.work_costs import OPERATIONS
 from .errors import InputError, SettingsError
 from .frames import FrameReader, locks_a_buffer, qp_offset_map
+from .rate.control import RateControl
+from .rate.keyframes import KeyframeSchedule
+from .rate.priority import priority_bounds
 from .result import EncodedFrame, FrameStats, Maps, Packet
 from .settings import Settings
 from .stream.framing import Framing

@@ -8,7 +8,7 @@ class Ranker:
         self,
         keyframe_interval: int,
         refresh_cycle: int,
-        low: tuple[int, float, float],  # a control.priority.Bound
+        low: tuple[int, float, float],  # a rate.priority.Bound
         middle: tuple[int, float, float],
     ) -> None: ...
     def rank(  # once after each frame

@@ -1,4 +1,4 @@
-# Where low priority ends and high begins. roi_embedded/control/priority.py sets the policy.
+# Where low priority ends and high begins. roi_embedded/rate/priority.py sets the policy.
 from libc.stdint cimport int64_t
 
 from ..intmath cimport highest_bit64

@@ -3,8 +3,8 @@
 from .._core.engine import FrameRequest
 from ..settings import DEFAULT_QP, Settings
 from ..stream.levels import Level
-from .bit_buffer import BitBuffer
-from .bit_model import MAX_QP, BitModel
+from .buffer import BitBuffer
+from .model import MAX_QP, BitModel
 
 # Measured on real clips: 5 QP halve a P frame and 7.5 a key frame, and the K of a middling scene.
 INTER_RATIO, INTRA_RATIO = 1.01748, 1.01162
