@@ -11,7 +11,7 @@ class FrameRequest:
     drop: bool
     tools: int
     frames_left: int  # that can inherit from a P frame, itself included
-    keyframe_lifetime: int  # the same for a key frame
+    keyframe_propagation: int  # the same for a key frame
     refresh_start: int  # the macroblocks to code as intra: the first,
     refresh_end: int  # and one past the last
     weights: ReadableBuffer | None
@@ -21,8 +21,8 @@ class FrameRequest:
     keyframe_work: int | None
     nanoseconds: int  # that `work` should take, or 0 where it is not timed
     started_ns: int  # the reading of the CPU clock that they count from
-    lowest_rung: int  # if over 0, the picture is whole even where that breaks the budget
-    highest_rung: int
+    lowest_level: int  # if over 0, the picture is whole even where that breaks the budget
+    highest_level: int
 
     qp: int
     expected_bits: int
@@ -34,14 +34,14 @@ class Engine:
     keyframe: bool
     repeated: bool  # as asked, or because the budget is under the floor
     tools: int
-    rung: int
+    level: int
     skipped: int
     changed: int
     postponed: int  # changed macroblocks that the budget did not reach
     qp_sum: int  # over the macroblocks that were not skipped
-    qp_raised: int  # by steering and by the rungs, in sixteenths
+    qp_raised: int  # by steering and by the levels, in sixteenths
     floor: int  # the most work that a frame of skips would have taken
-    demand: int  # the work beyond that which the frame would take on the lean rung
+    demand: int  # the work beyond that which the frame would take on the fast level
     work: int
     work_motion: int
     work_precoding: int
@@ -59,7 +59,7 @@ class Engine:
         self, *, slice_bytes: int, max_vertical_mv: int, max_mvs: int, max_sub_mb_rect: int
     ) -> None: ...
     def set_costs(self, costs: Sequence[int]) -> None: ...
-    def set_ladders(self, inter: Any, intra: Any) -> None: ...
+    def set_levels(self, inter: Any, intra: Any) -> None: ...
     def set_groups(self, groups: bytes, group_count: int) -> None: ...
     def encode(
         self,

@@ -7,9 +7,11 @@ from libc.string cimport memcpy
 from .analyse.source cimport attach_source, copy_planes, i420_planes
 from .analyse.tools cimport CABAC
 from .control.importance cimport Ranker
-from .control.ladder cimport rung_for
+from .control.ladder cimport level_for
 from .control.planning cimport allocate_policy, survey_frame
-from .control.state cimport MAX_RUNGS, Ladder, Policy, Request, Rung, is_plain_repeat
+from .control.state cimport (
+    MAX_LEVELS, ComplexityLevel, LevelTable, Policy, Request, is_plain_repeat,
+)
 from .h264.frame cimport Frame, allocate_frame, set_slice_groups
 from .h264.macroblock cimport Macroblock, first_block_of_part, is_intra
 from .h264.picture cimport Picture, allocate_picture
@@ -30,22 +32,23 @@ cdef int64_t ticks_of(work) except -1:
 cdef class FrameRequest:
     """What Python asks of a frame. engine.pyi describes the fields."""
     cdef public bint keyframe, may_cut, drop
-    cdef public int tools, frames_left, keyframe_lifetime, refresh_start, refresh_end
+    cdef public int tools, frames_left, keyframe_propagation, refresh_start, refresh_end
     cdef public object weights, qp_offsets
     cdef public object work, keyframe_work
     cdef public int64_t nanoseconds, started_ns
-    cdef public int lowest_rung, highest_rung
+    cdef public int lowest_level, highest_level
     cdef public int qp
     cdef public int64_t expected_bits, least_bits, most_bits, limit_bits
 
 
-cdef int fill_ladder(Ladder *ladder, rungs, int lean) except -1:
-    if not 0 <= lean < len(rungs) <= MAX_RUNGS:
-        raise ValueError("the ladder does not fit the core")
-    ladder.count, ladder.lean = len(rungs), lean
-    for index, rung in enumerate(rungs):
-        ladder.rungs[index] = Rung(
-            tools=rung.tools, cost=rung.cost, haste=rung.haste, qp_lift=rung.qp_lift)
+cdef int fill_levels(LevelTable *levels, entries, int fast) except -1:
+    if not 0 <= fast < len(entries) <= MAX_LEVELS:
+        raise ValueError("the level table does not fit the core")
+    levels.count, levels.fast = len(entries), fast
+    for index, level in enumerate(entries):
+        levels.entries[index] = ComplexityLevel(
+            tools=level.tools, cost=level.cost, skip_threshold=level.skip_threshold,
+            qp_offset=level.qp_offset)
     return 0
 
 
@@ -65,7 +68,7 @@ cdef class Engine:
     cdef readonly bint keyframe
     cdef readonly bint repeated
     cdef readonly int tools
-    cdef readonly int rung
+    cdef readonly int level
     cdef readonly int skipped
     cdef readonly int changed
     cdef readonly int postponed
@@ -115,9 +118,9 @@ cdef class Engine:
             for index in range(<int>OPERATION_COUNT):
                 self.bands[band].analyser.at.meter.costs[index] = costs[index]
 
-    def set_ladders(self, inter, intra):
-        fill_ladder(&self.policy.inter_ladder, inter.rungs, inter.lean)
-        fill_ladder(&self.policy.intra_ladder, intra.rungs, intra.lean)
+    def set_levels(self, inter, intra):
+        fill_levels(&self.policy.inter_levels, inter.entries, inter.fast)
+        fill_levels(&self.policy.intra_levels, intra.entries, intra.fast)
 
     def set_groups(self, bytes groups, int group_count):
         if len(groups) != self.frame.count or max(groups) >= group_count:
@@ -160,11 +163,11 @@ cdef class Engine:
         request.keyframe = asked.keyframe or not self.frame.serial
         request.may_cut, request.drop = asked.may_cut, asked.drop and not request.keyframe
         request.tools, request.frames_left = asked.tools, max(asked.frames_left, 1)
-        request.keyframe_lifetime = max(asked.keyframe_lifetime, 1)
+        request.keyframe_propagation = max(asked.keyframe_propagation, 1)
         request.refresh_start, request.refresh_end = asked.refresh_start, asked.refresh_end
         request.ticks, request.keyframe_ticks = ticks_of(asked.work), ticks_of(asked.keyframe_work)
         request.nanoseconds, request.started_ns = asked.nanoseconds, asked.started_ns
-        request.lowest_rung, request.highest_rung = asked.lowest_rung, asked.highest_rung
+        request.lowest_level, request.highest_level = asked.lowest_level, asked.highest_level
         request.weights, request.qp_offsets = NULL, NULL
         if asked.weights is not None:
             weights = Borrowed(asked.weights, self.frame.count)
@@ -184,10 +187,10 @@ cdef class Engine:
         cdef const Policy *policy = self.policy
         cdef int64_t raised = 0, load = 1
         cdef int band
-        self.keyframe, self.repeated, self.rung = self.frame.keyframe, policy.repeats, policy.rung
+        self.keyframe, self.repeated, self.level = self.frame.keyframe, policy.repeats, policy.level
         self.changed, self.postponed = policy.changed, policy.postponed
-        self.tools = 0 if policy.repeats else policy.tools & rung_for(
-            policy, policy.rung, policy.has_weights).tools
+        self.tools = 0 if policy.repeats else policy.tools & level_for(
+            policy, policy.level, policy.has_weights).tools
         self.tools = self.tools & ~CABAC | (CABAC if self.frame.cabac else 0)
         self.skipped = self.qp_sum = 0
         for band in range(self.threads):

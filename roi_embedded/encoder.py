@@ -57,7 +57,7 @@ class Encoder:
         self._macroblocks = settings.columns * settings.rows
         self._frame_number = 0
         self._last_frame: Any = None  # or its squared error, where it could not be kept
-        self.idle = False  # nothing happens in the scene: take the lean path, and rest detectors
+        self.idle = False  # nothing happens in the scene: take the fast path, and rest detectors
         self.live = False  # frames come in real time: with no budget, take one that keeps up
         self._apply(settings)
 
@@ -172,7 +172,9 @@ class Encoder:
         request.drop = drop and not request.keyframe
         request.may_cut = schedule.may_cut and not self.idle
         request.frames_left = schedule.frames_left
-        request.keyframe_lifetime = 1 if self.idle else schedule.lifetime  # none is worth deepening
+        request.keyframe_propagation = (
+            1 if self.idle else schedule.propagation
+        )  # none is worth deepening
         request.refresh_start, request.refresh_end = schedule.refresh(request.drop)
         if request.keyframe and self._framing.renew(self._effort.grants_cabac()):
             schedule.requested = True  # even if this frame is refused: the headers are new

@@ -20,7 +20,7 @@ def sample(target, jobs):
 
 
 def fit(samples) -> dict[str, int]:
-    """Keeps the reference's sum of work, in which the ladder's rungs are given."""
+    """Keeps the reference's sum of work, in which the level table's levels are given."""
     # CPUs that share their kernels share their costs, whatever their speed.
     cost = np.concatenate([rows[:, -1] * rows[:, -2].sum() / rows[:, -1].sum() for rows in samples])
     counts, work = np.vstack(samples)[:, :-2], np.vstack(samples)[:, -2]

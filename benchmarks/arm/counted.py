@@ -2,7 +2,7 @@
 
 from cross.probe.encodes import Job
 from cross.targets import TARGETS
-from roi_embedded.control.ladder import TOOL_BITS, Ladder, build_ladders
+from roi_embedded.control.ladder import TOOL_BITS, LevelTable, build_levels
 
 from ..core import measure
 from ..core.measure import Clip
@@ -14,16 +14,16 @@ def argument_parser(description, frames, targets=tuple(TARGETS)):
     return parser
 
 
-def job_for(clip: Clip, ladders=None, **settings) -> Job:
+def job_for(clip: Clip, level_tables=None, **settings) -> Job:
     width, height = clip.size
     usual = {"width": width, "height": height, "fps": clip.fps, "keyint": 0}
-    return Job(clip.frames, usual | settings, ladders=ladders)
+    return Job(clip.frames, usual | settings, level_tables=level_tables)
 
 
-def pinned(rung: int):
-    """Ladders that end at this rung. With no budget, every macroblock stands on the last."""
-    inter, intra = build_ladders(sum(TOOL_BITS.values()), None)
+def pinned(level: int):
+    """Ladders that end at this level. With no budget, every macroblock stands on the last."""
+    inter, intra = build_levels(sum(TOOL_BITS.values()), None)
     return (
-        Ladder(inter.rungs[: rung + 1], min(inter.lean, rung)),
-        Ladder(intra.rungs[: intra.lean + 1], intra.lean),
+        LevelTable(inter.entries[: level + 1], min(inter.fast, level)),
+        LevelTable(intra.entries[: intra.fast + 1], intra.fast),
     )

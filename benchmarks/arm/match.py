@@ -16,7 +16,7 @@ from .x264 import X264Run, count_x264
 
 CLOSE_ENOUGH = (0.99, 1.02)  # our instructions over the rival's
 MAX_TRIES = 6
-ELASTICITY = 0.9  # of work against instructions: the higher rungs take more for a unit
+ELASTICITY = 0.9  # of work against instructions: the higher levels take more for a unit
 FIRST_INSTRUCTIONS_PER_WORK = {"pxa270": 18, "armv6": 20, "armv7": 10, "aarch64": 8.3}
 
 

@@ -1,4 +1,4 @@
-"""Where the guest instructions go on one rung of the ladder, by stage, beside an x264 preset's."""
+"""Where the guest instructions go on one complexity level, by stage, beside an x264 preset's."""
 
 import re
 from collections import Counter
@@ -6,7 +6,7 @@ from collections import Counter
 from cross.probe.encodes import count_encodes
 from cross.probe.symbols import Place
 from cross.targets import TARGETS
-from roi_embedded.control.ladder import LEAN_RUNG
+from roi_embedded.control.ladder import FAST_LEVEL
 
 from ..core.measure import clips_of, print_header, print_row
 from .counted import argument_parser, job_for, pinned
@@ -45,7 +45,7 @@ def print_table(title: str, columns: dict[str, Counter], frames: int, top: int |
 def main() -> None:
     parser = argument_parser(__doc__, frames=30)
     parser.add_argument("--qp", type=int, default=30)
-    parser.add_argument("--rung", type=int, default=LEAN_RUNG)
+    parser.add_argument("--level", type=int, default=FAST_LEVEL)
     parser.add_argument("--simd", default="auto")
     parser.add_argument("--tools")
     parser.add_argument("--rival", help="an x264 preset")
@@ -53,7 +53,7 @@ def main() -> None:
     arguments = parser.parse_args()
     clips = list(clips_of(arguments))
     settings = {"qp": arguments.qp, "simd": arguments.simd, "tools": arguments.tools}
-    jobs = [job_for(clip, pinned(arguments.rung), **settings) for clip in clips]
+    jobs = [job_for(clip, pinned(arguments.level), **settings) for clip in clips]
     places = {}
     for target in map(TARGETS.get, arguments.targets):
         places[target.name] = count_encodes(target, jobs).functions

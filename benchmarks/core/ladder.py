@@ -1,9 +1,9 @@
-"""What each rung of the P frames' ladder costs, and what it buys over the rung below."""
+"""What each level of the P frames' levels costs, and what it buys over the level below."""
 
 from statistics import fmean, geometric_mean
 
 from roi_embedded import Encoder
-from roi_embedded.control.ladder import INTER_RUNGS, LEAN_RUNG, Ladder, build_ladders
+from roi_embedded.control.ladder import FAST_LEVEL, INTER_LEVELS, LevelTable, build_levels
 from roi_embedded.control.work_costs import costs_for
 
 from .measure import (
@@ -20,11 +20,11 @@ from .measure import (
 QPS = (27, 34)
 
 
-def run_on_rung(clip: Clip, qp: int, number: int, simd: str | None) -> Run:
-    """No budget, and a ladder of this one rung."""
+def run_on_level(clip: Clip, qp: int, number: int, simd: str | None) -> Run:
+    """No budget, and a level table of this one level."""
     encoder = Encoder(*clip.size, clip.fps, keyint=60, qp=qp)
-    inter, intra = build_ladders(encoder._request.tools, simd)
-    encoder._engine.set_ladders(Ladder([inter.rungs[number]._replace(cost=256)], 0), intra)
+    inter, intra = build_levels(encoder._request.tools, simd)
+    encoder._engine.set_levels(LevelTable([inter.entries[number]._replace(cost=256)], 0), intra)
     encoder._engine.set_costs(list(costs_for(simd).values()))
     return run_ours(clip, encoder)
 
@@ -45,18 +45,18 @@ def main() -> None:
     parser.add_argument("--simd", help="count work at this kernel set's costs, on any CPU")
     arguments = parser.parse_args()
     clips = list(clips_of(arguments))
-    rungs = [
-        [[run_on_rung(clip, qp, number, arguments.simd) for qp in QPS] for clip in clips]
-        for number in range(len(INTER_RUNGS))
+    levels = [
+        [[run_on_level(clip, qp, number, arguments.simd) for qp in QPS] for clip in clips]
+        for number in range(len(INTER_LEVELS))
     ]
-    print_header("rung", "adds", "haste", "QP lift", "cost", "dB over the rung below")
-    for number, (spec, runs) in enumerate(zip(INTER_RUNGS, rungs, strict=True)):
-        pairs = zip(runs, rungs[LEAN_RUNG], strict=True)
-        cost = geometric_mean(work_of_looks(ours) / work_of_looks(lean) for ours, lean in pairs)
-        # Rungs with a lift spend fewer bits, so a gain at equal bits would say nothing of them.
-        is_level = number and not INTER_RUNGS[number - 1].qp_lift
-        gain = f"{fmean(map(bd_psnr, runs, rungs[number - 1])):+.2f}" if is_level else ""
-        print_row(number, spec.adds, spec.haste, spec.qp_lift, f"{cost:.2f}", gain)
+    print_header("level", "adds", "skip_threshold", "QP offset", "cost", "dB over the level below")
+    for number, (spec, runs) in enumerate(zip(INTER_LEVELS, levels, strict=True)):
+        pairs = zip(runs, levels[FAST_LEVEL], strict=True)
+        cost = geometric_mean(work_of_looks(ours) / work_of_looks(fast) for ours, fast in pairs)
+        # Levels with a lift spend fewer bits, so a gain at equal bits would say nothing of them.
+        is_level = number and not INTER_LEVELS[number - 1].qp_offset
+        gain = f"{fmean(map(bd_psnr, runs, levels[number - 1])):+.2f}" if is_level else ""
+        print_row(number, spec.adds, spec.skip_threshold, spec.qp_offset, f"{cost:.2f}", gain)
 
 
 if __name__ == "__main__":

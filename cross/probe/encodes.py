@@ -19,7 +19,7 @@ class Job(NamedTuple):
     frames: Sequence[bytes]
     settings: Mapping[str, Any]  # the keywords of Encoder, with width and height
     misaligned_by: int = 0  # bytes, for each frame's buffer
-    ladders: tuple[Any, Any] | None = None  # in place of the encoder's own
+    level_tables: tuple[Any, Any] | None = None  # in place of the encoder's own
 
 
 class CountedFrame(NamedTuple):

@@ -14,10 +14,10 @@ START, STOP = 0x7FED0001, 0x7FED0002  # as in spans.h
 def main(file: Path) -> None:
     warnings.simplefilter("ignore")
     results = []
-    for frames, settings, offset, ladders in pickle.loads(file.read_bytes()):
+    for frames, settings, offset, level_tables in pickle.loads(file.read_bytes()):
         encoder = Encoder(**settings)
-        if ladders:
-            encoder._engine.set_ladders(*ladders)
+        if level_tables:
+            encoder._engine.set_levels(*level_tables)
         coded = []
         for pixels in frames:
             frame = memoryview(bytes(offset) + pixels)[offset:]

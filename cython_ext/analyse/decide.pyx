@@ -1,6 +1,6 @@
 """Mode decision. Each function leaves its choice, fully precoded, in the analyser's `best`.
 
-The lean path is `decide_inter` with few tools: try P_Skip, search for one vector, precode once.
+The fast path is `decide_inter` with few tools: try P_Skip, search for one vector, precode once.
 """
 from libc.string cimport memcpy
 

@@ -12,7 +12,7 @@ from ..threads cimport Job, run_in_parallel, thread_nanoseconds
 from .bands cimport balance_bands
 from .bits cimport CHEAPEST_LOOK, share_bits
 from .demand cimport hold_all_sites, plan_inter_sites, plan_intra_sites
-from .ladder cimport rung_for
+from .ladder cimport level_for
 from .light cimport choose_pred_weights, fit_light, is_scene_cut
 from .noise cimport measure_noise
 from .probes cimport PROBE_SAD_UNITS, follow_motion, place_probes
@@ -39,7 +39,7 @@ cdef Policy *allocate_policy(Arena arena, Frame *frame, int bands) except NULL:
     policy.sites = <Site *>arena.take(frame.count * sizeof(Site))
     policy.sads = <Sads *>arena.take(frame.count * sizeof(Sads))
     policy.source_rows = <Planes *>arena.take(frame.rows * sizeof(Planes))
-    policy.inter_ladder.appetite = policy.intra_ladder.appetite = TYPICAL
+    policy.inter_levels.appetite = policy.intra_levels.appetite = TYPICAL
     for index in range(frame.count):
         policy.sites[index].weight, policy.sites[index].decay = ORDINARY_WEIGHT, FIRST_DECAY
         policy.sites[index].usual_work = FIRST_WORK
@@ -59,14 +59,14 @@ cdef void survey_frame(Policy *policy) noexcept nogil:
         balance_bands(policy)
         policy.floor_ticks = reserve_floor(policy)
         policy.can_copy = request.ticks >= policy.floor_ticks
-        policy.repeats = not (frame.keyframe or request.lowest_rung) and (
+        policy.repeats = not (frame.keyframe or request.lowest_level) and (
             request.ticks < policy.floor_ticks + <int64_t>frame.count * cost[<int>OP_SURVEY]
             + policy.reserves.margin)
     if policy.repeats:
         return
     take_region_weights(policy)
     in_each_band(policy, <Job>survey_changes)
-    if frame.keyframe or request.lowest_rung or request.ticks > reserve_floor(policy) + (
+    if frame.keyframe or request.lowest_level or request.ticks > reserve_floor(policy) + (
         <int64_t>policy.scene.probe_count * PROBE_SAD_UNITS * cost[<int>OP_SAD]
     ):
         probe_scene(policy)
@@ -130,7 +130,7 @@ cdef bint affords_pred_weights(Policy *policy) noexcept nogil:
     if frame.keyframe or not (frame.weighted_pred and policy.tools & WEIGHTED):
         return False
     frame.weighted = True  # for its floor
-    return policy.request.lowest_rung or policy.request.ticks > reserve_floor(policy) + (
+    return policy.request.lowest_level or policy.request.ticks > reserve_floor(policy) + (
         <int64_t>frame.count * WEIGHTING_WORK * TICKS_PER_WORK)
 
 
@@ -162,7 +162,7 @@ cdef void plan_frame(Policy *policy) noexcept nogil:
     cdef const Request *request = &policy.request
     cdef int64_t ticks = request.keyframe_ticks if frame.keyframe else request.ticks
     cdef int64_t spare = ticks - reserve_floor(policy)
-    policy.ladder = &policy.intra_ladder if frame.keyframe else &policy.inter_ladder
+    policy.levels = &policy.intra_levels if frame.keyframe else &policy.inter_levels
     set_lifetime_offsets(policy)
     policy.finest_offset = finest_offset(policy)
     if policy.repeats:
@@ -171,7 +171,7 @@ cdef void plan_frame(Policy *policy) noexcept nogil:
         plan_intra_sites(policy)
     else:
         plan_inter_sites(policy, spare - policy.bands * cushion_of(policy, spare))
-    cdef int tools = policy.tools & rung_for(policy, policy.rung, policy.has_weights).tools
+    cdef int tools = policy.tools & level_for(policy, policy.level, policy.has_weights).tools
     frame.deblock = (tools & DEBLOCK) != 0 and not policy.repeats
     frame.reference_count = policy.kept_references if tools & MULTIREF and not frame.weighted else 1
     share_bits(policy)
@@ -228,12 +228,12 @@ cdef bint review_frame(Policy *policy) noexcept nogil:
     policy.coded_frames += 1
     for band in range(policy.bands):
         demand += policy.ledgers[band].work.demand_done
-        taken += policy.ledgers[band].work.lean_work_done
+        taken += policy.ledgers[band].work.fast_work_done
         policy.postponed += policy.ledgers[band].work.refusals
     taken = min(max(TYPICAL * taken // demand, <int64_t>TYPICAL // 4), <int64_t>4 * TYPICAL)
-    policy.ladder.appetite += (taken - policy.ladder.appetite) // 2
+    policy.levels.appetite += (taken - policy.levels.appetite) // 2
     if not policy.frame.keyframe and policy.tools & MULTIREF and (
-        rung_for(policy, policy.rung + 1, policy.has_weights).tools & MULTIREF
+        level_for(policy, policy.level + 1, policy.has_weights).tools & MULTIREF
     ):
         policy.kept_references = MAX_REFERENCES
     return policy.kept_references > 1

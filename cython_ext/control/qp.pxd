@@ -35,7 +35,7 @@ cdef inline int planned_qp(const Policy *policy, int index) noexcept nogil:
 cdef inline int final_qp(const Ledger *ledger, const Site *site, int last_qp) noexcept nogil:
     cdef int qp = site.qp  # as planned
     qp += ledger.rate.qp_shift  # what keeps the frame to its bits
-    qp += ledger.work.rungs[site.favoured].qp_lift  # what keeps it to its work
+    qp += ledger.work.levels[site.favoured].qp_offset  # what keeps it to its work
     if magnitude(qp - last_qp) <= QP_SLACK and ledger.policy.tools & BACKGROUND:
         return last_qp
     return clamp(qp, 0, MAX_QP)
@@ -56,7 +56,8 @@ cdef inline int weight_offset(const Policy *policy, const Site *site) noexcept n
 cdef inline void set_lifetime_offsets(Policy *policy) noexcept nogil:
     """Pixels live until they are replaced or a key frame comes."""
     cdef bint keyframe = policy.frame.keyframe
-    cdef int frames = policy.request.keyframe_lifetime if keyframe else policy.request.frames_left
+    cdef int frames = (
+        policy.request.keyframe_propagation if keyframe else policy.request.frames_left)
     cdef int strength = KEYFRAME_STRENGTH if keyframe else LIFETIME_STRENGTH
     cdef int ordinary = KEYFRAME_LIFETIME if keyframe else ORDINARY_LIFETIME
     cdef int level, lifetime

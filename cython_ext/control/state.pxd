@@ -11,10 +11,10 @@ from ..threads cimport ThreadPool
 
 cdef enum:
     ORDINARY_WEIGHT = 16
-    MAX_RUNGS = 24
+    MAX_LEVELS = 24
     LOG_LEVELS = 64  # quarter octaves of a 16-bit number
     MAX_PROBES = 192
-    TYPICAL = 256  # one, in a rung's cost and in other ratios
+    TYPICAL = 256  # one, in a level's cost and in other ratios
 
 
 # What the caller asks of one frame. Work is in ticks, and unlimited() stands for no bound.
@@ -24,7 +24,7 @@ cdef struct Request:
     bint drop
     int tools
     int frames_left  # that can inherit from this one, itself included
-    int keyframe_lifetime
+    int keyframe_propagation
     int refresh_start  # macroblocks before it are clean already; up to `refresh_end`, intra
     int refresh_end
     const uint8_t *weights
@@ -34,8 +34,8 @@ cdef struct Request:
     int64_t keyframe_ticks  # the same with what a key frame may borrow
     int64_t nanoseconds  # that `ticks` should take, or 0
     int64_t started_ns  # from when, by the calling thread's CPU clock
-    int lowest_rung  # if over 0, the picture is whole even where that breaks the budget
-    int highest_rung
+    int lowest_level  # if over 0, the picture is whole even where that breaks the budget
+    int highest_level
 
     # Rate control sets these once it has seen the survey.
     int qp
@@ -49,7 +49,7 @@ cdef struct Request:
 cdef struct Site:
     uint16_t settled[6]  # each part's SAD when the macroblock was last looked at
     uint16_t change  # the SAD gained since, beyond noise; in a key frame, its detail
-    uint16_t demand  # the work that a look would take on the lean rung; 0 leaves it as it is
+    uint16_t demand  # the work that a look would take on the fast level; 0 leaves it as it is
     uint16_t usual_work
     uint16_t decay  # the share of it that a frame replaces, in 65536ths
     uint16_t bits
@@ -72,17 +72,17 @@ cdef struct Sads:
 
 
 # One way to trade picture for work. roi_embedded/control/ladder.py lists them.
-cdef struct Rung:
+cdef struct ComplexityLevel:
     int tools
-    int cost  # of a look, against the lean rung's
-    int haste  # how readily a change is let pass, in sixteenths of the lean rung's
-    int qp_lift
+    int cost  # of a look, against the fast level's
+    int skip_threshold  # how readily a change is let pass, in sixteenths of the fast level's
+    int qp_offset
 
 
-cdef struct Ladder:
-    Rung rungs[<int>MAX_RUNGS]
+cdef struct LevelTable:
+    ComplexityLevel entries[<int>MAX_LEVELS]
     int count
-    int lean  # the cheapest rung that gives up nothing but tools
+    int fast  # the cheapest level that gives up nothing but tools
     int appetite  # the work that looks have lately taken, over their demand
 
 
@@ -115,8 +115,8 @@ cdef struct WorkPlan:
     int64_t demand_left[2]  # by `favoured`
     int64_t favoured_ticks  # that the others must leave to those
     int64_t demand_done
-    int64_t lean_work_done  # what those looks would have taken on the lean rung
-    const Rung *rungs[2]  # by `favoured`
+    int64_t fast_work_done  # what those looks would have taken on the fast level
+    const ComplexityLevel *levels[2]  # by `favoured`
     int looks
     int refusals  # for lack of any work at all
     int cushion  # kept back from the shares, so that the last macroblocks are not refused
@@ -144,7 +144,7 @@ cdef struct BitPlan:
     int64_t load_done
     int64_t explained  # the bits so far, as they would have been without `qp_shift`
     int64_t spent_explained
-    int64_t raised  # the sum of load times the QP added by steering and by rungs
+    int64_t raised  # the sum of load times the QP added by steering and by levels
     int qp_shift
 
 
@@ -156,15 +156,15 @@ cdef struct Policy:
     Ledger *ledgers
     int bands
     int slice_bytes
-    Ladder inter_ladder
-    Ladder intra_ladder
+    LevelTable inter_levels
+    LevelTable intra_levels
     Reserves reserves
     Scene scene
     Request request
 
     # The frame's plan.
-    Ladder *ladder
-    int rung  # that the budget buys; under 0, the favoured alone have more than the lowest
+    LevelTable *levels
+    int level  # that the budget buys; under 0, the favoured alone have more than the lowest
     int tools
     bint repeats  # the last picture, without a look at the source
     bint can_copy  # a repeat has the work to bring the other picture up to date
@@ -179,7 +179,7 @@ cdef struct Policy:
     int changed  # macroblocks
     int postponed  # those of them that the budget does not reach
     int64_t floor_ticks
-    int64_t demand_ticks  # what the frame would take beyond that, on the lean rung
+    int64_t demand_ticks  # what the frame would take beyond that, on the fast level
     ThreadPool threads
     int64_t helper_ns  # CPU time of the other threads
 

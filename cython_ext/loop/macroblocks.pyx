@@ -10,7 +10,7 @@ from ..control.clock cimport start_clock
 from ..control.history cimport settle
 from ..control.qp cimport final_qp
 from ..control.shares cimport (
-    hand_on, plan_search, release_reserve, review_rung, take_share, wants_a_look,
+    hand_on, plan_search, release_reserve, review_level, take_share, wants_a_look,
 )
 from ..control.state cimport Ledger, Site, is_refreshed
 from ..h264.cursor cimport Cursor, find_neighbours, find_target, move_to
@@ -75,7 +75,7 @@ cdef inline void start_band(Band *band) noexcept nogil:
     if ledger.first and ledger.work.nanoseconds:  # the first band's thread has just read its clock
         ledger.work.started_ns = thread_nanoseconds()
     start_clock(ledger)
-    review_rung(ledger)
+    review_level(ledger)
     if band.priced_keyframe != ledger.at.frame.keyframe:
         band.priced_keyframe = ledger.at.frame.keyframe
         update_prices(&band.analyser, ledger.at.frame.first_contexts)

@@ -11,7 +11,7 @@ from ..settings import Settings
 from .entropy_choice import EntropyChoice
 from .frame_pacer import MAX_GAP_SECONDS, FramePacer
 from .keep_up import KeepUp
-from .ladder import ALL_EFFORTS, INTER_RUNGS, LEAN_RUNG, TOOL_BITS, build_ladders, mask_of
+from .ladder import ALL_EFFORTS, FAST_LEVEL, INTER_LEVELS, TOOL_BITS, build_levels, mask_of
 from .shortage import Shortage
 from .work_budget import WorkBudget
 from .work_costs import costs_for
@@ -27,7 +27,7 @@ class Effort:
         self._engine, self._request = engine, request
         self._governor: Governor | None = None
         self._shortage = Shortage()
-        self._ladder_for: object = None
+        self._levels_for: object = None
         self._keep_up = KeepUp()
         self._affords_cabac: bool | None = None
         self.keeps_entropy_coder = False
@@ -52,12 +52,12 @@ class Effort:
             self.budget.pacer = FramePacer()
         if self.budget.pacer:
             self.budget.pacer.longest_gap = MAX_GAP_SECONDS if settings.runtime else math.inf
-        self._settings, self._ladder_for = settings, None
+        self._settings, self._levels_for = settings, None
         self._set(None, settings.seconds_a_frame, settings.work)
 
     def advance(self, interval: float, period: float, idle: bool) -> bool:
         """Tells whether the frame must be dropped to save time or charge."""
-        self._request.highest_rung = LEAN_RUNG if idle else len(INTER_RUNGS)
+        self._request.highest_level = FAST_LEVEL if idle else len(INTER_LEVELS)
         if self._governor:
             plan = self._governor.plan(interval, idle=idle)
             self._set(plan.tools, plan.frame_time, plan.work)
@@ -94,7 +94,7 @@ class Effort:
             if is_all and used > 1.1 and not self._governor:
                 self._shortage.observe(self._settings, budget, engine, over=True)
         else:
-            self._entropy.observe(engine.rung, budget.one_in > 1)
+            self._entropy.observe(engine.level, budget.one_in > 1)
             if self._settings.runtime is None or not budget.pacer:  # else it is the battery's doing
                 self._shortage.observe(self._settings, budget, engine, over=False)
 
@@ -105,9 +105,9 @@ class Effort:
     def _set(self, tools: Iterable[str] | None, seconds: float | None, work: int | None) -> None:
         self.budget.seconds, self.budget.work = seconds, work
         timed = seconds is not None
-        if self._ladder_for == (tools, timed):
+        if self._levels_for == (tools, timed):
             return
-        self._ladder_for, settings = (tools, timed), self._settings
+        self._levels_for, settings = (tools, timed), self._settings
         allowed = mask_of(settings.allowed_tools) | ALL_EFFORTS
         if tools is not None:
             allowed &= mask_of(tools) | ALL_EFFORTS
@@ -119,4 +119,4 @@ class Effort:
         simd = (simd_names()[-1] if settings.simd == "auto" else settings.simd) if timed else None
         self._request.tools = allowed
         self._engine.set_costs(list(costs_for(simd).values()))
-        self._engine.set_ladders(*build_ladders(allowed, simd))
+        self._engine.set_levels(*build_levels(allowed, simd))

@@ -1,17 +1,17 @@
 """Whether a budget can afford CABAC. The PPS says which coder is in use, so a key frame must come.
 
-CAVLC costs about 0.55 dB and saves about a sixth of the lean path's time. That pays only where the
-ladder has little else left to shed.
+CAVLC costs about 0.55 dB and saves about a sixth of the fast path's time. That pays only where the
+levels has little else left to shed.
 """
 
 import math
 
 from ..settings import Settings
-from .ladder import LEAN_RUNG, WHOLE_RUNG
+from .ladder import FAST_LEVEL, WHOLE_LEVEL
 
 # Shares of the frames since the last key frame, chosen by PSNR in x264 ultrafast's time.
-STARVED_SHARE = 0.3  # under the rung before the whole one, at which CABAC goes
-RICH_SHARE = 0.8  # on the lean rung or over it, at which it comes back
+STARVED_SHARE = 0.3  # under the level before the whole one, at which CABAC goes
+RICH_SHARE = 0.8  # on the fast level or over it, at which it comes back
 LEAST_FRAMES = 8  # to judge by
 CABAC_WORK_A_BIT = 6
 # A stream starts without it unless the budget has this much a macroblock beside that.
@@ -29,10 +29,10 @@ class EntropyChoice:
         self._affords = work is None or need < work
         self._frames = self._starved = self._rich = 0
 
-    def observe(self, rung: int, drops_frames: bool) -> None:
+    def observe(self, level: int, drops_frames: bool) -> None:
         self._frames += 1
-        self._starved += drops_frames or rung < WHOLE_RUNG - 1
-        self._rich += not drops_frames and rung >= LEAN_RUNG
+        self._starved += drops_frames or level < WHOLE_LEVEL - 1
+        self._rich += not drops_frames and level >= FAST_LEVEL
 
     def affords_cabac(self, has_budget: bool) -> bool:
         """For the frames from this key frame to the next."""

@@ -3,13 +3,13 @@
 import math
 
 from .._core.engine import Engine
-from .ladder import WHOLE, WHOLE_RUNG
+from .ladder import WHOLE, WHOLE_LEVEL
 
 AVERAGING_SECONDS = 0.5
 MAX_GAP_SECONDS = 2.0  # however short a battery is, a frame is coded this often
 MEMORY_FRAMES = 8
 SLACK = 0.85  # the frame rate rises again once frames would take under this share of their budget
-BITS_SHARE = 0.5  # of a lean frame's work, that goes with its bits
+BITS_SHARE = 0.5  # of a fast frame's work, that goes with its bits
 LEAST_SHARE = 0.1  # of a budget, however deep the debt
 
 
@@ -75,8 +75,8 @@ class FramePacer:
 
 
 def _whole_share(engine: Engine) -> float:
-    """Of the frame's work, that it would have taken on the lowest whole rung."""
-    if engine.rung <= WHOLE_RUNG:
+    """Of the frame's work, that it would have taken on the lowest whole level."""
+    if engine.level <= WHOLE_LEVEL:
         return 1
     fixed = engine.work - engine.work_motion - engine.work_precoding - engine.work_entropy
     return min((fixed + WHOLE.costs[0] * engine.demand) / engine.work, 1)

@@ -1,7 +1,7 @@
-"""The ladder: the order in which more work buys a better picture, by falling coding gain.
+"""Complexity levels: the order in which more work buys a better picture, by falling coding gain.
 
-A rung sets three things at once: the tools, how readily a change is let pass (haste), and how much
-coarser the QP is. benchmarks/core/ladder.py measures what each rung costs and what it buys.
+A level sets three things at once: the tools, the skip threshold, and an offset to the QP.
+benchmarks/core/ladder.py measures what each level costs and what it buys.
 """
 
 from collections.abc import Iterable
@@ -15,73 +15,73 @@ TOOL_BITS = {name.lower(): int(bit) for name, bit in Tool.__members__.items()}
 ALL_EFFORTS = sum(bit for name, bit in TOOL_BITS.items() if name not in TOOLS)
 
 
-class RungSpec(NamedTuple):
-    adds: str  # to the tools of the rungs below it; "-" takes one away
-    haste: float
-    qp_lift: int
-    costs: tuple[float, float, float]  # of a look, against the lean rung's, by KERNEL_COLUMNS
+class LevelSpec(NamedTuple):
+    adds: str  # to the tools of the levels below it; "-" takes one away
+    skip_threshold: float
+    qp_offset: int
+    costs: tuple[float, float, float]  # of a look, against the fast level's, by KERNEL_COLUMNS
 
 
 # The ARM columns are column 0, scaled by what benchmarks/core/ladder.py gives with --simd over
 # what it gives without.
 KERNEL_COLUMNS = {"neon": 1, "armv6": 2, "iwmmxt": 2}  # any other set has column 0
-INTER_RUNGS = (
-    RungSpec("background weighted transform8x8 deblock", 3, 15, (0.34, 0.32, 0.31)),
-    RungSpec("", 3, 10, (0.42, 0.41, 0.38)),
-    RungSpec("", 2.5, 6, (0.52, 0.51, 0.45)),
+INTER_LEVELS = (
+    LevelSpec("background weighted transform8x8 deblock", 3, 15, (0.34, 0.32, 0.31)),
+    LevelSpec("", 3, 10, (0.42, 0.41, 0.38)),
+    LevelSpec("", 2.5, 6, (0.52, 0.51, 0.45)),
     # A coarse QP needs the filter. Without one, the filter is the cheaper loss.
-    RungSpec("-deblock", 2, 3, (0.57, 0.56, 0.47)),
-    RungSpec("", 2, 0, (0.66, 0.65, 0.52)),
-    RungSpec("halfpel quarterpel", 2, 0, (0.8, 0.72, 0.75)),
-    RungSpec("fine_search", 1.5, 0, (0.86, 0.8, 0.82)),
-    WHOLE := RungSpec("deblock", 1.5, 0, (0.94, 0.9, 0.93)),
-    LEAN := RungSpec("decimate", 1, 0, (1, 1, 1)),
-    RungSpec("rdoq intra_trial", 0.6, 0, (1.15, 1.17, 1.14)),
-    RungSpec("both_transforms intra8x8", 0.5, 0, (1.3, 1.4, 1.35)),
-    RungSpec("part8x8", 0.5, 0, (1.8, 2.1, 1.85)),
-    RungSpec("satd", 0.4, 0, (2.7, 2.8, 3)),
-    RungSpec("multiref intra4x4", 0.3, 0, (3.2, 3.3, 3.5)),
-    RungSpec("partition_references exhaustive", 0.25, 0, (4.5, 4.6, 5)),
-    RungSpec("rdo", 0.2, 0, (6.5, 7, 7.1)),
-    RungSpec("refine_mv sub8x8", 0.12, 0, (11, 12, 12)),
+    LevelSpec("-deblock", 2, 3, (0.57, 0.56, 0.47)),
+    LevelSpec("", 2, 0, (0.66, 0.65, 0.52)),
+    LevelSpec("halfpel quarterpel", 2, 0, (0.8, 0.72, 0.75)),
+    LevelSpec("fine_search", 1.5, 0, (0.86, 0.8, 0.82)),
+    WHOLE := LevelSpec("deblock", 1.5, 0, (0.94, 0.9, 0.93)),
+    FAST := LevelSpec("decimate", 1, 0, (1, 1, 1)),
+    LevelSpec("rdoq intra_trial", 0.6, 0, (1.15, 1.17, 1.14)),
+    LevelSpec("both_transforms intra8x8", 0.5, 0, (1.3, 1.4, 1.35)),
+    LevelSpec("part8x8", 0.5, 0, (1.8, 2.1, 1.85)),
+    LevelSpec("satd", 0.4, 0, (2.7, 2.8, 3)),
+    LevelSpec("multiref intra4x4", 0.3, 0, (3.2, 3.3, 3.5)),
+    LevelSpec("partition_references exhaustive", 0.25, 0, (4.5, 4.6, 5)),
+    LevelSpec("rdo", 0.2, 0, (6.5, 7, 7.1)),
+    LevelSpec("refine_mv sub8x8", 0.12, 0, (11, 12, 12)),
 )
-WHOLE_RUNG = INTER_RUNGS.index(WHOLE)  # the lowest with clean pictures: fewer frames beat a lower
-LEAN_RUNG = INTER_RUNGS.index(LEAN)  # the cheapest that gives up nothing but tools
-INTRA_RUNGS = (
-    RungSpec("background deblock transform8x8", 1, 0, (0.78, 0.69, 0.57)),
-    RungSpec("intra8x8 decimate rdoq satd", 1, 0, (1, 1, 1)),
-    RungSpec("intra4x4", 1, 0, (1.35, 1.25, 1.3)),
-    RungSpec("rdo exhaustive", 1, 0, (1.55, 1.47, 1.52)),
+WHOLE_LEVEL = INTER_LEVELS.index(WHOLE)  # the lowest with clean pictures: fewer frames beat a lower
+FAST_LEVEL = INTER_LEVELS.index(FAST)  # the cheapest that gives up nothing but tools
+INTRA_LEVELS = (
+    LevelSpec("background deblock transform8x8", 1, 0, (0.78, 0.69, 0.57)),
+    LevelSpec("intra8x8 decimate rdoq satd", 1, 0, (1, 1, 1)),
+    LevelSpec("intra4x4", 1, 0, (1.35, 1.25, 1.3)),
+    LevelSpec("rdo exhaustive", 1, 0, (1.55, 1.47, 1.52)),
 )
-LEAN_INTRA_RUNG = 1
+FAST_INTRA_LEVEL = 1
 
 
-class Rung(NamedTuple):
+class ComplexityLevel(NamedTuple):
     """The same in the core's units."""
 
     tools: int
     cost: int
-    haste: int
-    qp_lift: int
+    skip_threshold: int
+    qp_offset: int
 
 
-class Ladder(NamedTuple):
-    rungs: list[Rung]
-    lean: int
+class LevelTable(NamedTuple):
+    entries: list[ComplexityLevel]
+    fast: int
 
 
-def build_ladders(allowed: int, simd: str | None) -> tuple[Ladder, Ladder]:
+def build_levels(allowed: int, simd: str | None) -> tuple[LevelTable, LevelTable]:
     """For P frames and for key frames."""
     column = KERNEL_COLUMNS.get(simd or "", 0)
     return (
-        Ladder(_rungs(INTER_RUNGS, allowed, column), LEAN_RUNG),
-        Ladder(_rungs(INTRA_RUNGS, allowed, column), LEAN_INTRA_RUNG),
+        LevelTable(_levels(INTER_LEVELS, allowed, column), FAST_LEVEL),
+        LevelTable(_levels(INTRA_LEVELS, allowed, column), FAST_INTRA_LEVEL),
     )
 
 
-def _rungs(specs: Iterable[RungSpec], allowed: int, column: int) -> list[Rung]:
-    """A rung whose tools are not allowed takes next to no room."""
-    rungs: list[Rung] = []
+def _levels(specs: Iterable[LevelSpec], allowed: int, column: int) -> list[ComplexityLevel]:
+    """A level whose tools are not allowed takes next to no room."""
+    levels: list[ComplexityLevel] = []
     tools, cost, below = 0, 1.0, 1.0
     for spec in specs:
         names = spec.adds.split()
@@ -89,11 +89,15 @@ def _rungs(specs: Iterable[RungSpec], allowed: int, column: int) -> list[Rung]:
         tools &= ~mask_of(name[1:] for name in names if name[0] == "-")
         if added & TOOL_BITS["intra8x8"] & ~allowed:  # Baseline and Main have only 4x4 blocks
             added |= TOOL_BITS["intra4x4"]
-        is_void = added and not added & allowed and below >= 1 and rungs
+        is_void = added and not added & allowed and below >= 1 and levels
         cost *= 1.05 if is_void else spec.costs[column] / below
         tools, below = tools | added & allowed, spec.costs[column]
-        rungs.append(Rung(tools, round(256 * cost), round(16 * spec.haste), spec.qp_lift))
-    return rungs
+        levels.append(
+            ComplexityLevel(
+                tools, round(256 * cost), round(16 * spec.skip_threshold), spec.qp_offset
+            )
+        )
+    return levels
 
 
 def mask_of(names: Iterable[str]) -> int:

@@ -9,7 +9,7 @@ from ..settings import Settings
 from .work_budget import WorkBudget
 
 STARVED_FRAMES = 3  # in a row: one may be a stall of the machine
-LEAN_WORK = 700  # of a macroblock in a moving picture, where the frame's own is not known
+FAST_WORK = 700  # of a macroblock in a moving picture, where the frame's own is not known
 LEAST_POSTPONED = 1 / 8  # of the changed macroblocks
 
 
@@ -36,7 +36,7 @@ class Shortage:
             result = f"buys one whole picture in {budget.one_in}, so the frame rate falls"
         else:
             result = "cannot renew the whole picture, so parts of it lag"
-        need = engine.floor + (engine.demand or LEAN_WORK * settings.columns * settings.rows)
+        need = engine.floor + (engine.demand or FAST_WORK * settings.columns * settings.rows)
         scale = min(math.sqrt(work / need), 0.9)
         width, height = (max(int(side * scale) // 16 * 16, 16) for side in settings.even_size)
         if settings.has_budget:

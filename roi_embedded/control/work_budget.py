@@ -3,12 +3,12 @@
 from .._core.engine import Engine, FrameRequest
 from .frame_pacer import FramePacer
 from .frame_time import Pace
-from .ladder import WHOLE_RUNG
+from .ladder import WHOLE_LEVEL
 
 # A key frame borrows this many frames' budgets: few where the P frames are short of work, and more
-# for each rung that they stand above the whole one. Chosen by PSNR in x264 ultrafast's time.
+# for each level that they stand above the whole one. Chosen by PSNR in x264 ultrafast's time.
 LEAST_LOAN = 1
-LOAN_A_RUNG = 1
+LOAN_A_LEVEL = 1
 MAX_LOAN = 6  # with what the frames before it left unspent
 FIRST_LOAN = 4
 LOAN_MEMORY_FRAMES = 8
@@ -43,7 +43,7 @@ class WorkBudget:
 
     def plan(self, request: FrameRequest, period: float, spent_work: int, spent_ns: int) -> None:
         """What the core may take, after what the frame has spent before it."""
-        request.lowest_rung, request.nanoseconds = WHOLE_RUNG if self.pacer else 0, 0
+        request.lowest_level, request.nanoseconds = WHOLE_LEVEL if self.pacer else 0, 0
         share = self._income = 1.0
         if self._debt > 0:
             frames = min(max(request.frames_left, 1), REPAYMENT_FRAMES)
@@ -58,7 +58,7 @@ class WorkBudget:
         else:
             request.work = request.keyframe_work = None
             return
-        repayable = MAX_REPAYMENT * (request.keyframe_lifetime - 1)
+        repayable = MAX_REPAYMENT * (request.keyframe_propagation - 1)
         loan = min(self._loan - self._debt, MAX_LOAN, repayable)
         request.work, request.keyframe_work = work, int(work * (1 + loan)) if loan > 0 else work
 
@@ -82,7 +82,7 @@ class WorkBudget:
         if engine.keyframe:
             return max(int(work * (1 - 1 / used)), 1) if used > 1 else 0
         if not engine.repeated:
-            rungs = engine.rung - WHOLE_RUNG
-            loan = min(LEAST_LOAN + LOAN_A_RUNG * rungs, MAX_LOAN) if rungs > 0 else LEAST_LOAN
+            levels = engine.level - WHOLE_LEVEL
+            loan = min(LEAST_LOAN + LOAN_A_LEVEL * levels, MAX_LOAN) if levels > 0 else LEAST_LOAN
             self._loan += (loan - self._loan) / LOAN_MEMORY_FRAMES
         return 0

@@ -107,7 +107,7 @@ class RateControl:
 
     def _keyframe_qp(self, request: FrameRequest, activity: int, room: float) -> float:
         """That of the P frames, since the core makes each macroblock finer by its lifetime."""
-        frames = IDLE_KEYFRAME_FRAMES if self.idle else request.keyframe_lifetime
+        frames = IDLE_KEYFRAME_FRAMES if self.idle else request.keyframe_propagation
         self._buffer.forfeit_credit(KEPT_FRAMES + 1)  # this frame's own have drained already
         if self._only_keyframes:
             return self._intra.qp_for(activity, self._target(MIN_HORIZON_FRAMES))

@@ -8,7 +8,7 @@ NO_REFRESH = (0, 0)
 MIN_FRAMES_BEFORE_CUT = 3
 MIN_SECONDS_BETWEEN_CUTS = 1  # sooner than this, it is a strobe
 # Where no key frame is due, pixels are taken to last this long at most. Chosen by PSNR.
-LONGEST_LIFETIME = 120
+MAX_PROPAGATION = 120
 
 
 class KeyframeSchedule:
@@ -24,8 +24,8 @@ class KeyframeSchedule:
 
     def reconfigure(self, settings: Settings) -> None:
         self.interval = settings.keyframe_interval
-        self.lifetime = min(self.interval or LONGEST_LIFETIME, LONGEST_LIFETIME)
-        self.lifetime = min(self.lifetime, settings.intra_refresh or LONGEST_LIFETIME)
+        self.propagation = min(self.interval or MAX_PROPAGATION, MAX_PROPAGATION)
+        self.propagation = min(self.propagation, settings.intra_refresh or MAX_PROPAGATION)
         self._cut_spacing = round(MIN_SECONDS_BETWEEN_CUTS * settings.frame_rate)
         self._scene_cuts = settings.scene_cuts and not settings.intra_refresh
         if settings.intra_refresh != self._cycle_length:
@@ -44,8 +44,8 @@ class KeyframeSchedule:
     def frames_left(self) -> int:
         """Those that can inherit from the next P frame, itself included."""
         if not self.interval:
-            return self.lifetime
-        return min(self.interval - self.since_keyframe, self.lifetime)
+            return self.propagation
+        return min(self.interval - self.since_keyframe, self.propagation)
 
     def refresh(self, dropped: bool) -> tuple[int, int]:
         """The macroblocks that the next frame codes as intra: the first, and one past the last.

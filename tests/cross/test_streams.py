@@ -9,7 +9,7 @@ from cross.emulator import product_command
 from cross.probe.encodes import count_encodes
 from cross.targets import TARGETS
 from roi_embedded.control.arm_costs import TARGET_COSTS
-from roi_embedded.control.ladder import ALL_EFFORTS, TOOL_BITS, build_ladders
+from roi_embedded.control.ladder import ALL_EFFORTS, TOOL_BITS, build_levels
 from roi_embedded.control.work_costs import REFERENCE_COSTS
 from tests.cross.jobs import hard_jobs, on_this_machine
 from tests.support.arm import built, every_target
@@ -76,7 +76,7 @@ def test_the_hard_jobs_take_the_paths_that_they_are_named_for(monkeypatch):
     assert not last_stats("starved").dropped
     assert last_stats("under the floor").skipped_share == 1
 
-    weighted = {name: size(name) for name in ("flicker", "lean flicker")}
+    weighted = {name: size(name) for name in ("flicker", "fast flicker")}
     unweighted = ALL_EFFORTS & ~TOOL_BITS["weighted"]
     monkeypatch.setattr("roi_embedded.control.effort.ALL_EFFORTS", unweighted)
     assert [name for name in weighted if size(name) == weighted[name]] == []
@@ -98,7 +98,7 @@ def test_time_budgets_have_the_targets_own_cost_for_each_operation(target):
 
 
 @every_target
-def test_each_rung_of_the_targets_ladders_costs_more_than_the_one_below(target):
-    for ladder in build_ladders(sum(TOOL_BITS.values()), TARGETS[target].simd):
-        costs = [rung.cost for rung in ladder.rungs]
+def test_each_level_of_the_targets_level_tables_costs_more_than_the_one_below(target):
+    for levels in build_levels(sum(TOOL_BITS.values()), TARGETS[target].simd):
+        costs = [level.cost for level in levels.entries]
         assert costs == sorted(set(costs))
