@@ -99,6 +99,14 @@ class SrtSocket:
             payload = data[start : start + _PAYLOAD_BYTES]
             self._check(self._srt.srt_send(self._socket, payload, len(payload)))
 
+    def unsent_bytes(self) -> int:
+        """What libsrt holds that the peer has not yet acknowledged."""
+        blocks, size = ctypes.c_size_t(), ctypes.c_size_t()
+        self._check(
+            self._srt.srt_getsndbuffer(self._socket, ctypes.byref(blocks), ctypes.byref(size))
+        )
+        return size.value
+
     def flush_to_peer(self) -> None:
         """A receiver holds packets for the latency, and drops them if we hang up before."""
         self.send()
