@@ -33,6 +33,12 @@ def add_input_flags(parser: ArgumentParser) -> None:
         help="frame rate: 25, 29.97, 30000/1001 (default: the input's own, or 30)",
     )
     add(
+        "--max-fps",
+        type=units.frame_rate,
+        metavar="N",
+        help="take at most N frames a second, and keep real time",
+    )
+    add(
         "--pixel-format",
         type=str.lower,
         metavar="NAME",

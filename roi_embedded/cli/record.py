@@ -85,6 +85,7 @@ def _keywords(arguments: Namespace, board: "Board") -> dict[str, Any]:
     from ..link.protocol.video import ratio_from
 
     fps = arguments.fps or ratio_from(board.about["source"].get("fps", str(DEFAULT_FPS)))
+    fps = min(fps, arguments.max_fps or fps)
     return {
         **{field.name: getattr(arguments, field.name) for field in fields(InputOptions)},
         **stream_defaults(arguments, fps),

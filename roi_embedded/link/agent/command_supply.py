@@ -12,12 +12,12 @@ from typing import Any
 
 from ...errors import InputError, SettingsError
 from ...media.sources.feed import Feed, Reconnecting
-from ...media.sources.inputs import open_source
-from ...media.sources.playback import Limited, Live, paced
+from ...media.sources.inputs import open_source, within_limits
+from ...media.sources.playback import Live, paced
 from ...media.sources.source import Frame, InputOptions, Source
 from ...media.sources.timeline import Capture
 from .stop_signal import StopSignal
-from .supply import Supply, describe
+from .supply import LIMITS, Supply, describe
 
 # Not the command's text, which may hold a camera's password, and would go down the line.
 NAME = "the source's command"
@@ -38,7 +38,7 @@ class CommandSupply(Supply):
 
     @contextlib.contextmanager
     def opened(self, overrides: dict[str, Any], skip: int, stop: StopSignal) -> Iterator[Source]:
-        if others := overrides.keys() - {"frames", "duration"}:
+        if others := overrides.keys() - set(LIMITS):
             raise SettingsError(f"its source is a command, so only the agent can set {min(others)}")
         options = self.options_with(overrides)
 
@@ -48,7 +48,7 @@ class CommandSupply(Supply):
         feed = start()
         restarts = feed.live and self.reconnect
         source: Source = Reconnecting(feed, start, options.duration) if restarts else feed
-        source = Limited(source, options.frames, options.duration)
+        source = within_limits(source, options)
         with Live(source) if feed.live else source as source:
             self.description = describe(source)
             with stop.calling(source.close if feed.live else source.interrupt):
@@ -67,7 +67,7 @@ class _CommandFeed(Feed):
         )
         assert self._process.stdout
         self._path = f"/proc/self/fd/{self._process.stdout.fileno()}"
-        unpaced = replace(options, realtime=False, frames=None, duration=None)
+        unpaced = replace(options, realtime=False, frames=None, duration=None, max_fps=None)
         with self._process.stdout, stop.calling(self._end):
             try:
                 self._source = open_source(self._path, unpaced)

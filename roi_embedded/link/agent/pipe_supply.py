@@ -10,11 +10,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import InputError, SettingsError
-from ...media.sources.inputs import open_source
-from ...media.sources.playback import Limited
+from ...media.sources.inputs import open_source, within_limits
 from ...media.sources.source import Frame, InputOptions, Source, warn
 from .stop_signal import StopSignal
-from .supply import Supply, describe, from_zero
+from .supply import LIMITS, Supply, describe, from_zero
 
 _SILENT_SECONDS = 5.0  # longer than a camera's program takes to start
 
@@ -24,7 +23,7 @@ class PipeSupply(Supply):
 
     @contextlib.contextmanager
     def opened(self, overrides: dict[str, Any], skip: int, stop: StopSignal) -> Iterator[Source]:
-        if others := overrides.keys() - {"frames", "duration"}:
+        if others := overrides.keys() - set(LIMITS):
             raise SettingsError(f"its source is a pipe, so only the agent can set {min(others)}")
         if not self._reader or self._reader.ended:
             self._reader = _Reader(self.name, self.options)
@@ -33,7 +32,7 @@ class PipeSupply(Supply):
             source = reader.await_source(stop)
             self.description = describe(source)
             rest = _Rest(source, reader.frames(stop))
-            yield Limited(rest, overrides.get("frames"), overrides.get("duration"))
+            yield within_limits(rest, InputOptions(**overrides))
 
 
 class _Rest(Source):

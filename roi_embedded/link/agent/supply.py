@@ -14,6 +14,8 @@ from ...media.sources.source import Frame, InputOptions, Source
 from ..protocol.video import format_fields
 from .stop_signal import StopSignal
 
+LIMITS = ("frames", "duration", "max_fps")  # which a host may set for any source
+
 
 class Supply(ABC):
     """`options` are the agent's own input flags. `reconnect` is for a camera that goes away."""
@@ -34,7 +36,7 @@ class Supply(ABC):
     def options_with(self, overrides: dict[str, Any]) -> InputOptions:
         """A host may shorten a recording, but not take it past the agent's own limits."""
         options = replace(self.options, **overrides)
-        for name in ("frames", "duration"):
+        for name in LIMITS:
             if name in overrides and (own := getattr(self.options, name)):
                 options = replace(options, **{name: min(own, overrides[name])})
         return options

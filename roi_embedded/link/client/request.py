@@ -22,7 +22,7 @@ class RecordingRequest:
     def __init__(self, keywords: dict[str, Any]) -> None:
         given = {name: value for name, value in keywords.items() if value is not None}
         self.input = {name: given.pop(name) for name in INPUT_OPTIONS if name in given}
-        for name in {"fps", "aspect"} & self.input.keys():
+        for name in {"fps", "max_fps", "aspect"} & self.input.keys():
             self.input[name] = str(Settings(16, 16, self.input[name]).frame_rate)
         self.battery: HostBattery | None = None
         self._settings = Settings(16, 16)

@@ -30,7 +30,7 @@ def positive(number: Any) -> Any:
 INPUT_OPTIONS: dict[str, Callable[[Any], Any]] = {
     "size": _size, "fps": ratio_from, "pixel_format": str, "stride": int, "full_range": bool,
     "color_matrix": str, "aspect": ratio_from, "frames": lambda count: positive(int(count)),
-    "duration": positive, "loop": bool, "realtime": bool,
+    "duration": positive, "loop": bool, "realtime": bool, "max_fps": ratio_from,
 }  # fmt: skip
 
 

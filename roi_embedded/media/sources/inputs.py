@@ -9,6 +9,7 @@ from .input_file import InputFile
 from .openers import open_file, opener_of_feed
 from .playback import Limited, Live, Looped
 from .source import InputOptions, Source
+from .thinning import Thinned
 
 
 def open_source(name: str, options: InputOptions, reconnect: bool = True) -> Source:
@@ -19,9 +20,17 @@ def open_source(name: str, options: InputOptions, reconnect: bool = True) -> Sou
             source.close()
             raise SettingsError(f"--loop needs a file, and {source.name} cannot be read twice")
         source = Looped(source, lambda: _open(name, options))
-    if options.frames or options.duration:
-        source = Limited(source, options.frames, options.duration)
+    source = within_limits(source, options)
     return Live(source) if source.live or options.realtime else source
+
+
+def within_limits(source: Source, options: InputOptions) -> Source:
+    """A frame that is left out can end the duration, but does not count among the frames."""
+    if options.duration:
+        source = Limited(source, None, options.duration)
+    if options.max_fps:
+        source = Thinned(source, options.max_fps)
+    return Limited(source, options.frames, None) if options.frames else source
 
 
 def _open(name: str, options: InputOptions, reconnect: bool = False) -> Source:

@@ -2,13 +2,13 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple, Self
 
-from ...errors import InputError
-from ...settings import Settings
+from ...errors import InputError, SettingsError
+from ...settings import MAX_FPS, MIN_FPS, Settings
 from ..video import DEFAULT_FPS, VideoFormat
 
 
@@ -40,10 +40,13 @@ class InputOptions:
     duration: float | None = None
     loop: bool = False
     realtime: bool = False
+    max_fps: Fraction | None = None
 
     def __post_init__(self) -> None:
         width, height = self.size or (16, 16)
         Settings(width, height, self.fps or DEFAULT_FPS, stride=self.stride, aspect=self.aspect)
+        if self.max_fps is not None and not MIN_FPS <= self.max_fps <= MAX_FPS:
+            raise SettingsError(f"--max-fps must be from {MIN_FPS} to {MAX_FPS} frames a second")
 
     def applied_to(self, video: VideoFormat) -> VideoFormat:
         names = ("fps", "full_range", "color_matrix", "aspect")
@@ -55,6 +58,9 @@ class Frame(NamedTuple):
     data: bytes
     time: Fraction  # seconds since the first frame; it always rises
     missed: int = 0  # frames just before this one that a live source had to drop
+    # With `max_fps`, a source may leave `data` empty and put off its work until `Thinned` takes
+    # the frame. This then gives the data, which is empty if the frame proves damaged.
+    render: Callable[[], bytes] | None = None
 
 
 class Source(ABC):
