@@ -14,7 +14,7 @@ import av
 import numpy as np
 import pytest
 
-from roi_embedded import SettingsError
+from roi_embedded import Encoder, SettingsError
 from tests.support.cli import decoded_frames, saved, stats_of, times_of
 from tests.support.manual import blocks
 from tests.support.motion import visit
@@ -26,6 +26,7 @@ VERSIONS = ("0.3.31", "0.3.38")  # Bookworm's, and the newest
 ABSENT = "libcamera kms pidng pidng.camdefs pidng.core piexif prctl simplejpeg"
 Encoding = enum.Enum("Encoding", "Rec601 Rec709")
 Range = enum.Enum("Range", "Full Limited")
+Control = enum.Enum("Control", "SensorTimestamp FrameDuration")
 LAYOUTS = {
     "XBGR8888": ("rgb0", 4), "XRGB8888": ("bgr0", 4), "RGB888": ("bgr24", 3),
     "BGR888": ("rgb24", 3), "YUV420": ("yuv420p", 1), "YUYV": ("yuyv422", 2),
@@ -48,6 +49,9 @@ def picamera2(request, tmp_path_factory):
         spaces = dict.fromkeys(("Sycc", "Smpte170m", "Rec709", "Raw"), object)
         sys.modules["libcamera"].ColorSpace = type("ColorSpace", (MagicMock,), spaces)
         sys.modules["libcamera"].Transform = type("Transform", (MagicMock,), {})
+        sys.modules["libcamera"].controls.SensorTimestamp = Control.SensorTimestamp
+        for shape in ("Rectangle", "Size"):
+            setattr(sys.modules["libcamera"], shape, type(shape, (), {}))
         yield importlib.import_module("picamera2")
     for name in [name for name in sys.modules if re.match(r"(roi_embedded\.)?picamera", name)]:
         del sys.modules[name]
@@ -88,6 +92,7 @@ class Camera:
         self.allocator = picamera2.allocators.Allocator()
         self.stop_count = self.configure_count = self._count = 0
         self._encoders = set()
+        self.tells_duration = False
 
     def start(self, encoder, output, **options):
         self._picamera2.Picamera2.start_encoder(self, encoder, output, **options)
@@ -100,8 +105,10 @@ class Camera:
                     planes=[Namespace(fd=file.fileno())],
                     metadata=Namespace(planes=[Namespace(bytes_used=len(data))]),
                 )
-                key = sys.modules["libcamera"].controls.SensorTimestamp
+                key = Control.SensorTimestamp
                 stamp = {} if error_ns is None else {key: self._count * period_ns + error_ns}
+                if self.tells_duration:
+                    stamp[Control.FrameDuration] = period_ns // 1000
                 request = Namespace(buffers={"stream": buffer}, metadata=stamp)
                 for encoder in self._encoders:
                     encoder.encode("main", self._picamera2.CompletedRequest(request, self))
@@ -135,6 +142,43 @@ def test_an_mp4_has_the_cameras_timing_and_colours(picamera2, ours, recorder, tm
     picture = decoded_frames(path)[-1]
     assert (picture.colorspace, picture.color_range) == (1, 2)
     assert psnr(picture, colourful_frames(10, **colours)[-1]) > 46
+
+
+def test_a_usb_camera_without_a_colour_space_is_limited_bt601(picamera2, ours, tmp_path):
+    camera, path = Camera(picamera2, tmp_path, "YUYV"), tmp_path / "out.h264"
+    camera.camera_config["colour_space"] = None
+    record(camera, ours(qp=6, cpu=None, tools="none"), str(path), 2)
+    picture = decoded_frames(path)[-1]
+    assert (picture.colorspace, picture.color_range) == (6, 1)
+
+
+def rate_and_level(stream):
+    """Of the last headers in Annex B."""
+    decoder, start = av.CodecContext.create("h264", "r"), stream.rindex(b"\0\0\1\x67")
+    for packet in [*decoder.parse(stream[start:]), *decoder.parse(None)]:
+        decoder.decode(packet)
+    return decoder.framerate.numerator / decoder.framerate.denominator, stream[start + 6]
+
+
+@pytest.mark.parametrize(
+    ("period_ns", "told_by", "skip", "fps"),
+    [
+        (8_325_000, "metadata", 1, 120),
+        (33_327_000, "metadata", 1, 30),
+        (33_333_000, "metadata", 3, 10),
+        (33_333_000, "nothing", 1, 30),
+        (200_000_000, "configuration", 1, 5),
+        (8_333_000, "nothing", 1, 120),
+    ],
+)
+def test_the_headers_have_the_real_rate(picamera2, ours, tmp_path, period_ns, told_by, skip, fps):
+    camera, encoder = Camera(picamera2, tmp_path), ours(50_000, tools="none")
+    camera.tells_duration, encoder.frame_skip_count = told_by == "metadata", skip
+    if told_by == "configuration":
+        camera.camera_config["controls"] = {"FrameDurationLimits": (period_ns // 1000,) * 2}
+    record(camera, encoder, str(tmp_path / "out.h264"), 6 if told_by == "nothing" else 1, period_ns)
+    right = Encoder(176, 144, fps, bitrate=50_000).encode(bytes(38016)).data
+    assert rate_and_level((tmp_path / "out.h264").read_bytes()) == rate_and_level(right)
 
 
 def test_a_circular_buffer_starts_at_a_key_frame(picamera2, ours, tmp_path):

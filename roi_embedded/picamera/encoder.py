@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from fractions import Fraction
 from typing import Any
 
@@ -18,6 +18,7 @@ from ..media.video import VideoFormat
 from ..motion.settings import MotionSettings
 from ..motion.trigger import MotionEvent, MotionStep, MotionTrigger
 from ..result import EncodedFrame, FrameStats
+from .frame_rate import rate_of, rounded
 from .output import RecorderOutput
 
 # libcamera names RGB formats as little-endian words, and FFmpeg in the order of their bytes.
@@ -34,6 +35,7 @@ _DEFAULT_CPU = 0.7
 _DEFAULT_IPERIOD = 30  # a circular buffer can start only at a key frame
 _MOTION_KEYWORDS = [field.name for field in fields(MotionSettings)]
 _MICROSECONDS = 1_000_000
+_FASTER = 1.2  # beyond any jitter of a sensor's timestamps
 
 
 class H264Encoder(PicameraEncoder):  # type: ignore[misc]
@@ -71,6 +73,7 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
         self._motion = MotionSettings(**motion) if on_motion else None
         self._trigger: MotionTrigger | None = None
         self._keywords = keywords
+        self._follows_rate = framerate is None and "fps" not in keywords
         self._encoder: Encoder | None = None
         self._keyframe_wanted = False
         # An output may call `reconfigure` while the base class holds its own lock.
@@ -92,7 +95,8 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
         if pixel_format is None:
             known = ", ".join(_RGB_FORMATS | _YUV_FORMATS)
             raise SettingsError(f"cannot encode {self.format}: configure one of {known}")
-        fps = self.framerate or 30
+        fps: Any = self.framerate or 30
+        fps = rounded(fps) if self._follows_rate else fps
         stride = self.stride or None
         keywords: dict[str, Any] = {"fps": fps, "pixel_format": pixel_format, "stride": stride}
         if self.qp is not None:
@@ -114,8 +118,7 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
         self._prepared: list[RecorderOutput] = []
         self._recorders()
         self._frame_bytes = frame_bytes(self.width, self.height, pixel_format, stride)
-        self._timeline = Timeline("the camera", self._video.fps, STREAM_PATIENCE)
-        self._has_colours = False
+        self._knows_camera = False
         self.battery_empty.clear()
 
     def _use(self, encoder: Encoder) -> None:
@@ -147,6 +150,8 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
     def _encode(self, stream: Any, request: Any) -> None:
         if self.battery_empty.is_set() or self._encoder is None:
             return
+        if not self._knows_camera:
+            self._adopt_camera(request)
         now, recorders = self._time_of(request), self._recorders()
         keyframe, self._keyframe_wanted = self._keyframe_wanted, False
         keyframe |= any(recorder.wants_keyframe(now) for recorder in recorders)
@@ -168,8 +173,18 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
         try:
             stamp = Fraction(self._timestamp(request), _MICROSECONDS)
         except KeyError:  # the request has no SensorTimestamp
-            stamp = None
-        return self._timeline.place(stamp, time.monotonic())
+            return self._timeline.place(None, time.monotonic())
+        now = self._timeline.place(stamp, time.monotonic())
+        self._follow_faster_camera(1 / self._timeline.period)
+        return now
+
+    def _follow_faster_camera(self, fps: float) -> None:
+        """The level must cover a rate that is raised while recording."""
+        encoder = self._encoder
+        if not (encoder and self._follows_rate) or encoder.steady_headers:
+            return
+        if fps > _FASTER * encoder.settings.fps:
+            self.reconfigure(fps=rounded(fps))
 
     def _code(
         self, stream: Any, request: Any, now: float, keyframe: bool
@@ -180,24 +195,33 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
             MappedArray(request, stream, reshape=False, write=False) as mapped,
             memoryview(mapped.array[: self._frame_bytes]) as pixels,
         ):
-            if not self._has_colours:
-                self._set_colours(request.config["colour_space"])
             if self._trigger:
                 step = self._trigger.encode(pixels, time=now, keyframe=keyframe)
                 return step.frame, step
             assert self._encoder
             return self._encoder.encode(pixels, time=now, keyframe=keyframe), None
 
-    def _set_colours(self, colour_space: Any) -> None:
-        """picamera2 tells an encoder the colour space only with the first frame."""
-        assert self._encoder
+    def _adopt_camera(self, request: Any) -> None:
+        """picamera2 tells the colour space and the real rate only with the first frame."""
+        space = request.config["colour_space"]  # a USB camera has none
+        matrix, span = (space.ycbcrEncoding.name, space.range.name) if space else ("", "Limited")
         colours: dict[str, Any] = {
-            "color_matrix": _MATRICES.get(colour_space.ycbcrEncoding.name, "bt601"),
-            "full_range": self.format in _YUV_FORMATS and colour_space.range.name == "Full",
+            "color_matrix": _MATRICES.get(matrix, "bt601"),
+            "full_range": self.format in _YUV_FORMATS and span == "Full",
         }
         unset = {name: value for name, value in colours.items() if name not in self._keywords}
-        self._use(Encoder(**vars(self._encoder.settings) | unset))
-        self._has_colours = True
+        with self._encoder_lock:
+            assert self._encoder
+            settings = self._encoder.settings
+            if self._follows_rate:
+                fps = (rate_of(request) or float(settings.fps)) / self.frame_skip_count
+                settings = settings.changed(fps=rounded(fps))
+            self._use(Encoder(**vars(settings) | unset))
+        self._video = replace(self._video, fps=settings.frame_rate)
+        self._timeline = Timeline("the camera", self._video.fps, STREAM_PATIENCE)
+        for recorder in self._recorders():
+            self._send_streams(recorder)
+        self._knows_camera = True
 
     def _end_event(self) -> None:
         if self._trigger and (event := self._trigger.finish()):
