@@ -21,7 +21,7 @@ from .settings import Settings
 from .stream.framing import Framing
 
 if TYPE_CHECKING:
-    from .attention.director import Director, Focus
+    from .attention.planner import RegionMaps, RegionPlanner
 
 _names_in = functools.cache(names_in)
 
@@ -53,7 +53,7 @@ class Encoder:
         self._schedule = KeyframeSchedule(settings)
         self._clock = FrameClock(float(1 / settings.frame_rate))
         self._rate = RateControl()
-        self._director: Director | None = None
+        self._planner: RegionPlanner | None = None
         self._macroblocks = settings.columns * settings.rows
         self._frame_number = 0
         self._last_frame: Any = None  # or its squared error, where it could not be kept
@@ -66,8 +66,8 @@ class Encoder:
         return self._settings
 
     @property
-    def director(self) -> "Director | None":
-        return self._director
+    def region_planner(self) -> "RegionPlanner | None":
+        return self._planner
 
     @property
     def steady_headers(self) -> bool:
@@ -104,13 +104,13 @@ class Encoder:
         requested = keyframe or self._schedule.requested
         self._choose_type(time, requested, drop)
         pixels = None if self._request.drop else self._reader.convert(given)
-        focus = self._attend(pixels, time, regions, weights, qp_offsets)
-        self._plan_work(focus, started)
+        maps = self._attend(pixels, time, regions, weights, qp_offsets)
+        self._plan_work(maps, started)
         # The core surveys the frame, asks rate control for its QP, plans it and codes it.
         slices = self._engine.encode(pixels, self._request, self._rate.plan)
         core_ended = perf_counter_ns()
         packets = self._engine.ranker.rank(Packet, requested)
-        result = self._wrap(slices, packets, focus)
+        result = self._wrap(slices, packets, maps)
         self._keep(frame, pixels)
         self._settle(result.stats, started, core_ended)
         if self.live:
@@ -143,16 +143,18 @@ class Encoder:
         return dict(zip(OPERATIONS, self._engine.operation_counts(), strict=True))
 
     def _apply(self, settings: Settings) -> None:
-        director = self._director
-        if director or _needs_attention(settings):
-            from .attention.director import Director
+        planner = self._planner
+        if planner or _needs_attention(settings):
+            from .attention.planner import RegionPlanner
 
-            fresh = Director(settings)  # it refuses what the one in use would, and spoils nothing
-            director = director or fresh
+            fresh = RegionPlanner(
+                settings
+            )  # it refuses what the one in use would, and spoils nothing
+            planner = planner or fresh
         self._effort.reconfigure(settings)  # the last that can refuse
-        if self._director:
-            self._director.reconfigure(settings)
-        self._settings, self._director = settings, director
+        if self._planner:
+            self._planner.reconfigure(settings)
+        self._settings, self._planner = settings, planner
         self._schedule.requested |= self._framing.reconfigure(settings)
         self._schedule.reconfigure(settings)
         self._clock.set_nominal(float(1 / settings.frame_rate))
@@ -182,44 +184,46 @@ class Encoder:
 
     def _attend(
         self, pixels: Any, time: float | None, regions: Any, weights: Any, qp_offsets: Any
-    ) -> "Focus | None":
-        request, focus = self._request, None
+    ) -> "RegionMaps | None":
+        request, maps = self._request, None
         is_given = regions is not None or weights is not None
-        if is_given and not self._director:
-            from .attention.director import Director
+        if is_given and not self._planner:
+            from .attention.planner import RegionPlanner
 
-            self._director = Director(self._settings)
-        if self._director and not request.drop and (is_given or not self.idle):
+            self._planner = RegionPlanner(self._settings)
+        if self._planner and not request.drop and (is_given or not self.idle):
             budget = self._effort.budget
             work, began = budget.nominal_work(), perf_counter_ns()
             if work is not None:  # detectors take up to a quarter, and leave the core its floor
                 work = max(min(work, 4 * (work - self._engine.floor)), 1)
-            focus = self._director.look(pixels, self._engine, work, regions, weights, time)
-            if focus.work and budget.seconds is not None:
-                self._director.charge(focus, (perf_counter_ns() - began) / budget.pace.ns_per_work)
+            maps = self._planner.plan(pixels, self._engine, work, regions, weights, time)
+            if maps.work and budget.seconds is not None:
+                self._planner.charge(maps, (perf_counter_ns() - began) / budget.pace.ns_per_work)
             if self._settings.fmo:
-                self._framing.set_groups(bytes(focus.groups or self._macroblocks))
-        request.weights = focus.weights if focus else None
-        request.qp_offsets = focus.qp_offsets if focus else None
+                self._framing.set_groups(bytes(maps.groups or self._macroblocks))
+        request.weights = maps.weights if maps else None
+        request.qp_offsets = maps.qp_offsets if maps else None
         if qp_offsets is not None:
             request.qp_offsets = qp_offset_map(qp_offsets, request.qp_offsets, self._macroblocks)
-        return focus
+        return maps
 
-    def _plan_work(self, focus: "Focus | None", started: int) -> None:
+    def _plan_work(self, maps: "RegionMaps | None", started: int) -> None:
         # The CPU clock costs a system call, so it is read only where real work came before.
-        now = thread_time_ns() if focus or self._reader.converts else started
+        now = thread_time_ns() if maps or self._reader.converts else started
         self._request.started_ns = now
-        looking = focus.work if focus else 0
-        self._effort.budget.plan(self._request, self._clock.period, looking, now - started)
+        detecting = maps.work if maps else 0
+        self._effort.budget.plan(self._request, self._clock.period, detecting, now - started)
 
-    def _wrap(self, slices: bytes, packets: list[Packet], focus: "Focus | None") -> EncodedFrame:
+    def _wrap(
+        self, slices: bytes, packets: list[Packet], maps: "RegionMaps | None"
+    ) -> EncodedFrame:
         engine, request, macroblocks = self._engine, self._request, self._macroblocks
         keyframe = engine.keyframe
         starts_refresh = request.refresh_start == 0 < request.refresh_end and not keyframe
         data = self._framing.before_frame(keyframe, starts_refresh) + slices
         self._schedule.advance(request, keyframe)
         self._rate.observe(request, 8 * len(data), keyframe, engine.qp_raised / 16)
-        coded, looking = macroblocks - engine.skipped, focus.work if focus else 0
+        coded, detecting = macroblocks - engine.skipped, maps.work if maps else 0
         # Decimals are cut by integer division, since round() goes through text and is slow.
         stats = FrameStats(
             frame=self._frame_number,
@@ -227,19 +231,19 @@ class Encoder:
             bytes=len(data),
             qp=request.qp,
             qp_mean=100 * engine.qp_sum // coded / 100 if coded else float(request.qp),
-            work=engine.work + looking,
+            work=engine.work + detecting,
             work_budget=self._effort.budget.nominal_work(),
             work_motion=engine.work_motion,
             work_precoding=engine.work_precoding,
             work_entropy=engine.work_entropy,
-            work_attention=looking,
+            work_attention=detecting,
             work_borrowed=0,
             tools=_names_in(engine.tools),
             packets=packets,
             skipped_share=10_000 * engine.skipped // macroblocks / 10_000,
             changed_share=10_000 * engine.changed // macroblocks / 10_000,
             dropped=request.drop,
-            regions=focus.regions if focus else None,
+            regions=maps.regions if maps else None,
         )
         self._frame_number += 1
         return EncodedFrame(data, keyframe, stats, starts_refresh)

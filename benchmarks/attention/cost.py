@@ -8,7 +8,7 @@ import footage
 import numpy as np
 
 from roi_embedded import Encoder
-from roi_embedded.attention.director import Director
+from roi_embedded.attention.planner import RegionPlanner
 
 CLIPS = ("carphone", "hall", "foreman", "container", "road", "corridor", "trail", "juggler")
 QP, FRAMES, ROUNDS = 30, 150, 3
@@ -32,18 +32,18 @@ def x264_seconds(clip, preset, qp):
     return seconds / len(clip.frames)
 
 
-def looking(clip, **settings):
-    """Seconds a frame inside `Director.look`, its work, and the share of frames with a region."""
-    seconds, look = [], Director.look
+def detecting(clip, **settings):
+    """Seconds a frame in the region planner, its work, and the share of frames with a region."""
+    seconds, plan = [], RegionPlanner.plan
 
     def timed(*arguments, **keywords):
         started = thread_time()
-        focus = look(*arguments, **keywords)
+        maps = plan(*arguments, **keywords)
         seconds.append(thread_time() - started)
-        return focus
+        return maps
 
     encoder = Encoder(clip.width, clip.height, qp=QP, **settings)
-    with mock.patch.object(Director, "look", timed):
+    with mock.patch.object(RegionPlanner, "plan", timed):
         stats = [encoder.encode(frame.copy()).stats for frame in clip.frames]
     work, found = np.mean([(frame.work_attention, bool(frame.regions)) for frame in stats], axis=0)
     return sum(seconds) / len(stats), work, found
@@ -59,7 +59,7 @@ def main():
     for name in CLIPS:
         clip = footage.load(arguments.clips, name).first(FRAMES)
         budget = min(x264_seconds(clip, "superfast", QP) for _ in range(ROUNDS))
-        rounds = [looking(clip, roi=arguments.roi, frame_time=budget) for _ in range(ROUNDS)]
+        rounds = [detecting(clip, roi=arguments.roi, frame_time=budget) for _ in range(ROUNDS)]
         seconds, work, found = np.median(rounds, axis=0)
         print(
             f"{name:10}{1e6 * budget:10.0f}{1e6 * seconds:12.0f}{seconds / budget:8.1%}"

@@ -2,7 +2,7 @@
 
 import footage
 
-from roi_embedded.attention.director import Director
+from roi_embedded.attention.planner import RegionPlanner
 from roi_embedded.settings import Settings
 
 MIN_OVERLAP = 0.4
@@ -21,10 +21,10 @@ def relit(clip, frame, light):
 
 def faces_found(clip, roi, light, count):
     """The boxes in each frame. The face detector needs no vectors, so nothing is encoded."""
-    director = Director(Settings(clip.width, clip.height, roi=roi))
+    planner = RegionPlanner(Settings(clip.width, clip.height, roi=roi))
     for frame in clip.frames[:count]:
-        focus = director.look(relit(clip, frame, light), None, None, None, None)
-        yield [(face.x, face.y, face.width, face.height) for face in focus.regions]
+        maps = planner.plan(relit(clip, frame, light), None, None, None, None)
+        yield [(face.x, face.y, face.width, face.height) for face in maps.regions]
 
 
 def percentages(clip, roi, light):

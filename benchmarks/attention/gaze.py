@@ -22,13 +22,18 @@ def gaze_points(folder):
     return [points[(marks == 1).all(axis=1)] for points, marks in zip(places, valid, strict=False)]
 
 
-def covered(favoured, points, size):
-    """How many points lie in the favoured macroblocks, and how many in the centred box."""
+def covered(in_region, points, size):
+    """How many points lie in the macroblocks of a region, and how many in the centred box."""
     points = points[((points >= 0) & (points < size)).all(axis=1)]
     columns, rows = (points // 16).astype(int).T
-    half_sides = np.array(size) * np.sqrt(favoured.mean()) / 2
+    half_sides = np.array(size) * np.sqrt(in_region.mean()) / 2
     centred = (np.abs(points - np.array(size) / 2) < half_sides).all(axis=1)
-    return favoured[rows, columns].sum(), centred.sum(), len(points), favoured.mean() * len(points)
+    return (
+        in_region[rows, columns].sum(),
+        centred.sum(),
+        len(points),
+        in_region.mean() * len(points),
+    )
 
 
 def main():
@@ -37,13 +42,13 @@ def main():
     arguments = parser.parse_args()
     clip = footage.load(arguments.clips, "foreman")
     encoder = Encoder(clip.width, clip.height, qp=30, roi="auto")
-    counts = {"heaviest macroblocks": [], "all favoured macroblocks": []}
+    counts = {"heaviest macroblocks": [], "all macroblocks in a region": []}
     for frame, points in zip(clip.frames, gaze_points(arguments.gaze), strict=False):
         encoder.encode(frame)
         maps = encoder.maps()
         weights = np.reshape(maps.weights, (maps.rows, maps.columns))
-        favoured = weights > weights.min()
-        masks = favoured & (weights == weights.max()), favoured
+        in_region = weights > weights.min()
+        masks = in_region & (weights == weights.max()), in_region
         for rows, mask in zip(counts.values(), masks, strict=True):
             rows.append(covered(mask, points, (clip.width, clip.height)))
     for name, rows in counts.items():

@@ -57,7 +57,7 @@ def nothings(folder):
     yield "road's trees, in the empty road", scenes.only(road, scenes.TREES, emptied(road))
     yield "road's trees, filling the picture", played(trees)
     yield "the same, three times as large", played(trees.repeat(3, 1).repeat(3, 2))
-    yield "room's noise and tremor", played(room)
+    yield "room's noise and camera shake", played(room)
     yield "container's water", played(scenes.lumas(folder, "container")[:240, 136:248])
     yield "juggler's foliage", played(scenes.lumas(folder, "juggler")[:, :360, :400])
     yield "trail, once the cat has gone", played(scenes.lumas(folder, "trail")[-45:])

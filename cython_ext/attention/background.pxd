@@ -19,17 +19,17 @@ cdef class Background:
     cdef readonly int fewest  # novel cells in a subject
     cdef public int settling_ms  # at first, all that moves is taken for scenery
 
-    cdef readonly long long looks
+    cdef readonly long long updates
     cdef readonly int age_ms  # since the model started afresh
-    cdef readonly int elapsed_ms  # between the last two looks
+    cdef readonly int elapsed_ms  # between the last two updates
 
-    # What the last look found.
+    # What the last update found.
     cdef int noise  # in sixteenths of a level
     cdef int light_change  # in levels, where it is greatest
-    cdef readonly int tremor  # percent by which a typical edge has changed
+    cdef readonly int camera_shake  # percent by which a typical edge has changed
     cdef readonly bint is_lost  # it showed another view altogether
     cdef readonly bint has_changed  # by more than noise, if only in its scenery
-    cdef readonly int stirring  # patches of scenery, each as large as a subject
+    cdef readonly int changed_patches  # patches of scenery, each as large as a subject
     cdef readonly list subjects
 
     cdef void mark(self, int x, int y, int width, int height, bint is_watched) noexcept

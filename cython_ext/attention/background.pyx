@@ -37,11 +37,11 @@ cdef enum:
     ONE = 1 << 15
 
     MAX_EDGE_NOISE = 3  # levels; a greater median difference is not the sensor's
-    LOST = 55  # percent of tremor. Another scene gives about 85, a switch to infrared about 30.
+    LOST = 55  # percent of camera shake. Another scene gives 85, a switch to infrared 30.
 
 
 cdef inline int16_t rate(int elapsed_ms, int time_constant_ms) noexcept nogil:
-    """The share of the way, of ONE, that an average goes. No single look decides it."""
+    """The share of the way, of ONE, that an average goes. No single update decides it."""
     return clamp(ONE * elapsed_ms // time_constant_ms, 1, ONE // 2)
 
 
@@ -68,7 +68,7 @@ cdef Subject subject(const Blob *blob, Kind kind, int side, int absorbed):
 
 
 cdef class Background:
-    """A mean and a spread for each cell. `look` compares a frame with them, then learns from it."""
+    """A mean and a spread for each cell. `update` compares a frame with them, and learns."""
 
     def __cinit__(self, int width, int height, int most_cells=MAX_CELLS):
         if not (2 <= width <= MAX_WIDTH and 2 <= height <= MAX_WIDTH):
@@ -134,7 +134,7 @@ cdef class Background:
         for row in range(top, clamp((y + height + side - 1) // side, top + 1, cells.rows)):
             memset(cells.watched + row * cells.columns + left, is_watched, right - left)
 
-    def look(self, frame, int elapsed_ms):
+    def update(self, frame, int elapsed_ms):
         """Takes a frame that starts with its luma, and the time since the last one."""
         self.take(frame, elapsed_ms)
         self.compare()
@@ -142,7 +142,7 @@ cdef class Background:
         self.learn()
 
     def take(self, frame, int elapsed_ms):
-        """The first of a look's four steps, which a small budget spreads over several frames."""
+        """The first of an update's four steps, which a small budget spreads over several frames."""
         cdef Py_buffer view
         PyObject_GetBuffer(frame, &view, PyBUF_SIMPLE)
         try:
@@ -155,16 +155,16 @@ cdef class Background:
 
     def compare(self):
         """Marks the cells that differ from the background. Returns how many."""
-        self.looks += 1
-        if self.looks > 1:
+        self.updates += 1
+        if self.updates > 1:
             self.expect()
-        if self.looks == 1 or self.is_lost:
+        if self.updates == 1 or self.is_lost:
             self.start_afresh()
             self.has_changed = True
             return 0
         self.age_ms = min(self.age_ms + self.elapsed_ms, 1 << 30)
         cdef int differing = self.mark_differences()
-        self.has_changed = self.light_change >= MIN_CONTRAST or self.tremor >= SWAY
+        self.has_changed = self.light_change >= MIN_CONTRAST or self.camera_shake >= SWAY
         return differing
 
     cdef void start_afresh(self) noexcept:
@@ -178,7 +178,7 @@ cdef class Background:
         self.age_ms = 0
 
     cdef void expect(self) noexcept:
-        """Puts the background in this look's light, and checks that it is still the same view."""
+        """Puts the background in this update's light, and checks that it is still the same view."""
         cdef Cells cells = self.cells
         cdef uint8_t curve[256]
         cdef Py_ssize_t at
@@ -187,7 +187,7 @@ cdef class Background:
             cells.expected[at] = curve[(cells.mean[at] + (1 << FRACTION - 1)) >> FRACTION]
         self.noise = typical_difference(&cells)
         cdef Edges edges = compare_edges(&cells, min(self.noise >> 4, <int>MAX_EDGE_NOISE))
-        self.tremor, self.is_lost = edges.typical, min(edges.typical, edges.watched) > LOST
+        self.camera_shake, self.is_lost = edges.typical, min(edges.typical, edges.watched) > LOST
 
     cdef int mark_differences(self) noexcept:
         cdef Cells cells = self.cells
@@ -214,17 +214,18 @@ cdef class Background:
     def find_subjects(self):
         cdef Cells *cells = &self.cells
         cdef Criteria criteria = Criteria(
-            self.fewest, clamp(self.tremor, SWAY, 16), clamp(self.elapsed_ms * CREEP // 1000, 2, 16)
+            self.fewest, clamp(self.camera_shake, SWAY, 16),
+            clamp(self.elapsed_ms * CREEP // 1000, 2, 16)
         )
         cdef uint8_t *flag = <uint8_t *>memchr(cells.flags, DIFFERS, cells.count)
         cdef Blob blob
         cdef Kind kind
-        self.subjects, self.stirring = [], 0
+        self.subjects, self.changed_patches = [], 0
         while flag and self.age_ms > self.settling_ms:
             blob = gather(cells, flag - cells.flags, self.members, criteria)
             kind = kind_of(&blob, self.fewest)
             self.has_changed |= blob.size >= self.fewest
-            self.stirring += kind == SCENERY and blob.size >= self.fewest
+            self.changed_patches += kind == SCENERY and blob.size >= self.fewest
             if kind != SCENERY:
                 self.subjects.append(subject(&blob, kind, cells.side, self.keep_apart(&blob, kind)))
             flag = <uint8_t *>memchr(flag, DIFFERS, cells.flags + cells.count - flag)

@@ -20,7 +20,7 @@ cdef enum Kind:
 ctypedef struct Criteria:
     int fewest  # novel cells in a subject
     int sway  # sixteenths of a cell by which the background may have moved
-    int creep  # sixteenths of a cell that something slow has gone since the last look
+    int creep  # sixteenths of a cell that something slow has gone since the last update
 
 ctypedef struct Blob:
     int size

@@ -8,7 +8,7 @@ class Camshift:
     x: int
     y: int
     side: int
-    looked_wide: bool
+    searched_wide: bool
     has_changed: bool
     def __init__(self, picture: Picture) -> None: ...
     def learn(self, x: int, y: int, side: int) -> None: ...

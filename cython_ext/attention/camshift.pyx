@@ -13,7 +13,7 @@ cdef enum:
     MAX_SHIFTS = 3
     THUMB = 12  # pixels along the side of the face's thumbnail
     MAX_NUDGES = 4
-    REACH = 20  # of a wide look each way, in the thumbnail's pixels: more than a face's side
+    REACH = 20  # of a wide search each way, in the thumbnail's pixels: more than a face's side
     WIDE = THUMB + 2 * REACH
     NOISE = 2 * THUMB * THUMB  # a mismatch that means nothing
 
@@ -22,7 +22,7 @@ ctypedef struct Moments:
     int x, y  # the centroid
 
 FOLLOW_WORK = 5500
-WIDE_WORK = 11000  # more, for a face that has leapt
+WIDE_WORK = 11000  # more, for a face that needs a wide search
 LEARN_WORK = 8000
 
 
@@ -39,7 +39,7 @@ cdef class Camshift:
     cdef uint8_t thumbnail[THUMB * THUMB]
     cdef int usual_mismatch
     cdef int dx, dy  # the last move
-    cdef readonly bint looked_wide, has_changed  # in the last `follow`
+    cdef readonly bint searched_wide, has_changed  # in the last `follow`
 
     def __cinit__(self, Picture picture not None):
         self.picture = picture
@@ -123,7 +123,7 @@ cdef class Camshift:
             if 32 * (magnitude(dx) + magnitude(dy)) < self.side:
                 break
         self.settle(from_x, from_y)
-        if self.looked_wide:
+        if self.searched_wide:
             now = self.moments()
         seen = min(100 * now.mass // max(self.learnt.mass, 1), 400)
         # The zeroth moment gives the size. A hand or a neck can swell it, so it acts slowly.
@@ -139,9 +139,9 @@ cdef class Camshift:
         cdef int i, best = self.mismatch(self.x, self.y)
         best = self.try_place(from_x + self.dx, from_y + self.dy, best)
         best = self.nudge(self.try_place(from_x, from_y, best))
-        self.looked_wide = best > 3 * self.usual_mismatch // 2 + NOISE
-        if self.looked_wide:
-            best = self.nudge(self.look_wide(from_x + self.dx // 2, from_y + self.dy // 2, best))
+        self.searched_wide = best > 3 * self.usual_mismatch // 2 + NOISE
+        if self.searched_wide:
+            best = self.nudge(self.search_wide(from_x + self.dx // 2, from_y + self.dy // 2, best))
         self.has_changed = best > 2 * self.usual_mismatch + 3 * NOISE
         self.usual_mismatch = (3 * self.usual_mismatch + best) // 4
         self.x = clamp(self.x, 0, 16 * self.picture.width)
@@ -172,7 +172,7 @@ cdef class Camshift:
                 break
         return best
 
-    cdef int look_wide(self, int x, int y, int best) noexcept:
+    cdef int search_wide(self, int x, int y, int best) noexcept:
         """Mean shift cannot reach a face that has left its window, as a small one soon does."""
         cdef uint8_t pixels[WIDE * WIDE]
         cdef uint8_t strip[WIDE * THUMB]  # a thumbnail's width, so that each match is one run

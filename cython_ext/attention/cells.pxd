@@ -20,15 +20,15 @@ cdef enum Occupant:
 ctypedef struct Cells:
     int columns, rows, count
     int side  # in pixels
-    uint8_t *level  # at this look
-    uint8_t *expected  # the background in this look's light
+    uint8_t *level  # at this update
+    uint8_t *expected  # the background in this update's light
     uint8_t *limit  # the greatest difference between those two that means nothing
     uint8_t *flags
     uint8_t *occupied
     uint8_t *watched  # 1 where motion counts
     int16_t *mean  # the background
     int16_t *spread  # how far the cell strays from it by itself
-    int16_t *last  # `level` less `expected` at the look before
+    int16_t *last  # `level` less `expected` at the update before
     int16_t *held  # the same, when the cell last moved
     uint16_t *still_ms  # since then
     uint16_t *seen_ms  # for how long the background has been in view

@@ -5,7 +5,7 @@ from .picture cimport Colours, Picture, clamp, magnitude, may_be_skin
 
 
 cdef enum:
-    PROBES = 12  # along each side of the picture, or of a face's box
+    SAMPLES = 12  # along each side of the picture, or of a face's box
     PALE = 6  # chroma levels
     MIN_COLOUR = 2  # the mean distance from the mean colour; less is a grey or infrared picture
 
@@ -46,19 +46,19 @@ cdef class FaceColours:
         """Takes the picture's mean colour, and whether it has any other."""
         require_frame(self.picture)
         cdef Plane blue = plane_of(self.picture, CB), red = plane_of(self.picture, CR)
-        cdef int cb[PROBES * PROBES]
-        cdef int cr[PROBES * PROBES]
+        cdef int cb[SAMPLES * SAMPLES]
+        cdef int cr[SAMPLES * SAMPLES]
         cdef Part whole = Part(0, 0, 0)
         cdef int i, x, y, distance = 0
-        for i in range(PROBES * PROBES):
-            x = (i % PROBES * 16 + 8) * self.picture.width // PROBES
-            y = (i // PROBES * 16 + 8) * self.picture.height // PROBES
+        for i in range(SAMPLES * SAMPLES):
+            x = (i % SAMPLES * 16 + 8) * self.picture.width // SAMPLES
+            y = (i // SAMPLES * 16 + 8) * self.picture.height // SAMPLES
             cb[i], cr[i] = pixel_at(&blue, x, y), pixel_at(&red, x, y)
             add(&whole, cb[i], cr[i])
         whole = mean(whole)
-        for i in range(PROBES * PROBES):
+        for i in range(SAMPLES * SAMPLES):
             distance += magnitude(16 * cb[i] - whole.cb) + magnitude(16 * cr[i] - whole.cr)
-        self.has_colour = distance >= 16 * MIN_COLOUR * PROBES * PROBES
+        self.has_colour = distance >= 16 * MIN_COLOUR * SAMPLES * SAMPLES
         x, y = (whole.cb + 8) >> 4, (whole.cr + 8) >> 4
         self.pale[0] = Colours(128 - 3 * PALE, 128 + PALE, 128 - PALE // 2, 128 + 2 * PALE)
         self.pale[1] = Colours(x - PALE, x + PALE, y - PALE // 2, y + 2 * PALE)
@@ -71,11 +71,11 @@ cdef class FaceColours:
         cdef Plane blue = plane_of(self.picture, CB), red = plane_of(self.picture, CR)
         cdef Part face = Part(0, 0, 0), eyes = face, mouth = face
         cdef int i, j, cb, cr, across, down, skin = 0
-        for j in range(1 - PROBES, PROBES, 2):
-            for i in range(1 - PROBES, PROBES, 2):
+        for j in range(1 - SAMPLES, SAMPLES, 2):
+            for i in range(1 - SAMPLES, SAMPLES, 2):
                 if 3 * i * i + 2 * j * j > 190:
                     continue
-                across, down = x + i * side // (2 * PROBES), y + j * side // (2 * PROBES)
+                across, down = x + i * side // (2 * SAMPLES), y + j * side // (2 * SAMPLES)
                 cb, cr = pixel_at(&blue, across, down), pixel_at(&red, across, down)
                 if j == -5 and 3 <= magnitude(i) <= 5:
                     add(&eyes, cb, cr)

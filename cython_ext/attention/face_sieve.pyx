@@ -111,7 +111,7 @@ cdef class Sieve:
         return work
 
     cdef bint mark_skin(self, uint8_t *skin, int columns, int y) noexcept:
-        """By the colour at the windows' centres. Neighbours share one look."""
+        """By the colour at the windows' centres. Neighbours share one test."""
         cdef Plane blue = plane_of(self.colours.picture, CB)
         cdef Plane red = plane_of(self.colours.picture, CR)
         cdef const uint8_t *cb = row_at(&blue, y)

@@ -10,26 +10,26 @@ from .picture cimport Picture, bytes_of, magnitude
 
 
 cdef enum:
-    PROBES = 8  # along a side: six or so fall on a face a third as wide as the square
+    SAMPLES = 8  # along a side: six or so fall on a face a third as wide as the square
     NOISE = 10  # levels of luma
     MIN_CHANGES = 2
 
-FINGERPRINT_SIZE = PROBES * PROBES
+FINGERPRINT_SIZE = SAMPLES * SAMPLES
 
 
 def has_changed(Picture picture not None, int left, int top, int side, bytearray fingerprint):
     """Compares a square with its fingerprint, which is taken anew if they differ."""
     require_frame(picture)
-    cdef uint8_t *before = bytes_of(fingerprint, PROBES * PROBES)
-    cdef uint8_t now[PROBES * PROBES]
+    cdef uint8_t *before = bytes_of(fingerprint, SAMPLES * SAMPLES)
+    cdef uint8_t now[SAMPLES * SAMPLES]
     cdef Plane luma = plane_of(picture, LUMA)
-    cdef int i, changes = 0, step = side // PROBES
+    cdef int i, changes = 0, step = side // SAMPLES
     left, top = left + step // 2, top + step // 2
-    for i in range(PROBES * PROBES):
-        now[i] = pixel_at(&luma, left + i % PROBES * step, top + i // PROBES * step)
+    for i in range(SAMPLES * SAMPLES):
+        now[i] = pixel_at(&luma, left + i % SAMPLES * step, top + i // SAMPLES * step)
         changes += magnitude(now[i] - before[i]) > NOISE
     if changes >= MIN_CHANGES:
-        memcpy(before, now, PROBES * PROBES)
+        memcpy(before, now, SAMPLES * SAMPLES)
     return changes >= MIN_CHANGES
 
 

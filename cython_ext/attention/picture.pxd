@@ -2,7 +2,7 @@ from libc.stdint cimport uint8_t
 
 
 cdef enum:
-    PROBES = 64
+    SAMPLES = 64
 
 ctypedef struct Colours:
     int low_cb, high_cb, low_cr, high_cr
@@ -19,7 +19,7 @@ cdef class Picture:
     cdef uint8_t *cb
     cdef uint8_t *cr
     cdef readonly int cuts  # how often the scene has changed at a stroke
-    cdef uint8_t probes[PROBES]
+    cdef uint8_t samples[SAMPLES]
     cdef int usual_change
     cdef Colours skin[2]  # in white light, and in the light that the picture suggests
     cdef bint skin_is_fixed

@@ -99,14 +99,14 @@ cdef class Picture:
         if not self.luma:
             raise ValueError("no frame is shown")
         cdef int i, value, change = 0, brightness = 0
-        for i in range(PROBES):
+        for i in range(SAMPLES):
             value = self.luma[
                 (i // 8 * 2 + 1) * self.height // 16 * self.width
                 + (i % 8 * 2 + 1) * self.width // 16
             ]
-            change += magnitude(value - self.probes[i])
+            change += magnitude(value - self.samples[i])
             brightness += value
-            self.probes[i] = value
+            self.samples[i] = value
         self.cuts += 5 * change > brightness and change > 3 * self.usual_change
         self.usual_change = (self.usual_change + change) // 2
 

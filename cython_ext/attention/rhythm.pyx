@@ -50,7 +50,7 @@ cdef class Rhythm:
             for i in range(self.samples):
                 self.history[line][i] = START
 
-    def look(self):
+    def update(self):
         """The (x, y, width, height) around all four moving spans, in reduced pixels, or None."""
         cdef int right = self.picture.small_width - 1, bottom = self.picture.small_height - 1
         cdef Line box = Line(right + 1, bottom + 1, -1, -1)

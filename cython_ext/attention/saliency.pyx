@@ -139,7 +139,7 @@ cdef class Saliency:
         if cell.area < SMALLEST and self.step_between(region, other) < cell.distance:
             cell.nearest, cell.distance = other, self.step_between(region, other)
 
-    def survey(self):
+    def measure(self):
         """Counts what the factors need, in cells and sides of cells."""
         cdef int x, y, below, first, second, step, width = self.width, height = self.height
         for y in range(height):

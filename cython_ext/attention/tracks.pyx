@@ -1,4 +1,4 @@
-"""Follows the background model's subjects from look to look, and through their pauses.
+"""Follows the background model's subjects from update to update, and through their pauses.
 
 Times are in frames at 30 a second. The constants were chosen on hall, road and container.
 """
@@ -26,7 +26,7 @@ cdef enum:
     MAX_GROWTH = 3  # beyond what was brisk: a bird that passes does not make a ship a subject
     BLINK = 6  # how long a subject is kept when it has vanished,
     REST = 300  # when it has stood until it became background,
-    LINGER = 45  # and for each proof, when it has only stirred where it was
+    LINGER = 45  # and for each proof, when it has only changed where it was
 
 ctypedef struct Group:  # parts that lie close together, as head, trunk and legs do
     Rectangle box
@@ -34,15 +34,15 @@ ctypedef struct Group:  # parts that lie close together, as head, trunk and legs
 
 ctypedef struct Track:
     Rectangle box
-    Rectangle home  # around where it first stirred; empty once it has left there, or if it is large
+    Rectangle home  # around where it first changed; empty once it has left there, or if it is large
     long long id
     int proofs
     int proven_area  # the largest of its boxes at those
     int patience  # for how much longer it is kept unseen
-    int across, down  # pixels that it went since the look before
+    int across, down  # pixels that it went since the update before
     bint has_shape  # whether the cells that differ show all of it
     bint is_walking  # then what stands still in its box is not a part of it
-    bint is_taken  # by a group of this look
+    bint is_taken  # by a group of this update
 
 
 cdef int gather_groups(list subjects, int gap, Group *groups) except -1:
@@ -150,7 +150,7 @@ cdef class Tracker:
         if kin and group.brisk:  # one of two who have parted
             track.proofs, track.proven_area = min(kin.proofs, <int>PROOFS), kin.proven_area
         elif shared_area(near, self.picture) == area(near):
-            track.home = near  # what first stirs away from the sides was there all along
+            track.home = near  # what first changes away from the sides was there all along
         return track
 
     cdef Track *nearest(self, Rectangle box) noexcept:
@@ -184,7 +184,7 @@ cdef class Tracker:
     def report(self, Background background not None):
         """(x, y, width, height, id) of each proven subject; and their shares of each macroblock.
 
-        A subject's shape counts both where it is and where it will be at the next look.
+        A subject's shape counts both where it is and where it will be at the next update.
         """
         cdef Cover cover = Cover(NULL, self.picture.right + 15 >> 4, self.picture.bottom + 15 >> 4)
         cdef bytearray shares = bytearray(cover.columns * cover.rows)

@@ -5,22 +5,22 @@ from collections.abc import Sequence
 from .._core.attention.scoreboard import Zone, greatest
 from .boxes import Tagged, shared_area
 from .choice import Choice
+from .context import DetectorContext, Task
 from .detector import Detector
 from .face import FaceDetector
 from .objects import ObjectDetector
-from .scene import Scene, Task
 from .subjects import SubjectDetector
 from .weights import zone_table
 
-# The rings cover what moves between looks, so `auto` follows faces five times a second, and twice
+# The rings cover what moves between runs, so `auto` follows faces five times a second, and twice
 # as often while one is lively.
 PACE = 6
-LIVELY = 16  # a face that moves by a sixteenth of its width between looks
+LIVELY = 16  # a face that moves by a sixteenth of its width between runs
 LEAVING = 20  # frames before a face reaches a side: viewers then look at what is coming in
 SCORE_WORK = 10_000
-IDLE_THRIFT = 3  # under a budget, looking at nothing costs picture quality,
+IDLE_THRIFT = 3  # under a budget, searching an empty scene costs picture quality,
 HOPE = 150  # so it slows down after this many frames
-# With less work a macroblock than this for looking, the encoder hardly searches, and its vectors
+# With less work a macroblock than this for detectors, the encoder hardly searches, and its vectors
 # say little.
 VECTORS_INCOME = 30
 
@@ -42,42 +42,42 @@ HEAD_SHARE = 4  # of an upright subject's height
 class AutoDetector(Detector):
     """Saliency and skin are no evidence of a subject: every picture has some of both."""
 
-    def __init__(self, scene: Scene, choice: Choice) -> None:
-        super().__init__(scene, choice)
-        self._face = FaceDetector(scene, choice)
+    def __init__(self, context: DetectorContext, choice: Choice) -> None:
+        super().__init__(context, choice)
+        self._face = FaceDetector(context, choice)
         self._face.check_interval = 3 * PACE
         self._face.search_interval, self._face.search_interval_with_faces = 10 * PACE, 25 * PACE
-        self._subjects = SubjectDetector(scene, choice)
-        self._objects = ObjectDetector(scene, choice)
+        self._subjects = SubjectDetector(context, choice)
+        self._objects = ObjectDetector(context, choice)
         self._objects.subjects_only = True
         self._bodies = Zone(self.picture.columns, self.picture.rows)
         self._cluttered = -CLUTTER_MEMORY
         self._travels: dict[int, int] = {}  # each face's way across, over the last LEAVING frames
 
-    def run(self) -> Task:
-        scene, subjects = self.scene, self._subjects
-        looked = faces_due = hoped = 0
+    def steps(self) -> Task:
+        context, subjects = self.context, self._subjects
+        ran_at = faces_due = hoped = 0
         cover = subjects.cover
         faces: list[Tagged] = []
         objects: list[Tagged] = []
         while True:
-            if subjects.due <= scene.clock:
-                subjects.look()
-            if faces_due <= scene.clock:
-                scene.is_waiting = False
-                faces, is_lively = self._faces(scene.clock - looked)
+            if subjects.due <= context.clock:
+                subjects.run()
+            if faces_due <= context.clock:
+                context.is_waiting = False
+                faces, is_lively = self._faces(context.clock - ran_at)
                 objects = [] if subjects.is_steady else self._moving_in_scene(faces)
-                looked = scene.clock
-                if not scene.is_waiting:
-                    faces_due = scene.clock + (PACE // 2 if is_lively or objects else PACE)
+                ran_at = context.clock
+                if not context.is_waiting:
+                    faces_due = context.clock + (PACE // 2 if is_lively or objects else PACE)
             bodies = subjects.regions if subjects.is_steady else objects
             if faces + bodies != self.regions or cover != subjects.cover:
-                scene.left -= min(SCORE_WORK, scene.left)
+                context.left -= min(SCORE_WORK, context.left)
                 self._score(faces, bodies)
                 self.regions, cover = faces + bodies, subjects.cover
             if self.regions or subjects.is_steady:
-                hoped = scene.clock
-            scene.thrift = 1 if scene.clock < hoped + HOPE else IDLE_THRIFT
+                hoped = context.clock
+            context.thrift = 1 if context.clock < hoped + HOPE else IDLE_THRIFT
             self.due = min(subjects.due, faces_due)
             yield
 
@@ -103,7 +103,7 @@ class AutoDetector(Detector):
     def _faces(self, frames: int) -> tuple[list[Tagged], bool]:
         """The faces that are staying in view, and whether any face is lively."""
         before, travels = {face[4]: face for face in self._face.regions}, self._travels
-        self._face.look()
+        self._face.run()
         self._travels, staying, is_lively = {}, [], False
         for face in self._face.regions:
             x, y, width, _, id = face
@@ -119,14 +119,14 @@ class AutoDetector(Detector):
 
     def _moving_in_scene(self, faces: list[Tagged]) -> list[Tagged]:
         """What moves, other than the heads and shoulders that belong to the faces."""
-        if self.scene.income < VECTORS_INCOME * self.scene.macroblocks:
+        if self.context.income < VECTORS_INCOME * self.context.macroblocks:
             return []
         motion = self._objects
         motion.interval = 3 * PACE if faces else PACE // 2
-        motion.look()
+        motion.run()
         if motion.count > MAX_SUBJECTS:
-            self._cluttered = self.scene.clock
-        if self.scene.clock < self._cluttered + CLUTTER_MEMORY:
+            self._cluttered = self.context.clock
+        if self.context.clock < self._cluttered + CLUTTER_MEMORY:
             return []
         if len(faces) < len(self._face.regions):  # in a pan, old vectors mislead
             return []

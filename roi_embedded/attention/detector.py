@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from .._core.attention.scoreboard import Zone, clusters
 from .boxes import Box, Identities, Tagged, clipped
 from .choice import Choice
-from .scene import Scene, Task
+from .context import DetectorContext, Task
 from .weights import INTEREST_OF_SCORE
 
 MAX_REGIONS = 8  # that a detector reports: the largest
@@ -13,21 +13,21 @@ REGIONS_WORK = 5000
 
 
 class Detector(ABC):
-    def __init__(self, scene: Scene, choice: Choice) -> None:
-        self.scene = scene
-        self.picture = scene.picture
+    def __init__(self, context: DetectorContext, choice: Choice) -> None:
+        self.context = context
+        self.picture = context.picture
         self.zone = Zone(self.picture.columns, self.picture.rows)
-        self.interest = bytearray(scene.macroblocks)  # replaced, never changed
+        self.interest = bytearray(context.macroblocks)  # replaced, never changed
         self.regions: list[Tagged] = []
         self.due = 0  # before this time the detector has nothing to do
-        self._identities = Identities(scene.ids)
-        self._task = self.run()
+        self._identities = Identities(context.ids)
+        self._task = self.steps()
 
     @abstractmethod
-    def run(self) -> Task:
-        """Looks for ever, paying the scene for each step."""
+    def steps(self) -> Task:
+        """Runs for ever, paying the context for each step."""
 
-    def look(self) -> None:
+    def run(self) -> None:
         """Does what this frame affords."""
         next(self._task)
 
@@ -40,7 +40,7 @@ class Detector(ABC):
 
     def tag(self, boxes: list[Box]) -> list[Tagged]:
         inside = [clipped(box, self.picture.width, self.picture.height) for box in boxes]
-        return self._identities.tag(inside, self.scene.clock)
+        return self._identities.tag(inside, self.context.clock)
 
     def outline(self, threshold: int, fewest: int) -> list[Tagged]:
         """The largest clusters of macroblocks with this much interest."""

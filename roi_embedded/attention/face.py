@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from .._core.attention.camshift import FOLLOW_WORK, LEARN_WORK, WIDE_WORK, Camshift
 from .boxes import Tagged, clipped
 from .choice import Choice
+from .context import DetectorContext, Task
 from .detector import Detector
 from .face_finder import FaceFinder, Sighting, Square
-from .scene import Scene, Task
 
 MAX_FACES = 16
-IDLE_INTERVAL = 3  # between looks for a cut, with no face and no search
+IDLE_INTERVAL = 3  # between runs for a cut, with no face and no search
 DOUBT_INTERVAL = 6  # between checks, after one has failed
 SHARE = 4  # following and routine checks get a quarter of the income each
-LOOK_WORK = 6000  # Python's part in any look, as measured inside a running encoder
+RUN_WORK = 6000  # Python's part in any run, as measured inside a running encoder
 MAX_DOUBTS = 12  # that a face outlasts, as while a head is turned away
 LOST = 35  # percent of a face's colours still in its window
 BOX_SIZE = 17  # sixteenths of the window, which ends just inside the face
@@ -54,9 +54,9 @@ class FaceDetector(Detector):
     # Searches follow each other closely after a cut or a loss, and then ever less, down to these.
     search_interval, search_interval_with_faces = 30, 60
 
-    def __init__(self, scene: Scene, choice: Choice) -> None:
-        super().__init__(scene, choice)
-        self._finder = self.finder_type(scene)
+    def __init__(self, context: DetectorContext, choice: Choice) -> None:
+        super().__init__(context, choice)
+        self._finder = self.finder_type(context)
         self._faces: list[Face] = []
         self._mark = choice.mark and clipped(choice.mark, self.picture.width, self.picture.height)
         self._found = round(SENSITIVITY_RANGE * (1 - choice.sensitivity))
@@ -64,20 +64,20 @@ class FaceDetector(Detector):
         self._is_urgent = False  # after a cut or a loss
         self._searching = self._search() if choice.sensitivity else None
 
-    def look(self) -> None:
-        self.scene.left = max(self.scene.left - LOOK_WORK, 0)
-        self.due = self.scene.clock + 1
-        super().look()
+    def run(self) -> None:
+        self.context.left = max(self.context.left - RUN_WORK, 0)
+        self.due = self.context.clock + 1
+        super().run()
         if self._searching:
             next(self._searching)
         if self._faces or self.regions:
             self.show([self._region(face) for face in self._faces])
-        if self._faces and not self.scene.is_waiting:
-            work = 2 * LOOK_WORK + len(self._faces) * FOLLOW_WORK  # the director's turn too
-            self.due = self.scene.clock + min(self._affordable_interval(work), DOUBT_INTERVAL)
+        if self._faces and not self.context.is_waiting:
+            work = 2 * RUN_WORK + len(self._faces) * FOLLOW_WORK  # the planner's turn too
+            self.due = self.context.clock + min(self._affordable_interval(work), DOUBT_INTERVAL)
 
     def _affordable_interval(self, work: int) -> int:
-        return SHARE * work * self.scene.tick // max(self.scene.income, 1)
+        return SHARE * work * self.context.tick // max(self.context.income, 1)
 
     def _region(self, face: Face) -> Tagged:
         x, y, side = face.steady()
@@ -85,11 +85,11 @@ class FaceDetector(Detector):
         box = ((x >> 4) - side // 2, (y >> 4) - side // 2, side, side)
         return (*clipped(box, self.picture.width, self.picture.height), face.id)
 
-    def run(self) -> Task:
-        scene, cuts = self.scene, self.picture.cuts
+    def steps(self) -> Task:
+        context, cuts = self.context, self.picture.cuts
         if self._mark:
             x, y, width, height = self._mark
-            yield from scene.pay(LEARN_WORK)
+            yield from context.pay(LEARN_WORK)
             square = Square(16 * x + 8 * width, 16 * y + 8 * height, 8 * (width + height))
             self._add(square).is_marked = True
         while True:
@@ -100,23 +100,23 @@ class FaceDetector(Detector):
             round_work = len(self._faces) * (self._finder.check_work + LEARN_WORK)
             affordable = self._affordable_interval(round_work)
             for face in self._faces.copy():
-                yield from scene.pay(FOLLOW_WORK + WIDE_WORK)
+                yield from context.pay(FOLLOW_WORK + WIDE_WORK)
                 in_doubt = face.window.follow() < LOST or is_cut
-                scene.left += 0 if face.window.looked_wide else WIDE_WORK
+                context.left += 0 if face.window.searched_wide else WIDE_WORK
                 is_unsure = face.doubts or face.window.has_changed
                 interval = DOUBT_INTERVAL if is_unsure else self.check_interval
-                if in_doubt or scene.clock - face.checked >= max(interval, affordable):
+                if in_doubt or context.clock - face.checked >= max(interval, affordable):
                     yield from self._check(face, in_doubt)
 
     def _add(self, square: Square) -> Face:
-        face = Face(Camshift(self.picture), next(self.scene.ids), self.scene.clock, square)
+        face = Face(Camshift(self.picture), next(self.context.ids), self.context.clock, square)
         face.window.learn(*square)
         self._faces.append(face)
         return face
 
     def _check(self, face: Face, in_doubt: bool) -> Task:
         """Puts the window back on the eyes and mouth, as colour alone drifts to neck and hair."""
-        face.checked = self.scene.clock
+        face.checked = self.context.clock
         score, square = yield from self._finder.check(face.square)
         if self._found + KEPT <= score < self._found:
             score, square = yield from self._finder.check(square)
@@ -125,7 +125,7 @@ class FaceDetector(Detector):
         is_kept = is_held or (score >= self._found + KEPT and not in_doubt)
         if is_kept:
             # A good match is taken as it is; a poor one only halfway. Sizes change slowly.
-            yield from self.scene.pay(LEARN_WORK)
+            yield from self.context.pay(LEARN_WORK)
             (x, y, side), trust = face.square, 2 if is_held else 1
             face.window.learn(
                 x + (square.x - x) * trust // 2,
@@ -148,20 +148,20 @@ class FaceDetector(Detector):
 
     def _search(self) -> Task:
         """A search that a budget has drawn out is followed by as long a rest."""
-        scene = self.scene
+        context = self.context
         while True:
-            began, self._is_urgent = scene.clock, False
+            began, self._is_urgent = context.clock, False
             yield from self._finder.search(self)
             longest = self.search_interval_with_faces if self._faces else self.search_interval
             is_sure = self._faces and not any(face.doubts for face in self._faces)
             self._next_search = longest if is_sure else min(3 * self._next_search + 2, longest)
-            ended = scene.clock
+            ended = context.clock
             yield
-            while not self._is_urgent and scene.clock < ended + max(
+            while not self._is_urgent and context.clock < ended + max(
                 self._next_search, ended - began
             ):
                 if not self._faces:
-                    self.due = scene.clock + IDLE_INTERVAL
+                    self.due = context.clock + IDLE_INTERVAL
                 yield
 
     def knows(self, square: Square) -> bool:
@@ -174,7 +174,7 @@ class FaceDetector(Detector):
         score, square = sighting
         if score < self._found:
             return
-        yield from self.scene.pay(LEARN_WORK)
+        yield from self.context.pay(LEARN_WORK)
         known = next((face for face in self._faces if square.meets(face.square)), None)
         if known and score > known.score + (0 if known.doubts else SURE // 3):
             known.window.learn(*square)

@@ -10,7 +10,7 @@ from .._core.attention.face_network import START_WORK, Network
 from .._core.attention.face_sieve import MAX_START_WORK, TILE_SIDE, WINDOW_SIDE, Sieve
 from .._core.attention.face_tile import FINGERPRINT_SIZE, has_changed
 from .._core.attention.picture import Picture
-from .scene import Scene, Task
+from .context import DetectorContext, Task
 
 MODEL_FILE = Path(__file__).with_name("face_model.json")  # from fit_face_model.py
 
@@ -21,12 +21,12 @@ GROWTH = 6, 5  # from one size of window to the next
 MARGIN = 3  # samples by which a window may stick out of the picture
 REVISIT = 8  # a tile that has not changed is sifted in one search of so many
 
-# Python's part in each step, beyond what the scene charges. Measured inside a running encoder.
-PROBE_WORK, TILE_WORK, EXAMINE_WORK = 1000, 3000, 6000
+# Python's part in each step, beyond what the context charges. Measured inside a running encoder.
+FINGERPRINT_WORK, TILE_WORK, EXAMINE_WORK = 1000, 3000, 6000
 
 # In hundredths of the network's log-odds. Chosen on the pictures that docs/faces.md names.
 EVEN_ODDS = 250  # what counts as a score of 0
-WORTH_A_SECOND_LOOK = -450  # a score
+WORTH_A_SECOND_TRY = -450  # a score
 SKIN_WEIGHT, USUAL_SKIN = 3, 70  # for each percent of the ellipse
 MAX_MAP_EVIDENCE = 50  # of the eye map, and of the mouth map
 
@@ -56,7 +56,7 @@ Examination = Generator[None, None, Sighting]
 
 class Tracker(Protocol):
     def knows(self, square: Square) -> bool:
-        """Whether a look here would add nothing."""
+        """Whether a search here would add nothing."""
 
     def admit(self, sighting: Sighting) -> Task: ...
 
@@ -82,15 +82,17 @@ def _tiles(picture: Picture) -> Iterator[tuple[int, int, int, int, int]]:
 
 
 class FaceFinder:
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, context: DetectorContext) -> None:
         model = json.loads(MODEL_FILE.read_bytes())
-        self.scene = scene
-        self._colours = FaceColours(scene.picture)
+        self.context = context
+        self._colours = FaceColours(context.picture)
         self._sieve = Sieve(self._colours, model["ferns"])
-        self._tiles = [(tile, bytearray(FINGERPRINT_SIZE)) for tile in _tiles(scene.picture)]
+        self._tiles = [(tile, bytearray(FINGERPRINT_SIZE)) for tile in _tiles(context.picture)]
         self._searches = 0
         # A search and a check may each be halfway through a window.
-        self._searcher, self._checker = (Network(scene.picture, model["layers"]) for _ in range(2))
+        self._searcher, self._checker = (
+            Network(context.picture, model["layers"]) for _ in range(2)
+        )
 
     @property
     def check_work(self) -> int:
@@ -98,23 +100,23 @@ class FaceFinder:
 
     def search(self, tracker: Tracker) -> Task:
         """Hands over what may be faces, large ones first. It ends early at a cut."""
-        scene, picture = self.scene, self.scene.picture
-        yield from scene.pay_with_picture(0)  # a step of its own, for the smallest budgets
-        yield from scene.pay(scene.small_area // 3 + MEASURE_WORK)
+        context, picture = self.context, self.context.picture
+        yield from context.pay_with_picture(0)  # a step of its own, for the smallest budgets
+        yield from context.pay(context.small_area // 3 + MEASURE_WORK)
         picture.measure_light()
         self._colours.measure_picture()
         cuts, turn = picture.cuts, self._searches
         for number, ((left, top, step, columns, rows), fingerprint) in enumerate(self._tiles):
             if cuts != picture.cuts:
                 return
-            yield from scene.pay(PROBE_WORK)
+            yield from context.pay(FINGERPRINT_WORK)
             half, span = WINDOW_SIDE // 2 * step, max(columns, rows) * step
             is_new = has_changed(picture, left + half, top + half, span, fingerprint)
             if not is_new and turn and (number + turn) % REVISIT:
                 continue
-            yield from scene.pay(TILE_WORK)
-            yield from scene.pay(MAX_START_WORK)
-            scene.left += MAX_START_WORK - self._sieve.start(left, top, step, columns, rows)
+            yield from context.pay(TILE_WORK)
+            yield from context.pay(MAX_START_WORK)
+            context.left += MAX_START_WORK - self._sieve.start(left, top, step, columns, rows)
             yield from self._finish(self._sieve)
             for x, y in self._sieve.centres():
                 square = Square(x, y, step * BOX_SAMPLES[0] // BOX_SAMPLES[1])
@@ -129,11 +131,11 @@ class FaceFinder:
     def _finish(self, job: Sieve | Network) -> Task:
         """In as many frames as it takes."""
         while work := job.next_work:
-            yield from self.scene.pay(work)
-            self.scene.left += work - job.advance(self.scene.left + work)
+            yield from self.context.pay(work)
+            self.context.left += work - job.advance(self.context.left + work)
 
     def _examine(self, network: Network, square: Square, mirrored: bool = False) -> Examination:
-        yield from self.scene.pay(START_WORK + MEASURE_WORK + EXAMINE_WORK)
+        yield from self.context.pay(START_WORK + MEASURE_WORK + EXAMINE_WORK)
         network.start(*square, mirrored)
         yield from self._finish(network)
         odds, *better = network.verdict()
@@ -143,10 +145,10 @@ class FaceFinder:
     def _confirm(self, square: Square) -> Examination:
         """Chance likenesses seldom survive a small move and a mirror."""
         first = yield from self._examine(self._searcher, square)
-        if first.score < WORTH_A_SECOND_LOOK:
+        if first.score < WORTH_A_SECOND_TRY:
             return first
         second = yield from self._examine(self._searcher, first.square, mirrored=True)
-        if second.score < WORTH_A_SECOND_LOOK:
+        if second.score < WORTH_A_SECOND_TRY:
             return second
         third = yield from self._examine(self._searcher, second.square)
         return Sighting((second.score + third.score) // 2, third.square)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from .._core.attention.motion import OwnMotion
 from .._core.attention.scoreboard import clusters
 from .boxes import Box, clipped
+from .context import Task
 from .detector import MAX_REGIONS, Detector
-from .scene import Task
 
 PERSISTENT = 160  # the history that four frames of motion in a row exceed
 MAX_PAUSE = 30  # frames that an object may stand still, if it has moved for as many
@@ -61,23 +61,23 @@ class ObjectDetector(Detector):
     subjects_only = False
     count = 0  # of all that moves, subject or not
 
-    def run(self) -> Task:
-        scene, picture = self.scene, self.picture
+    def steps(self) -> Task:
+        context, picture = self.context, self.picture
         motion, cuts = OwnMotion(picture), picture.cuts
         tracks: list[Track] = []
         while True:
-            updated = scene.clock
-            yield from scene.rest(self.interval)  # the first frame has no vectors
-            yield from scene.pay_with_picture(FIT_WORK * scene.macroblocks)
-            field = scene.core.motion_field()
+            updated = context.clock
+            yield from context.rest(self.interval)  # the first frame has no vectors
+            yield from context.pay_with_picture(FIT_WORK * context.macroblocks)
+            field = context.core.motion_field()
             motion.fit_camera(field)
-            yield from scene.pay_with_picture(UPDATE_WORK * scene.macroblocks)
+            yield from context.pay_with_picture(UPDATE_WORK * context.macroblocks)
             if cuts != picture.cuts:
                 cuts, tracks = picture.cuts, []
                 motion.forget()
-            motion.update(field, scene.clock - updated)
-            yield from scene.pay(OUTLINE_WORK * scene.macroblocks + TRACK_WORK * len(tracks))
-            tracks = self._follow(tracks, motion, scene.clock - updated)
+            motion.update(field, context.clock - updated)
+            yield from context.pay(OUTLINE_WORK * context.macroblocks + TRACK_WORK * len(tracks))
+            tracks = self._follow(tracks, motion, context.clock - updated)
             self.count = len(tracks)
             boxes = [
                 (*clipped(t.box, picture.width, picture.height), t.id)
@@ -88,7 +88,7 @@ class ObjectDetector(Detector):
 
     def _follow(self, tracks: list[Track], motion: OwnMotion, frames: int) -> list[Track]:
         """Known objects take the blocks near them, so two that pass each other stay two."""
-        scene, now = self.scene, self.scene.clock
+        context, now = self.context, self.context.clock
         claims, rest = motion.share_out([track.box for track in tracks], PERSISTENT)
         # Under a moving camera, a box that stands still is soon in the wrong place.
         pause = MAX_PAUSE // (1 + motion.camera_speed)
@@ -99,11 +99,11 @@ class ObjectDetector(Detector):
                 track.seen = now
             if now - track.seen <= min(pause, track.seen - track.born):
                 _keep(track, kept)
-        fewest = min(2 + scene.macroblocks // 50, 24)  # 8x8 blocks
+        fewest = min(2 + context.macroblocks // 50, 24)  # 8x8 blocks
         found = clusters(rest, 2 * self.picture.columns, PERSISTENT, fewest)
         found.sort(key=lambda cluster: -cluster[4])
         for x, y, width, height, _ in found[: MAX_REGIONS - len(kept)]:
-            _keep(Track((8 * x, 8 * y, 8 * width, 8 * height), next(scene.ids), now, now), kept)
+            _keep(Track((8 * x, 8 * y, 8 * width, 8 * height), next(context.ids), now, now), kept)
         return kept
 
 

@@ -1,7 +1,7 @@
 """`--perceptual`: raises QP where the eye will not see it, and lowers it where it will."""
 
 from .._core.attention.masking import Masking
-from .scene import Scene, Task
+from .context import DetectorContext, Task
 
 # Offsets are in sixteenths of a QP. Chosen by the bits at equal SSIM, over six clips.
 TUNING = {
@@ -21,23 +21,23 @@ ANALYSIS_WORK, OFFSETS_WORK = 150, 4  # a macroblock
 
 
 class Perceptual:
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, context: DetectorContext) -> None:
         self.offsets: bytearray | None = None
         self.due = 0
-        self._task = self._run(scene)
+        self._task = self._run(context)
 
-    def look(self) -> None:
+    def run(self) -> None:
         next(self._task)
 
-    def _run(self, scene: Scene) -> Task:
-        masking, total = Masking(scene.picture, TUNING), scene.macroblocks
+    def _run(self, context: DetectorContext) -> Task:
+        masking, total = Masking(context.picture, TUNING), context.macroblocks
         while True:
             done = 0
             while done < total:
-                yield from scene.pay(ANALYSIS_WORK + OFFSETS_WORK * total)
-                count = min(1 + scene.left // ANALYSIS_WORK, total - done)
-                scene.left -= (count - 1) * ANALYSIS_WORK
-                masking.analyse(done, count, scene.core.motion_field() if scene.clock else None)
+                yield from context.pay(ANALYSIS_WORK + OFFSETS_WORK * total)
+                count = min(1 + context.left // ANALYSIS_WORK, total - done)
+                context.left -= (count - 1) * ANALYSIS_WORK
+                masking.analyse(done, count, context.core.motion_field() if context.clock else None)
                 done += count
             self.offsets = masking.offsets()
             yield

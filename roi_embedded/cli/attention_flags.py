@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--roi-strength",
         type=float,
         metavar="N",
-        help="how much regions are favoured, from 0 to 4 (default 1)",
+        help="how much more regions get, from 0 to 4 (default 1)",
     )
     add("--perceptual", action="store_true", default=None, help="spend less where errors hide")
     add(

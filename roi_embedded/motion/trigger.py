@@ -9,8 +9,8 @@ from typing import Any, Literal
 from ..encoder import Encoder
 from ..errors import InputError
 from ..result import EncodedFrame, Region
+from .detector import MotionDetector
 from .lead_in import MAX_BYTES, ClipFrame, LeadIn, check_lead_in
-from .lookout import Lookout
 from .settings import MotionSettings
 
 KEYFRAME_INTERVAL = 2.0  # seconds: what recorders expect, and the most that a lead-in runs over
@@ -53,7 +53,7 @@ class MotionTrigger:
         self.encoder = encoder
         self.settings = MotionSettings(before, after, zones, ignore, sensitivity)
         check_lead_in(self.settings.before, KEYFRAME_INTERVAL, encoder.settings, lead_in_bytes)
-        self._lookout = Lookout(encoder.settings, self.settings)
+        self._detector = MotionDetector(encoder.settings, self.settings)
         self._lead_in = LeadIn(self.settings.before, lead_in_bytes)
         # Rate control and the key frame's QP both depend on when the next one is due.
         frames = max(int(KEYFRAME_INTERVAL * encoder.settings.frame_rate), 1)
@@ -75,17 +75,17 @@ class MotionTrigger:
         **attention: Any,
     ) -> MotionStep:
         """Codes one frame, taken at `time` seconds. The keywords are those of `Encoder.encode`."""
-        lookout, lead_in = self._lookout, self._lead_in
+        detector, lead_in = self._detector, self._lead_in
         now, period = self._clock(time)
-        is_moving = lookout.look(frame, now)
-        is_idle = not self.recording and lookout.stirred_at is None
+        is_moving = detector.sample(frame, now)
+        is_idle = not self.recording and detector.moving_since is None
         keyframe |= lead_in.needs_keyframe
         keyframe |= now + period > self._keyed + KEYFRAME_INTERVAL + SLACK
-        is_stale = lookout.has_changed and now >= self._coded + IDLE_INTERVAL - SLACK
+        is_stale = detector.has_changed and now >= self._coded + IDLE_INTERVAL - SLACK
         drop |= is_idle and not is_stale
         self.encoder.idle = is_idle
-        if director := self.encoder.director:
-            director.shared_background = lookout.background
+        if planner := self.encoder.region_planner:
+            planner.shared_background = detector.background
         coded = self.encoder.encode(
             frame, time=time if time is None else now, keyframe=keyframe, drop=drop, **attention
         )
@@ -96,10 +96,10 @@ class MotionTrigger:
         if coded.keyframe:
             self._keyed = now
         if not coded.stats.dropped:
-            self._coded, lookout.has_changed = now, False
+            self._coded, detector.has_changed = now, False
         if is_moving:
-            self._moved, self._last_regions = now, lookout.regions
-        began = now if self.recording or lookout.stirred_at is None else lookout.stirred_at
+            self._moved, self._last_regions = now, detector.regions
+        began = now if self.recording or detector.moving_since is None else detector.moving_since
         latest = ClipFrame(coded, now)
         lead_in.add(latest, began)
 
@@ -107,10 +107,10 @@ class MotionTrigger:
         if is_moving and not self.recording:
             self.recording = True
             event, clip = self._event("start", began), lead_in.frames()
-        elif lookout.stirred_at is None and now >= self._moved + self.settings.after - SLACK:
+        elif detector.moving_since is None and now >= self._moved + self.settings.after - SLACK:
             event = self.finish()
         lead_in.keep_to_limit()
-        return MotionStep(coded, now, event, clip, lookout.regions, bool(clip))
+        return MotionStep(coded, now, event, clip, detector.regions, bool(clip))
 
     def finish(self) -> MotionEvent | None:
         """Ends the event in progress, if there is one."""

@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 
 from roi_embedded import Encoder, MotionTrigger
-from tests.support.attention import SIZE, as_map, best_overlap, encoded, looks, moving_squares
+from tests.support.attention import (
+    SIZE,
+    as_map,
+    best_overlap,
+    encoded,
+    moving_squares,
+    planned_maps,
+)
 from tests.support.motion import PLACE, VISITOR, filmed, visit, with_visitor
 from tests.support.video import decode
 
@@ -12,29 +19,29 @@ ROI = "auto:sensitivity=0"  # no faces
 TALL = np.tile(VISITOR, (2, 2))[:80, :32] - 150
 
 
-def favoured(focus):
-    return as_map(focus.weights or [16] * 99) > 64
+def in_region(maps):
+    return as_map(maps.weights or [16] * 99) > 64
 
 
 @pytest.mark.parametrize("empty_frames", [0, 60])
-def test_a_visitor_is_favoured_whole_and_kept_while_still(empty_frames):
+def test_a_visitor_is_a_region_whole_and_kept_while_still(empty_frames):
     walk = [with_visitor(min(2 * number, 96), 32, TALL) for number in range(300)]
-    focuses = looks(filmed([PLACE] * empty_frames + walk), ROI)[empty_frames:]
+    all_maps = planned_maps(filmed([PLACE] * empty_frames + walk), ROI)[empty_frames:]
     for number in range(20, 300):
         column = (min(2 * number, 96) + 16) // 16
-        assert favoured(focuses[number])[2:7, column].all(), number
-    assert len({region.id for focus in focuses[20:] for region in focus.regions}) == 1
-    at_rest = {bytes(focus.weights) for focus in focuses[120:]}
+        assert in_region(all_maps[number])[2:7, column].all(), number
+    assert len({region.id for maps in all_maps[20:] for region in maps.regions}) == 1
+    at_rest = {bytes(maps.weights) for maps in all_maps[120:]}
     assert len(at_rest) == 1, "the region flickers"
     weights = as_map(at_rest.pop())
     assert weights[2, 6:8].max() > weights[5, 6:8].max(), "the head gets more than the body"
-    assert not favoured(focuses[-1])[:, :5].any(), "a trail"
+    assert not in_region(all_maps[-1])[:, :5].any(), "a trail"
 
 
 def test_a_visitor_who_slows_to_a_shuffle_is_kept():
     places = [2 * n for n in range(40)] + [80 + n // 6 for n in range(120)]
-    focuses = looks(filmed([PLACE] * 30 + [with_visitor(x, 32, TALL) for x in places]), ROI)
-    assert all(focus.regions for focus in focuses[50:])
+    all_maps = planned_maps(filmed([PLACE] * 30 + [with_visitor(x, 32, TALL) for x in places]), ROI)
+    assert all(maps.regions for maps in all_maps[50:])
 
 
 def test_a_visitor_who_has_left_leaves_nothing_behind():
@@ -51,8 +58,8 @@ def test_a_faint_animal_that_only_turns_its_head_is_kept():
     night = PLACE // 5 + 30
     head = np.full((10, 10), night[60:70, 80:90].max() + 20)
     turns = [80] * 30 + [82, 84, 86, 88, 88, 88, 86, 84, 82] + [80] * 60
-    focuses = looks(filmed([with_visitor(x, 60, head, night) for x in turns], sigma=1), ROI)
-    assert all(favoured(focus)[3:5, 5].any() for focus in focuses[45:])
+    all_maps = planned_maps(filmed([with_visitor(x, 60, head, night) for x in turns], sigma=1), ROI)
+    assert all(in_region(maps)[3:5, 5].any() for maps in all_maps[45:])
 
 
 def test_what_only_creeps_is_no_subject():
@@ -60,7 +67,7 @@ def test_what_only_creeps_is_no_subject():
     ships = [np.pad(wide, ((0, 0), (n, 200 - n)), mode="edge") for n in range(200)]
     lumas = [with_visitor(20, 52, ship.reshape(48, -1, 8).mean(axis=2)) for ship in ships[::1]]
     slow = [luma for luma in lumas[:100] for _ in range(2)]
-    assert not any(focus.regions for focus in looks(filmed(slow), ROI))
+    assert not any(maps.regions for maps in planned_maps(filmed(slow), ROI))
 
 
 def test_under_a_pan_it_favours_what_moves_against_the_scene():

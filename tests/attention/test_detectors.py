@@ -14,9 +14,9 @@ from tests.support.attention import (
     carphone_faces,
     encoded,
     grey,
-    looks,
     moving_squares,
     overlap,
+    planned_maps,
     relit,
     texture,
 )  # fmt: skip
@@ -24,21 +24,23 @@ from tests.support.video import decode
 
 
 def test_rhythm_frames_what_moves():
-    focuses = looks(moving_squares(lambda n: [(60 + n // 2, 56)]), "rhythm")
-    assert not focuses[0].regions
-    (region,) = focuses[-1].regions
+    all_maps = planned_maps(moving_squares(lambda n: [(60 + n // 2, 56)]), "rhythm")
+    assert not all_maps[0].regions
+    (region,) = all_maps[-1].regions
     assert overlap(box(region), (68, 56, 38, 32)) > 0.55
 
 
 def test_rhythm_forgets_what_has_stopped():
     frames = moving_squares(lambda n: [(60 + min(n, 10), 56)], 80)
-    focuses = looks(frames, "rhythm")
-    assert focuses[10].regions and not focuses[-1].regions
+    all_maps = planned_maps(frames, "rhythm")
+    assert all_maps[10].regions and not all_maps[-1].regions
 
 
 @pytest.mark.parametrize("light", [(1, 0, 0), (0.4, 0, 0), (1, 14, -14), (1, -14, 14)])
 def test_skin_adapts_to_the_light(light):
-    weights = as_map(looks([relit(frame, *light) for frame in carphone(9)], "skin")[-1].weights)
+    weights = as_map(
+        planned_maps([relit(frame, *light) for frame in carphone(9)], "skin")[-1].weights
+    )
     assert (weights[4:6, 4:6] == weights.max()).all()
     assert np.mean(weights == weights.max()) < 0.25
 
@@ -46,7 +48,7 @@ def test_skin_adapts_to_the_light(light):
 def test_saliency_prefers_the_middle_to_the_edge():
     luma = np.full((144, 176), 60)
     luma[48:96, 64:112] = luma[:48, :48] = 200
-    weights = as_map(looks([grey(luma)], "saliency")[0].weights)
+    weights = as_map(planned_maps([grey(luma)], "saliency")[0].weights)
     assert weights[4, 5] > weights[1, 1] >= weights[8, 10]
 
 
@@ -94,7 +96,7 @@ def test_auto_changes_nothing_where_there_is_nothing(pan):
 
 
 def test_detectors_combine():
-    weights = as_map(looks(carphone(1), "face+0,0,16,16")[0].weights)
+    weights = as_map(planned_maps(carphone(1), "face+0,0,16,16")[0].weights)
     assert weights[0, 0] == weights[4, 5] > weights[8, 10]
 
 
@@ -115,7 +117,9 @@ def test_every_detector_takes_any_size(size):
 def test_perceptual_is_finer_where_the_picture_is_flat():
     luma = np.random.default_rng(2).integers(0, 255, (144, 176))
     luma[:, :80] = 90 + texture(144, 80, 3) // 60
-    offsets = as_map(np.frombuffer(looks([grey(luma)], None, perceptual=True)[0].qp_offsets, "i1"))
+    offsets = as_map(
+        np.frombuffer(planned_maps([grey(luma)], None, perceptual=True)[0].qp_offsets, "i1")
+    )
     assert offsets[:, :5].max() < 0 < offsets[:, 5:].min()
 
 

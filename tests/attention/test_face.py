@@ -15,9 +15,9 @@ from tests.support.attention import (
     encoded,
     grey,
     joined,
-    looks,
     overlap,
     planes,
+    planned_maps,
     relit,
     street,
     texture,
@@ -26,18 +26,18 @@ from tests.support.faces import CROWD_SIZE, crowd
 from tests.support.video import decode, i420, real_frames
 
 
-def share_found(focuses):
-    pairs = zip(focuses, carphone_faces(), strict=False)
-    return np.mean([best_overlap(focus.regions, face) >= 0.4 for focus, face in pairs])
+def share_found(all_maps):
+    pairs = zip(all_maps, carphone_faces(), strict=False)
+    return np.mean([best_overlap(maps.regions, face) >= 0.4 for maps, face in pairs])
 
 
 @pytest.mark.parametrize(
     "light", [(1, 0, 0), (0.5, 0, 0), (0.3, 0, 0), (1, 12, -12), (1, -12, 12), (0.6, 10, 10)]
 )
 def test_one_face_is_followed_in_any_light(light):
-    focuses = looks([relit(frame, *light) for frame in carphone()], "face")
-    assert share_found(focuses) >= 0.9
-    assert len({region.id for focus in focuses for region in focus.regions}) == 1
+    all_maps = planned_maps([relit(frame, *light) for frame in carphone()], "face")
+    assert share_found(all_maps) >= 0.9
+    assert len({region.id for maps in all_maps for region in maps.regions}) == 1
 
 
 def test_a_dim_picture_may_keep_its_saturation():
@@ -45,26 +45,26 @@ def test_a_dim_picture_may_keep_its_saturation():
         joined(y // 2, *(2 * plane.astype(int) - 128 for plane in chroma))
         for y, *chroma in map(planes, carphone(30))
     ]
-    assert share_found(looks(frames, "face")) >= 0.9
+    assert share_found(planned_maps(frames, "face")) >= 0.9
 
 
 @pytest.mark.parametrize("size", [(352, 288), (440, 360), (880, 720)])
 def test_the_size_of_the_picture_does_not_matter(size):
-    focus = looks(real_frames("carphone_pristine", 2, size), "face", size)[0]
-    assert best_overlap(focus.regions, np.multiply(carphone_faces()[0], size[0] / 176)) > 0.5
+    maps = planned_maps(real_frames("carphone_pristine", 2, size), "face", size)[0]
+    assert best_overlap(maps.regions, np.multiply(carphone_faces()[0], size[0] / 176)) > 0.5
 
 
 def test_a_face_that_the_model_was_not_fitted_to():
     with av.open(cbook.get_sample_data("grace_hopper.jpg", asfileobj=False)) as photograph:
         frame = i420(next(photograph.decode(video=0)).reformat(256, 300, "yuv420p"))
-    (face,) = looks([frame], "face", (256, 300))[0].regions
+    (face,) = planned_maps([frame], "face", (256, 300))[0].regions
     assert overlap(box(face), (82, 68, 100, 100)) > 0.5  # model-labelled
 
 
 @pytest.mark.parametrize("name", ["bikes", "bigbuckbunny"])
 def test_no_face_is_invented(name):
-    focuses = looks(real_frames(name, 120), "face")
-    assert np.mean([bool(focus.regions) for focus in focuses]) <= 0.02
+    all_maps = planned_maps(real_frames(name, 120), "face")
+    assert np.mean([bool(maps.regions) for maps in all_maps]) <= 0.02
 
 
 def test_two_faces_have_two_ids():
@@ -72,7 +72,7 @@ def test_two_faces_have_two_ids():
         joined(*(np.hstack([plane, plane[:, ::-1]]) for plane in planes(frame)))
         for frame in carphone(30)
     ]
-    regions = looks(frames, "face", (352, 144))[-1].regions
+    regions = planned_maps(frames, "face", (352, 144))[-1].regions
     x, y, width, height = carphone_faces()[29]
     assert sorted(region.id for region in regions) == [1, 2]
     assert best_overlap(regions, (x, y, width, height)) > 0.4
@@ -80,9 +80,9 @@ def test_two_faces_have_two_ids():
 
 
 def test_a_cut_drops_the_face_and_the_next_finds_it():
-    focuses = looks(carphone(10) + street(60) + carphone(10), "face")
-    assert not any(focus.regions for focus in focuses[10:70])
-    assert share_found(focuses[70:]) >= 0.9
+    all_maps = planned_maps(carphone(10) + street(60) + carphone(10), "face")
+    assert not any(maps.regions for maps in all_maps[10:70])
+    assert share_found(all_maps[70:]) >= 0.9
 
 
 def test_a_face_is_found_again_after_being_hidden():
@@ -92,17 +92,17 @@ def test_a_face_is_found_again_after_being_hidden():
         return joined(y, cb, cr)
 
     frames = [hidden(frame) if 10 <= n < 20 else frame for n, frame in enumerate(carphone(45))]
-    focuses = looks(frames, "face")
-    assert not focuses[19].regions
-    assert best_overlap(focuses[44].regions, carphone_faces()[44]) > 0.4
+    all_maps = planned_maps(frames, "face")
+    assert not all_maps[19].regions
+    assert best_overlap(all_maps[44].regions, carphone_faces()[44]) > 0.4
 
 
 def test_a_marked_face_is_followed_where_none_would_be_found():
     frames = [joined(*(plane[::-1] for plane in planes(frame))) for frame in carphone(60)]
     upside_down = [(x, 144 - y - h, w, h) for x, y, w, h in carphone_faces()]
     mark = ",".join(map(str, upside_down[0]))
-    assert not looks(frames, "face:sensitivity=0")[-1].regions
-    regions = looks(frames, f"face:sensitivity=0:mark={mark}")[-1].regions
+    assert not planned_maps(frames, "face:sensitivity=0")[-1].regions
+    regions = planned_maps(frames, f"face:sensitivity=0:mark={mark}")[-1].regions
     assert best_overlap(regions, upside_down[59]) > 0.4
 
 
@@ -110,18 +110,18 @@ def test_a_marked_face_is_followed_where_none_would_be_found():
 @pytest.mark.parametrize("cast", [0, 15])
 def test_a_camera_without_colour(roi, cast):
     frames = [relit(grey(planes(frame)[0]), 1, cast, cast) for frame in carphone(60)]
-    assert share_found(looks(frames, roi)) >= 0.9
+    assert share_found(planned_maps(frames, roi)) >= 0.9
 
 
 def test_the_users_skin_colours_are_strict():
-    assert looks(carphone(1), "face:skin=77-127,133-173")[0].regions
-    assert not looks(carphone(1), "face:skin=150-200,60-110")[0].regions
+    assert planned_maps(carphone(1), "face:skin=77-127,133-173")[0].regions
+    assert not planned_maps(carphone(1), "face:skin=150-200,60-110")[0].regions
 
 
 @pytest.mark.parametrize("is_grey", [False, True])
 def test_a_crowd_of_small_faces(is_grey):
     frame, wanted = crowd(is_grey)
-    regions = looks([frame], "face", CROWD_SIZE)[0].regions
+    regions = planned_maps([frame], "face", CROWD_SIZE)[0].regions
     assert len(regions) == len(wanted)
     assert all(best_overlap(regions, face) > 0.4 for face in wanted)
 
@@ -129,18 +129,20 @@ def test_a_crowd_of_small_faces(is_grey):
 def test_boxes_stand_still_on_a_noisy_still_picture():
     frame, wanted = crowd()
     noise = np.random.default_rng(0).normal(0.5, 2, (90, len(frame)))
-    focuses = looks([joined(np.frombuffer(frame, np.uint8) + n) for n in noise], "face", CROWD_SIZE)
-    assert len(focuses[0].regions) == len(wanted)
-    moves = sum(before.regions != after.regions for before, after in itertools.pairwise(focuses))
+    all_maps = planned_maps(
+        [joined(np.frombuffer(frame, np.uint8) + n) for n in noise], "face", CROWD_SIZE
+    )
+    assert len(all_maps[0].regions) == len(wanted)
+    moves = sum(before.regions != after.regions for before, after in itertools.pairwise(all_maps))
     assert moves <= 2
 
 
 def test_a_search_is_spread_over_frames_and_finds_the_same():
     frame, wanted = crowd()
-    focuses = looks([frame] * 150, "face", CROWD_SIZE, budget=1_000_000)
-    assert max(focus.work for focus in focuses) <= 1_000_000 // 4
-    assert len(focuses[0].regions) < len(wanted)
-    assert all(best_overlap(focuses[-1].regions, face) > 0.4 for face in wanted)
+    all_maps = planned_maps([frame] * 150, "face", CROWD_SIZE, budget=1_000_000)
+    assert max(maps.work for maps in all_maps) <= 1_000_000 // 4
+    assert len(all_maps[0].regions) < len(wanted)
+    assert all(best_overlap(all_maps[-1].regions, face) > 0.4 for face in wanted)
 
 
 def passer_by(left):
@@ -153,17 +155,17 @@ def passer_by(left):
 
 def test_a_small_face_keeps_its_id_when_it_leaps_by_its_own_width():
     lefts = [40, 40, 40, 64, 88, 112, 136, 136, 112, 88]
-    focuses = looks([passer_by(left) for left in lefts], "face", CROWD_SIZE)
-    for left, focus in zip(lefts, focuses, strict=True):
-        assert [region.id for region in focus.regions] == [1]
-        assert best_overlap(focus.regions, (left + 12, 96, 24, 24)) > 0.4
+    all_maps = planned_maps([passer_by(left) for left in lefts], "face", CROWD_SIZE)
+    for left, maps in zip(lefts, all_maps, strict=True):
+        assert [region.id for region in maps.regions] == [1]
+        assert best_overlap(maps.regions, (left + 12, 96, 24, 24)) > 0.4
 
 
 def test_a_still_scene_is_cheap_to_search_and_a_newcomer_is_seen():
-    focuses = looks([passer_by(None)] * 100 + [passer_by(200)] * 35, "face", CROWD_SIZE)
-    assert max(focus.work for focus in focuses[1:100]) < focuses[0].work / 2
-    assert not focuses[99].regions
-    assert best_overlap(focuses[-1].regions, (212, 96, 24, 24)) > 0.4
+    all_maps = planned_maps([passer_by(None)] * 100 + [passer_by(200)] * 35, "face", CROWD_SIZE)
+    assert max(maps.work for maps in all_maps[1:100]) < all_maps[0].work / 2
+    assert not all_maps[99].regions
+    assert best_overlap(all_maps[-1].regions, (212, 96, 24, 24)) > 0.4
 
 
 def test_two_faces_before_a_skin_coloured_wall_both_gain():

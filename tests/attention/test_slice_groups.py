@@ -4,7 +4,7 @@ import pytest
 from roi_embedded import Encoder
 from roi_embedded.media.sinks.sink import nal_units
 from tests.support import h264bsd
-from tests.support.attention import SIZE, as_map, carphone, encoded, looks, street
+from tests.support.attention import SIZE, as_map, carphone, encoded, planned_maps, street
 from tests.support.video import real_frames
 
 PPS = 8
@@ -52,7 +52,7 @@ def test_without_regions_there_is_one_group():
 
 
 def test_the_face_is_in_the_first_group():
-    groups = as_map(looks(carphone(1), "face", fmo=True)[0].groups)
+    groups = as_map(planned_maps(carphone(1), "face", fmo=True)[0].groups)
     assert (groups[4, 5], groups[4, 3], groups[0, 0]) == (0, 1, 2)
 
 

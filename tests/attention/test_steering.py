@@ -1,4 +1,4 @@
-"""What the weights do to the stream, and what looking costs."""
+"""What the weights do to the stream, and what detectors cost."""
 
 import numpy as np
 import pytest
@@ -11,8 +11,8 @@ from tests.support.attention import (
     carphone,
     carphone_faces,
     encoded,
-    looks,
     planes,
+    planned_maps,
 )  # fmt: skip
 from tests.support.video import decode
 
@@ -43,23 +43,25 @@ def test_strength_sets_the_trade():
 
 
 def test_weights_are_steady():
-    maps = np.array([list(focus.weights) for focus in looks(carphone(), "face")])
+    maps = np.array([list(maps.weights) for maps in planned_maps(carphone(), "face")])
     assert np.mean(maps[1:] != maps[:-1]) < 0.03
 
 
 @pytest.mark.parametrize("roi", [*NAMES, NAMES])
 @pytest.mark.parametrize("work", [40_000, 150_000, 600_000])
-def test_looking_keeps_within_its_share_of_every_frame(roi, work):
+def test_detectors_keep_within_their_share_of_every_frame(roi, work):
     results = encoded(carphone(25), qp=32, work=work, roi=roi, perceptual=True)[1]
     assert max(result.stats.work_attention for result in results) <= work / 4
     assert max(result.stats.work for result in results[1:]) <= work
 
 
-def test_a_smaller_budget_looks_less_often():
-    runs = [looks(carphone(), "face", budget=budget) for budget in (1_000_000, 200_000, 20_000)]
-    counts = [sum(focus.work > 0 for focus in run) for run in runs]
+def test_a_smaller_budget_runs_detectors_less_often():
+    runs = [
+        planned_maps(carphone(), "face", budget=budget) for budget in (1_000_000, 200_000, 20_000)
+    ]
+    counts = [sum(maps.work > 0 for maps in run) for run in runs]
     assert counts[0] > counts[1] > counts[2] == 0
-    assert np.mean([focus.work for focus in runs[1][20:]]) <= 200_000 / 11
+    assert np.mean([maps.work for maps in runs[1][20:]]) <= 200_000 / 11
     assert best_overlap(runs[1][30].regions, carphone_faces()[30]) > 0.4
 
 

@@ -6,7 +6,7 @@ import functools
 import numpy as np
 
 from roi_embedded import Encoder
-from roi_embedded.attention.director import Director
+from roi_embedded.attention.planner import RegionPlanner
 from roi_embedded.settings import Settings
 
 from .system import ROOT
@@ -89,10 +89,10 @@ def best_overlap(regions, wanted):
     return max((overlap(box(region), wanted) for region in regions), default=0)
 
 
-def looks(frames, roi, size=SIZE, budget=None, **settings):
-    """The focus of each frame, for detectors that need no encoder."""
-    director = Director(Settings(*size, roi=roi, **settings))
-    return [director.look(frame, None, budget, None, None) for frame in frames]
+def planned_maps(frames, roi, size=SIZE, budget=None, **settings):
+    """The maps of each frame, for detectors that need no encoder."""
+    planner = RegionPlanner(Settings(*size, roi=roi, **settings))
+    return [planner.plan(frame, None, budget, None, None) for frame in frames]
 
 
 def encoded(frames, size=SIZE, **settings):

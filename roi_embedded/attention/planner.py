@@ -13,6 +13,7 @@ from ..settings import Settings
 from .auto import AutoDetector
 from .boxes import Tagged, clipped
 from .choice import Choice, read_choice
+from .context import CLOCK_RATE, TURN_WORK, TURN_WORK_A_MACROBLOCK, UNLIMITED, Core, DetectorContext
 from .detector import Detector
 from .face import FaceDetector
 from .given import read_regions, read_weights
@@ -20,7 +21,6 @@ from .objects import ObjectDetector
 from .perceptual import Perceptual
 from .rhythm import RhythmDetector
 from .saliency import SaliencyDetector
-from .scene import CLOCK_RATE, TURN_WORK, TURN_WORK_A_MACROBLOCK, UNLIMITED, Core, Scene
 from .skin import SkinDetector
 from .weights import CLASS_OF_INTEREST, INTEREST_OF_SCORE, group_table, weight_table
 from .yunet import YunetDetector
@@ -36,12 +36,12 @@ DETECTORS: dict[str, type[Detector]] = {
 }
 # A new map of slice groups costs a parameter set, so a detector's small changes wait this long.
 GROUPS_INTERVAL = 15
-MAX_OVERRUN = 3  # times a look's counted work: more is a stall of the machine
+MAX_OVERRUN = 3  # times a run's counted work: more is a stall of the machine
 FOREVER = 2**62
 
 
 @dataclass(slots=True)
-class Focus:
+class RegionMaps:
     """One frame's maps, each of a byte a macroblock."""
 
     weights: bytearray | None  # 16 is ordinary
@@ -51,7 +51,7 @@ class Focus:
     work: int
 
 
-class Director:
+class RegionPlanner:
     def __init__(self, settings: Settings) -> None:
         self.shared_background: Background | None = None  # the motion trigger's
         self._choice: Choice | None = None
@@ -73,28 +73,28 @@ class Director:
         if choice != self._choice:
             self._start(choice, settings)
         self._settings = settings
-        self._due = 0  # until then the last focus holds
+        self._due = 0  # until then the last maps hold
         self._weight_table = weight_table(settings.roi_strength)
         if not settings.perceptual:
             self._perceptual = None
         elif not self._perceptual:
-            self._perceptual = Perceptual(self._scene)
+            self._perceptual = Perceptual(self._context)
 
     def _start(self, choice: Choice, settings: Settings) -> None:
-        scene = Scene(*settings.even_size, settings.frame_rate)
+        context = DetectorContext(*settings.even_size, settings.frame_rate)
         if choice.skin:
-            scene.picture.fix_skin(*choice.skin)
+            context.picture.fix_skin(*choice.skin)
         # A detector may refuse to start, and then nothing has changed.
-        self._detectors = [DETECTORS[name](scene, choice) for name in choice.names]
-        self._choice, self._settings, self._scene = choice, settings, scene
-        self._perceptual = Perceptual(self._scene) if self._settings.perceptual else None
+        self._detectors = [DETECTORS[name](context, choice) for name in choice.names]
+        self._choice, self._settings, self._context = choice, settings, context
+        self._perceptual = Perceptual(self._context) if self._settings.perceptual else None
         self._rectangles = self._inside(list(choice.rectangles))
         self._given_zone = Zone(self._settings.columns, self._settings.rows)
         self._grouped = -GROUPS_INTERVAL
         self._turns = self._due = 0
-        self._held = Focus(None, None, None, None, 0)
+        self._held = RegionMaps(None, None, None, None, 0)
 
-    def look(
+    def plan(
         self,
         i420: Any,
         core: Core,
@@ -102,29 +102,33 @@ class Director:
         regions: Any,
         weights: Any,
         time: float | None = None,
-    ) -> Focus:
+    ) -> RegionMaps:
         """`time`, in seconds, lets the detectors count frames that they were not shown."""
-        scene = self._scene
+        context = self._context
         elapsed = 0 if time is None or self._time is None else time - self._time
-        scene.clock += max(round(CLOCK_RATE * min(elapsed, 3600)), scene.tick)
+        context.clock += max(round(CLOCK_RATE * min(elapsed, 3600)), context.tick)
         self._time = time
-        if scene.clock < self._due and regions is None and weights is None:
+        if context.clock < self._due and regions is None and weights is None:
             return self._held
-        scene.begin(work_budget)
-        if not scene.left and self._due and regions is None and weights is None:
+        context.begin(work_budget)
+        if not context.left and self._due and regions is None and weights is None:
             return self._held  # saving up
-        focus = self._focus(i420, core, regions, weights)
-        self._held = Focus(focus.weights, focus.qp_offsets, focus.groups, focus.regions, 0)
+        planned = self._combine(i420, core, regions, weights)
+        self._held = RegionMaps(
+            planned.weights, planned.qp_offsets, planned.groups, planned.regions, 0
+        )
         is_given = regions is not None or weights is not None
-        lookers = self._lookers()
-        self._due = 0 if is_given else max(min((each.due for each in lookers), default=FOREVER), 1)
-        return focus
+        runners = self._runners()
+        self._due = 0 if is_given else max(min((each.due for each in runners), default=FOREVER), 1)
+        return planned
 
-    def charge(self, focus: Focus, measured_work: float) -> None:
-        """Takes what the last look took by the clock, so that detectors keep to their share."""
-        self._scene.charge(int(min(max(measured_work - focus.work, 0), MAX_OVERRUN * focus.work)))
+    def charge(self, planned: RegionMaps, measured_work: float) -> None:
+        """Takes what the last run took by the clock, so that detectors keep to their share."""
+        self._context.charge(
+            int(min(max(measured_work - planned.work, 0), MAX_OVERRUN * planned.work))
+        )
 
-    def _focus(self, i420: Any, core: Core, regions: Any, weights: Any) -> Focus:
+    def _combine(self, i420: Any, core: Core, regions: Any, weights: Any) -> RegionMaps:
         settings = self._settings
         given = self._rectangles
         if regions is not None:
@@ -146,7 +150,7 @@ class Director:
             final = interest.translate(self._weight_table)
             final = final if weights is None else products(final, weights)
         is_given = regions is not None or weights is not None
-        return Focus(
+        return RegionMaps(
             final,
             self._perceptual.offsets if self._perceptual else None,
             self._slice_groups(interest, weights and final, is_given) if settings.fmo else None,
@@ -154,32 +158,32 @@ class Director:
             work,
         )
 
-    def _lookers(self) -> Sequence[Detector | Perceptual]:
+    def _runners(self) -> Sequence[Detector | Perceptual]:
         return [*self._detectors, self._perceptual] if self._perceptual else self._detectors
 
     def _run_detectors(self, i420: Any, core: Core) -> int:
-        scene = self._scene
-        lookers = [looker for looker in self._lookers() if looker.due <= scene.clock]
-        turn_work = len(lookers) * (TURN_WORK + TURN_WORK_A_MACROBLOCK * scene.macroblocks)
-        if 0 < turn_work < scene.left:
-            scene.left -= turn_work
-            scene.core, scene.frame = core, i420
-            scene.shared_background = self.shared_background
-            scene.picture.show(i420)
+        context = self._context
+        runners = [runner for runner in self._runners() if runner.due <= context.clock]
+        turn_work = len(runners) * (TURN_WORK + TURN_WORK_A_MACROBLOCK * context.macroblocks)
+        if 0 < turn_work < context.left:
+            context.left -= turn_work
+            context.core, context.frame = core, i420
+            context.shared_background = self.shared_background
+            context.picture.show(i420)
             try:
-                scene.picture.watch_for_cut()
+                context.picture.watch_for_cut()
                 # Under a budget they take turns to go first, so that none starves.
-                self._turns += scene.income < UNLIMITED
-                first = self._turns % len(lookers)
-                for looker in (*lookers[first:], *lookers[:first]):
-                    looker.look()
+                self._turns += context.income < UNLIMITED
+                first = self._turns % len(runners)
+                for runner in (*runners[first:], *runners[:first]):
+                    runner.run()
             except BaseException:  # such as Ctrl-C: it ends a generator for good
                 self._start(self._choice or Choice(), self._settings)
                 raise
             finally:
-                scene.picture.hide()
-                scene.frame = None
-        return scene.end()
+                context.picture.hide()
+                context.frame = None
+        return context.end()
 
     def _inside(self, boxes: list[Tagged]) -> list[Tagged]:
         size = self._settings.width, self._settings.height
@@ -202,9 +206,9 @@ class Director:
             groups = bytearray(len(self._groups))
         used = sorted(set(groups))  # a class without macroblocks needs no group
         groups = groups.translate(bytes.maketrans(bytes(used), bytes(range(len(used)))))
-        is_due = self._scene.clock - self._grouped >= GROUPS_INTERVAL or not any(self._groups)
+        is_due = self._context.clock - self._grouped >= GROUPS_INTERVAL or not any(self._groups)
         if groups != self._groups and (is_due or is_given):
-            self._groups, self._grouped = groups, self._scene.clock
+            self._groups, self._grouped = groups, self._context.clock
         return self._groups
 
 

@@ -12,15 +12,15 @@ from ..result import Region
 from ..settings import Settings
 from .settings import DEFAULT_SENSITIVITY, MotionSettings
 
-LOOK_INTERVAL = 0.095  # seconds: every third frame at 30 a second, whatever the rounding
+SAMPLE_INTERVAL = 0.095  # seconds: every third frame at 30 a second, whatever the rounding
 # A subject must be seen again, which a raindrop or a damaged frame is not, unless frames are so
 # many seconds apart that it may have gone by then.
-LONE_LOOK = 0.4
-WINDY = 3  # with so many patches of scenery astir, a subject must be twice as large
+LONE_SAMPLE = 0.4
+WINDY = 3  # with so many changed patches of scenery, a subject must be twice as large
 SETTLING_MS = 750  # in which the model learns what always moves, and nothing starts an event
 
 
-class Lookout:
+class MotionDetector:
     def __init__(self, picture: Settings, settings: MotionSettings) -> None:
         settings.check_inside(picture.width, picture.height)
         self.background = Background(*picture.even_size)
@@ -33,40 +33,40 @@ class Lookout:
         self._size = picture.width, picture.height
         self._reader = FrameReader(picture)
         self._identities = Identities(itertools.count(1))
-        self._looked: float | None = None
-        self._suspects: list[Box] = []  # seen at one look so far
+        self._sampled_at: float | None = None
+        self._suspects: list[Box] = []  # seen at one sample so far
         self.has_changed = False  # by more than noise, since the caller last cleared this
-        self.stirred_at: float | None = None  # the first of the looks in a row that saw motion
+        self.moving_since: float | None = None  # the first of the samples in a row that saw motion
         self.regions: list[Region] = []  # what moves, once that is sure
 
-    def look(self, frame: Any, time: float) -> bool:
-        """Looks if it is time to. Returns whether it saw motion, and is sure of it."""
-        elapsed = 0.0 if self._looked is None else time - self._looked
-        if self._looked is not None and elapsed < LOOK_INTERVAL:
+    def sample(self, frame: Any, time: float) -> bool:
+        """Samples the frame if it is time to. Returns whether it saw motion, and is sure of it."""
+        elapsed = 0.0 if self._sampled_at is None else time - self._sampled_at
+        if self._sampled_at is not None and elapsed < SAMPLE_INTERVAL:
             return False
         background = self.background
-        background.look(self._reader.i420(frame), round(1000 * min(elapsed, 3600)))
-        self._looked = time
+        background.update(self._reader.i420(frame), round(1000 * min(elapsed, 3600)))
+        self._sampled_at = time
         self.has_changed |= background.has_changed
 
         boxes, self._suspects, self.regions = self._moving(), [], []
         if not boxes:
-            self.stirred_at = None
+            self.moving_since = None
             return False
-        if self.stirred_at is None:
-            self.stirred_at = time
-            if elapsed < LONE_LOOK and not background.is_lost:  # then it has started afresh
+        if self.moving_since is None:
+            self.moving_since = time
+            if elapsed < LONE_SAMPLE and not background.is_lost:  # then it has started afresh
                 self._suspects = boxes
                 return False
         inside = [clipped(box, *self._size) for box in boxes]
-        self.regions = [Region(*box) for box in self._identities.tag(inside, background.looks)]
+        self.regions = [Region(*box) for box in self._identities.tag(inside, background.updates)]
         return True
 
     def _moving(self) -> list[Box]:
         background = self.background
         if background.is_lost:
             return [(0, 0, *self._size)]
-        smallest = background.fewest * (2 if background.stirring >= WINDY else 1)
+        smallest = background.fewest * (2 if background.changed_patches >= WINDY else 1)
         # A suspect need not move again: it is enough that it is still there.
         moving = [
             subject

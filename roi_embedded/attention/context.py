@@ -28,9 +28,9 @@ class Core(Protocol):
     def motion_field(self) -> bytes: ...
 
 
-class Scene:
+class DetectorContext:
     core: Core
-    frame: Any = None  # in I420, while the detectors look
+    frame: Any = None  # in I420, while the detectors run
     shared_background: Background | None = None  # kept up to date by the motion trigger
 
     def __init__(self, width: int, height: int, fps: Fraction) -> None:
