@@ -4,7 +4,7 @@
  * its third frame. With CAMERA_ERRNO it refuses to be set up. With CAMERA_FAULT, its fifth frame
  * fails with that errno until streaming stops, as videobuf2's queue does, and CAMERA_AWAY calls to
  * set it up fail too. With CAMERA_STEP its clock then jumps. With CAMERA_DRIVER it is a CSI receiver,
- * whose pipeline fails to start. */
+ * whose pipeline fails to start. With CAMERA_OBEYS it gives the frame rate that it is asked for. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -15,10 +15,10 @@
 #include <sys/types.h>
 #include <unistd.h>
 
-enum { BUFFERS = 3, BUFFER_BYTES = 1 << 17, SPOILT_FRAME = 2, FAULTY_FRAME = 4, FPS = 10 };
+enum { BUFFERS = 3, BUFFER_BYTES = 1 << 17, SPOILT_FRAME = 2, FAULTY_FRAME = 4 };
 
 static int camera = -1;
-static unsigned sequence;
+static unsigned sequence, fps = 10;
 static int fault, faulted, away;
 static char *buffers[BUFFERS], queued[BUFFERS];
 
@@ -58,7 +58,7 @@ static int capture(struct v4l2_buffer *buffer) {
     buffer->index = index;
     buffer->bytesused = fread(buffers[index], 1, BUFFER_BYTES, frame);
     buffer->flags = sequence == SPOILT_FRAME ? V4L2_BUF_FLAG_ERROR : 0;
-    buffer->timestamp = (struct timeval){500 + sequence / FPS, sequence % FPS * 1000000 / FPS};
+    buffer->timestamp = (struct timeval){500 + sequence / fps, sequence % fps * 1000000 / fps};
     if (faulted) buffer->timestamp.tv_sec += setting("CAMERA_STEP");
     buffer->sequence = sequence++;
     return fclose(frame);
@@ -76,6 +76,7 @@ int ioctl(int descriptor, unsigned long request, void *argument) {
     struct v4l2_buffer *buffer = argument;
     struct v4l2_fmtdesc *offer = argument;
     struct v4l2_capability *about = argument;
+    struct v4l2_fract *period = &((struct v4l2_streamparm *)argument)->parm.capture.timeperframe;
     switch ((unsigned)request) {
     case VIDIOC_QUERYCAP:
         *about = (struct v4l2_capability){.capabilities = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING};
@@ -90,10 +91,11 @@ int ioctl(int descriptor, unsigned long request, void *argument) {
     case VIDIOC_G_FMT:
     case VIDIOC_S_FMT:
         return describe(argument);
-    case VIDIOC_G_PARM:
     case VIDIOC_S_PARM:
-        ((struct v4l2_streamparm *)argument)->parm.capture.timeperframe =
-            (struct v4l2_fract){1, FPS};
+        if (setting("CAMERA_OBEYS")) fps = period->denominator / period->numerator;
+        /* fall through */
+    case VIDIOC_G_PARM:
+        *period = (struct v4l2_fract){1, fps};
         return 0;
     case VIDIOC_REQBUFS:
         ((struct v4l2_requestbuffers *)argument)->count = BUFFERS;
@@ -106,11 +108,6 @@ int ioctl(int descriptor, unsigned long request, void *argument) {
         return queued[buffer->index]++ ? fail(EINVAL) : 0;
     case VIDIOC_DQBUF:
         return capture(buffer);
-    case VIDIOC_G_INPUT:
-        *(int *)argument = 0;
-        return 0;
-    case VIDIOC_ENUMINPUT:
-        return 0;
     case VIDIOC_STREAMON:
         return getenv("CAMERA_DRIVER") ? fail(EINVAL) : 0;
     case VIDIOC_STREAMOFF:

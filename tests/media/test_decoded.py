@@ -1,12 +1,17 @@
+import os
 import random
 import signal
 import struct
+import threading
 from fractions import Fraction
 
 import av
 import numpy as np
 import pytest
 
+from roi_embedded.errors import InputError
+from roi_embedded.media.sources.inputs import open_source
+from roi_embedded.media.sources.source import InputOptions
 from tests.support.cli import (
     PATIENCE_SECONDS,
     QCIF_HEADER,
@@ -204,3 +209,20 @@ def test_annex_b_plays_at_the_rate_in_its_headers(tmp_path):
     encode(saved(tmp_path / "in.y4m", y4m()), tmp_path / "in.h264", "--fps", 10, *QUICK)
     assert "warning" not in encode(tmp_path / "in.h264", tmp_path / "out.mp4", *QUICK)
     assert times_of(tmp_path / "out.mp4") == pytest.approx([n / 10 for n in range(30)])
+
+
+@pytest.mark.parametrize("kind", ["y4m", "yuv", "mkv"])
+def test_another_thread_can_end_the_wait_for_a_pipe(tmp_path, kind):
+    frames = colourful_frames(60, (32, 32))
+    content = {
+        "y4m": y4m([i420(frames[0])], "W32 H32 F25:1"),
+        "yuv": i420(frames[0]),
+        "mkv": write_video(tmp_path / "in.mkv", frames).read_bytes()[:-500],
+    }[kind]
+    reading, writing = os.pipe()
+    with open(reading), open(writing, "wb", buffering=0) as writer:
+        writer.write(content)
+        with open_source(f"/proc/self/fd/{reading}", InputOptions(size=(32, 32))) as source:
+            threading.Timer(0.05, source.interrupt).start()
+            with pytest.raises(InputError, match="was stopped"):
+                list(source)

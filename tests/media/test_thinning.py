@@ -2,15 +2,19 @@
 
 import random
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pytest
 
-from roi_embedded.media.sources.source import Frame, Source
+from roi_embedded.media.sources.decoder import Decoder
+from roi_embedded.media.sources.filters import Normalizer
+from roi_embedded.media.sources.inputs import open_source
+from roi_embedded.media.sources.source import Frame, InputOptions, Source
 from roi_embedded.media.sources.thinning import Thinned
 from roi_embedded.media.video import VideoFormat
 from tests.support.cli import QUICK, encode, run, saved, stats_of, times_of, y4m
-from tests.support.pictures import psnr
+from tests.support.pictures import colourful_frames, psnr, write_video
 from tests.support.video import decode_file, real_frames
 
 
@@ -82,6 +86,21 @@ def test_the_command_keeps_real_time(tmp_path, flags, count):
     assert times_of(out) == pytest.approx([n / 5 for n in range(count)])
     assert stats_of(stats)[0]["video"]["fps"] == 5
     assert min(map(psnr, decode_file(out), (2 * frames)[::6])) > 45
+
+
+@pytest.mark.parametrize(("codec", "decoded"), [("mjpeg", 4), ("mpeg4", 21)])
+def test_frames_that_are_left_out_cost_the_least(tmp_path, monkeypatch, codec, decoded):
+    """No JPEG needs another. The last packet of other video is the empty one that drains it."""
+    frames = colourful_frames(20, pixel_format="yuvj420p" if codec == "mjpeg" else "yuv420p")
+    path = str(write_video(tmp_path / "in.mkv", frames, codec))
+    with open_source(path, InputOptions()) as source:
+        right = list(source)[::5]
+    for owner, name in [(Decoder, "_decode"), (Normalizer, "render")]:
+        real = getattr(owner, name)
+        monkeypatch.setattr(owner, name, mock.create_autospec(real, side_effect=real))
+    with open_source(path, InputOptions(max_fps=Fraction(5))) as source:
+        assert list(source) == right
+    assert (Decoder._decode.call_count, Normalizer.render.call_count) == (decoded, 4)
 
 
 def test_a_rate_past_the_limits_is_refused(tmp_path):

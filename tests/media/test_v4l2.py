@@ -1,10 +1,10 @@
 import errno
 from pathlib import Path
 
-import av
 import pytest
 
 from tests.support.cli import QUICK, decoded_frames, piped, saved, stats_of, times_of
+from tests.support.network_camera import annex_b, jpegs
 from tests.support.pictures import colourful_frames, padded_rows, psnr, shown
 from tests.support.preload import preloading
 
@@ -55,13 +55,27 @@ def test_a_camera_gives_its_picture_colours_and_timing(record, tmp_path, code, l
     assert psnr(picture, colourful_frames(1)[0]) > 44
 
 
-def test_an_mjpeg_camera_is_decoded(record, tmp_path):
-    (frame,) = colourful_frames(1, pixel_format="yuvj422p")
-    jpeg = av.CodecContext.create("mjpeg", "w")
-    jpeg.width, jpeg.height, jpeg.pix_fmt, jpeg.qmax = 176, 144, "yuvj422p", 2
-    status, messages = record("MJPG", bytes(jpeg.encode(frame)[0]))
+@pytest.mark.parametrize("flags", [(), ("--max-fps", 100)])
+def test_an_mjpeg_camera_is_decoded(record, tmp_path, flags):
+    status, messages = record("MJPG", *jpegs(colourful_frames(1, pixel_format="yuvj422p")), *flags)
     assert status == 0, messages
     assert psnr(shown(decoded_frames(tmp_path / "out.mp4")[-1]), shown(colourful_frames(1)[0])) > 34
+    assert times_of(tmp_path / "out.mp4") == pytest.approx([0, 0.1, 0.3, 0.4])
+    assert "1 dropped" in messages
+
+
+def test_an_h264_camera_is_decoded_and_scaled(record, tmp_path):
+    status, messages = record("H264", *annex_b(1), "--size", "88x72")
+    assert status == 0, messages
+    assert [picture.width for picture in decoded_frames(tmp_path / "out.mp4")] == [88] * 4
+
+
+@pytest.mark.parametrize(("obeys", "times"), [(1, [0, 0.2, 0.6, 0.8]), (0, [0, 0.3, 0.5, 0.7])])
+def test_max_fps_is_asked_of_the_camera_and_kept_anyway(record, tmp_path, obeys, times):
+    """Its third frame is spoilt, which shows how many it has made."""
+    status, messages = record("GREY", bytes(176 * 144), "--max-fps", 5, OBEYS=obeys)
+    assert (status, "warning" in messages) == (0, False), messages
+    assert times_of(tmp_path / "out.mp4") == pytest.approx(times)
 
 
 def test_each_obstacle_has_its_own_message(record):

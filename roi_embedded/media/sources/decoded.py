@@ -1,64 +1,85 @@
-"""Whatever FFmpeg can decode, through PyAV: video files, network streams and MJPEG cameras."""
+"""Whatever FFmpeg can demux, through PyAV: video files, pipes and network streams."""
 
-import itertools
+import threading
 import time
-from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Protocol, cast
 
 import av
+import av.container
 
 from ...errors import InputError
-from ...settings import MAX_FPS, MAX_MACROBLOCKS, MIN_FPS
+from ...settings import MAX_FPS, MIN_FPS
 from ..pyav import fraction
 from ..video import DEFAULT_FPS, VideoFormat
 from .arrival import Arrivals
+from .decoder import Decoder, Packet
 from .feed import Feed
-from .filters import Normalizer
-from .input_file import InputFile
-from .source import InputOptions, warn
+from .source import InputOptions
 from .timeline import FILE_PATIENCE, STREAM_PATIENCE, Capture
 
-# A decoder refuses a larger picture before it allocates one. It is 8K, which --size can shrink.
-_MAX_DECODED_PIXELS = 4 * 256 * MAX_MACROBLOCKS
-NETWORK_TIMEOUT_SECONDS = 10.0
 # FFmpeg studies a stream before it hands over the first frame, and meanwhile frames pile up.
 _ANALYSIS_SECONDS, _ANALYSIS_FRAMES = 0.5, 5
 SHORT_ANALYSIS = {
     "analyzeduration": str(round(_ANALYSIS_SECONDS * 1e6)),
     "fpsprobesize": str(_ANALYSIS_FRAMES),
 }
-_Packet: TypeAlias = "av.Packet[Any]"
-_MULTIPART_JPEG = "mpjpeg"  # what cameras serve over HTTP
 _MEAN_RATE_LIMIT = 10  # a mean this far under the nominal rate comes from a pause or a step
 
 
+class _Pipe(Protocol):
+    def read_some(self, count: int) -> bytes: ...
+
+    def interrupt(self) -> None: ...
+
+    def close(self) -> None: ...
+
+
 class PipeReader:
-    """An `InputFile` as PyAV wants it.
+    """A pipe or a connection as PyAV wants it.
 
     A demuxer retries a read that fails, and would wait for ever after Ctrl-C. So it is told that
     the input has ended, and `check` raises the cause later.
     """
 
-    def __init__(self, file: InputFile) -> None:
-        self._file = file
+    def __init__(self, pipe: _Pipe) -> None:
+        self.interrupt, self.close = pipe.interrupt, pipe.close
+        self._pipe = pipe
         self._failure: BaseException | None = None
 
     def read(self, count: int) -> bytes:
         try:
-            return b"" if self._failure else self._file.read_some(count)
+            return b"" if self._failure else self._pipe.read_some(count)
         except BaseException as failure:
             self._failure = failure
             return b""
 
-    def check(self) -> None:
-        if self._failure:
+    def check(self, name: str, is_drained: bool) -> None:
+        """What has come before a connection was lost is still of use."""
+        if isinstance(self._failure, ConnectionError):
+            if is_drained:
+                raise InputError(f"cannot read on in {name}: {self._failure.strerror}")
+        elif self._failure:
             raise self._failure
 
-    def close(self) -> None:
-        self._file.close()
+
+def opened_container(name: str, target: Any, **how: Any) -> av.container.InputContainer:
+    """`av.open`, with errors that show the input only by `name`."""
+    if int(av.__version__.split(".")[0]) < 19:  # until then, a title that is no UTF-8 raised
+        how["metadata_errors"] = "replace"
+    try:
+        return cast(av.container.InputContainer, av.open(target, "r", **how))
+    except av.InvalidDataError:
+        raise InputError(
+            f"{name} is damaged, or no video that can be read. If it holds raw frames, "
+            "give their size, like --size 640x480"
+        ) from None
+    except av.ExitError:
+        raise InputError(f"cannot read {name}: it does not answer") from None
+    except av.FFmpegError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
 
 
 class DecodedSource(Feed):
@@ -73,41 +94,30 @@ class DecodedSource(Feed):
         options: InputOptions,
         live: bool | None = False,
         like: VideoFormat | None = None,
+        abandoned: threading.Event | None = None,
         **how: Any,
     ) -> None:
         """`target` and `how` are the arguments of `av.open`.
 
         With `live` None, the stream's pace decides. `like` is its format from before an outage.
+        Once it is `abandoned`, the next packet of any kind ends it.
         """
         self.name = name
         self._asked = time.monotonic()
-        self._arrival: float | None = None  # of the packet that was last decoded
+        self._abandoned = abandoned or threading.Event()
+        self._puts_off = bool(options.max_fps)
         self._cleanup = ExitStack()
         self._pipe = (
             self._cleanup.enter_context(closing(target)) if isinstance(target, PipeReader) else None
         )
         # Frames are timed by their timestamps, or else by their count, or else by their arrival.
         self._stamped, self._counted = options.fps is None, options.fps is not None
-        if int(av.__version__.split(".")[0]) < 19:  # until then, a title that is no UTF-8 raised
-            how["metadata_errors"] = "replace"
         try:
-            self._container = av.open(target, "r", **how)
-        except av.InvalidDataError:
-            raise InputError(
-                f"{name} is damaged, or no video that can be read. If it holds raw frames, "
-                "give their size, like --size 640x480"
-            ) from None
-        except av.ExitError:
-            raise InputError(f"cannot read {name}: it does not answer") from None
-        except av.FFmpegError as error:
-            raise InputError(f"cannot read {name}: {error.strerror}") from None
-        finally:
-            self._check_pipe()
-        self._cleanup.enter_context(self._container)
-        try:
+            self._container = self._cleanup.enter_context(opened_container(name, target, **how))
             self._start(options, live, like)
         except BaseException:
             self.close()
+            self._check_pipe(is_drained=True)
             raise
 
     def _start(self, options: InputOptions, live: bool | None, like: VideoFormat | None) -> None:
@@ -117,43 +127,35 @@ class DecodedSource(Feed):
         size = stream.codec_context.width, stream.codec_context.height
         if all(size) and not options.size:
             VideoFormat(*size).checked(self.name)
-        stream.codec_context.options = {"max_pixels": str(_MAX_DECODED_PIXELS)}
-        if stream.codec_context.name == "mjpeg":  # which would conceal damage and not tell
-            stream.codec_context.options["err_detect"] = "explode"
-        if stream.codec_context.name == "h264":  # with threads, it neither conceals nor tells
-            stream.codec_context.thread_count = 1
-        # A camera's packets point into its buffers, so they must be let go before it is closed.
-        self._cleanup.callback(stream.codec_context.flush_buffers)
         packets = self._cleanup.enter_context(closing(self._demux(stream)))
         analysis = min(_ANALYSIS_FRAMES / float(_frame_rate(stream, False)), _ANALYSIS_SECONDS)
         arrivals = Arrivals(packets, self._asked, analysis)
         fps = self._settle_timing(stream, arrivals, live)
-        pictures = self._cleanup.enter_context(closing(self._decode(stream, arrivals)))
-        first = next(pictures, None)
-        if first is None:
-            raise InputError(f"{self.name} has no frame that can be decoded")
-        self._pictures = itertools.chain([first], pictures)
+        # AVI stamps packets in the order of decoding, which B-frames do not keep.
+        reordered = self._container.format.name == "avi" and stream.codec_context.has_b_frames
         aspect = fraction(stream.sample_aspect_ratio)
-        self._normalizer = Normalizer(self.name, first, aspect, options.size)
+        self._decoder = Decoder(
+            self.name, stream.codec_context, arrivals, options.size, aspect, reordered
+        )
+        normalizer = self._decoder.normalizer
         if like:
-            self._normalizer.keep(like)
-        self.format = options.applied_to(self._normalizer.format(fps)).checked(self.name)
+            normalizer.keep(like)
+        self.format = options.applied_to(normalizer.format(fps)).checked(self.name)
         if not self.live:
             seconds = Fraction(self._container.duration or 0, av.time_base)
             self.frame_count = stream.frames or round(seconds * fps) or None
 
     def _settle_timing(
-        self, stream: av.VideoStream, arrivals: Arrivals[_Packet], live: bool | None
+        self, stream: av.VideoStream, arrivals: Arrivals[Packet], live: bool | None
     ) -> Fraction:
         """Finds out whether the stream is live and has timestamps, and gives its frame rate."""
         container = self._container
         kind, flags = container.format.name, av.format.Flags(container.format.flags)
-        multipart = kind == _MULTIPART_JPEG
         # FFmpeg makes up timestamps for these, mostly at 25 frames a second.
-        bare = multipart or av.format.Flags.no_timestamps in flags or kind.endswith("_pipe")
+        bare = av.format.Flags.no_timestamps in flags or kind.endswith(("_pipe", "mpjpeg"))
         fps = _frame_rate(stream, bare)
-        if live is None and (multipart or (container.size or 0) > 0 or container.duration):
-            live = multipart
+        if live is None and container.duration:
+            live = False
         period = arrivals.measure_period() if live is None or (live and bare) else None
         self.live = bool(period and (bare or period > 1 / (2 * fps))) if live is None else live
         if not self.live:
@@ -166,51 +168,36 @@ class DecodedSource(Feed):
             self._stamped, self._counted = False, True
         return fps
 
-    def _demux(self, stream: av.VideoStream) -> Generator[_Packet, None, None]:
+    def _demux(self, stream: av.VideoStream) -> Generator[Packet, None, None]:
         try:
-            for packet in self._container.demux(stream):
-                self._check_pipe()
-                yield packet
+            for packet in self._container.demux():
+                self._check_pipe(is_drained=False)
+                if self._abandoned.is_set():
+                    return
+                if packet.stream.index == stream.index:
+                    yield packet
         except av.ExitError:
             raise InputError(f"{self.name} has stopped sending") from None
         except av.FFmpegError as error:
+            self._check_pipe(is_drained=True)
             raise InputError(f"cannot read on in {self.name}: {error.strerror}") from None
+        self._check_pipe(is_drained=True)
 
-    def _decode(
-        self, stream: av.VideoStream, arrivals: Arrivals[_Packet]
-    ) -> Generator[av.VideoFrame, None, None]:
-        count, damaged = 0, False
-        # AVI stamps packets in the order of decoding, which B-frames do not keep.
-        reordered = self._container.format.name == "avi" and stream.codec_context.has_b_frames
-        stamps: deque[int | None] = deque(maxlen=self.lookahead)
-        for packet, self._arrival in arrivals:
-            try:
-                pictures = stream.decode(packet)
-                broken = packet.is_corrupt or any(picture.is_corrupt for picture in pictures)
-            except av.FFmpegError:
-                pictures, broken = [], True
-            if broken and not damaged:
-                damaged = True
-                warn(
-                    f"{self.name} is damaged or cut off, first near frame {count}: "
-                    "kept the frames that decode, which may show flaws"
-                )
-            if reordered:
-                stamps.append(packet.dts)
-                for picture in pictures:
-                    picture.pts = stamps.popleft() if stamps else None
-            count += len(pictures)
-            yield from pictures
-
-    def _check_pipe(self) -> None:
+    def _check_pipe(self, is_drained: bool) -> None:
         if self._pipe:
-            self._pipe.check()
+            self._pipe.check(self.name, is_drained)
 
     def captures(self) -> Iterator[Capture]:
-        for index, (data, stamp) in enumerate(self._normalizer.convert(self._pictures)):
-            if not self._stamped:
-                stamp = index / self.format.fps if self._counted else None
-            yield Capture(data, stamp, self._arrival if self.live else None)
+        for index, capture in enumerate(self._decoder.captures(self._puts_off)):
+            stamp = index / self.format.fps if self._counted else None
+            yield capture._replace(
+                stamp=capture.stamp if self._stamped else stamp,
+                arrival=capture.arrival if self.live else None,
+            )
+
+    def interrupt(self) -> None:
+        if self._pipe:
+            self._pipe.interrupt()
 
     def close(self) -> None:
         self._cleanup.close()

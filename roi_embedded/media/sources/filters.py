@@ -1,11 +1,13 @@
 """Turns decoded frames into the encoder's kind: upright, progressive, 8-bit 4:2:0, one size."""
 
 import contextlib
+import functools
 import itertools
 import struct
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from typing import Any
 
 import av
 import av.filter
@@ -23,6 +25,14 @@ _LEAST_HD_HEIGHT = 720
 
 Filter = tuple[str, str]  # FFmpeg's name for it, and its arguments
 _TRANSPOSE = ("transpose", "cclock_flip")
+_DEINTERLACE = ("bwdif", "mode=send_frame:deint=interlaced")
+Picture = tuple[Callable[[], bytes], Fraction | None]  # what makes its I420, and its timestamp
+
+
+def seconds_of(timed: Any) -> Fraction | None:
+    """The timestamp of a frame or a packet, if it has one."""
+    tick = fraction(timed.time_base)
+    return timed.pts * tick if tick and timed.pts is not None else None
 
 
 def _orientation(name: str, frame: av.VideoFrame) -> list[Filter]:
@@ -62,6 +72,7 @@ class Normalizer:
         self, name: str, first: av.VideoFrame, aspect: Fraction | None, size: tuple[int, int] | None
     ) -> None:
         self._name = name
+        self._graph_in_use: tuple[object, av.filter.Graph] | None = None  # with its layout
         self._turns = _orientation(name, first)
         width, height = first.width, first.height
         if _TRANSPOSE in self._turns:
@@ -92,27 +103,46 @@ class Normalizer:
             aspect=self._aspect,
         )
 
-    def convert(self, frames: Iterable[av.VideoFrame]) -> Iterator[tuple[bytes, Fraction | None]]:
-        """Each frame as tight I420, with its timestamp in seconds if it has one."""
+    def convert(self, frames: Iterable[av.VideoFrame]) -> Iterator[Picture]:
+        """Only deinterlacing, which needs every frame, is done before a picture is asked for."""
+        for _, group in itertools.groupby(frames, _layout):
+            first = next(group)
+            alike = itertools.chain([first], group)  # noqa: B031
+            if first.interlaced_frame:
+                for frame in self._deinterlaced(first, alike):
+                    yield functools.partial(_tight_planes, frame), seconds_of(frame)
+            else:
+                for frame in alike:
+                    yield functools.partial(self.render, frame), seconds_of(frame)
+
+    def render(self, frame: av.VideoFrame) -> bytes:
+        """A progressive frame as tight I420."""
+        with self._explaining():
+            if not self._graph_in_use or self._graph_in_use[0] != _layout(frame):
+                self._graph_in_use = _layout(frame), self._graph(frame, [])
+            graph = self._graph_in_use[1]
+            graph.vpush(frame)
+            return _tight_planes(graph.vpull())
+
+    def _deinterlaced(
+        self, first: av.VideoFrame, frames: Iterable[av.VideoFrame]
+    ) -> Iterator[av.VideoFrame]:
+        with self._explaining():
+            graph = self._graph(first, [_DEINTERLACE])
+            for frame in itertools.chain(frames, [None]):
+                graph.vpush(frame)
+                with contextlib.suppress(av.BlockingIOError, av.EOFError):
+                    while True:
+                        yield graph.vpull()
+
+    @contextlib.contextmanager
+    def _explaining(self) -> Iterator[None]:
         try:
-            for _, alike in itertools.groupby(frames, _layout):
-                for frame in self._filtered(alike):
-                    timed = frame.pts is not None and frame.time_base
-                    stamp = (frame.pts or 0) * (fraction(frame.time_base) or Fraction())
-                    yield _tight_planes(frame), stamp if timed else None
+            yield
         except av.FFmpegError as error:
             raise InputError(f"cannot convert {self._name}: {error.strerror}") from None
 
-    def _filtered(self, frames: Iterator[av.VideoFrame]) -> Iterator[av.VideoFrame]:
-        first = next(frames)
-        graph = self._graph(first)
-        for frame in itertools.chain([first], frames, [None]):
-            graph.vpush(frame)
-            with contextlib.suppress(av.BlockingIOError, av.EOFError):
-                while True:
-                    yield graph.vpull()
-
-    def _graph(self, frame: av.VideoFrame) -> av.filter.Graph:
+    def _graph(self, frame: av.VideoFrame, before: list[Filter]) -> av.filter.Graph:
         source = (
             f"video_size={frame.width}x{frame.height}:pix_fmt={frame.format.name}"
             f":time_base={fraction(frame.time_base) or '1/90000'}:pixel_aspect=1"
@@ -123,7 +153,7 @@ class Normalizer:
             scale += f":out_color_matrix={self._matrix}"
         filters = [
             ("buffer", source),
-            *([("bwdif", "mode=send_frame:deint=interlaced")] if frame.interlaced_frame else []),
+            *before,
             *self._turns,
             ("scale", scale),
             ("format", "yuv420p"),

@@ -7,6 +7,7 @@ from io import FileIO
 
 from ...errors import InputError
 from ..address import STANDARD, is_mistyped, shown
+from .source import GLANCE_SECONDS
 
 
 class InputFile:
@@ -28,6 +29,9 @@ class InputFile:
         status = os.fstat(self._file.fileno())
         self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
         self._ahead = b""
+        self._interrupted = False
+        self._readable = select.poll()
+        self._readable.register(self._file, select.POLLIN)
 
     def read(self, count: int) -> bytes:
         parts = []
@@ -41,9 +45,16 @@ class InputFile:
         if self._ahead:
             part, self._ahead = self._ahead[:count], self._ahead[count:]
             return part
-        while (part := self._file.read(count)) is None:  # a pipe that was left non-blocking
-            select.select([self._file], [], [])
-        return part
+        while not self._interrupted:
+            is_ready = self.size is not None or self._readable.poll(1000 * GLANCE_SECONDS)
+            # A pipe that was left non-blocking may have nothing after all.
+            if is_ready and (part := self._file.read(count)) is not None:
+                return part
+        raise InputError(f"reading {self.name} was stopped")
+
+    def interrupt(self) -> None:
+        """Ends the wait for a pipe's writer, from another thread."""
+        self._interrupted = self.size is None
 
     def read_line(self, limit: int) -> bytes:
         line = bytearray()

@@ -91,19 +91,12 @@ def _open_url(url: str, options: InputOptions, like: VideoFormat | None) -> Feed
         raise SettingsError(
             f"cannot read {name}: a URL must be {', '.join(_LIVE_SCHEMES)}, http or https"
         )
-    url = Address.parse(url, is_output=False).url
+    address = Address.parse(url, is_output=False)
     _refuse_raw_flags(name, options)
     _need_pyav(name, "pipe Y4M in from ffmpeg")
-    from .decoded import NETWORK_TIMEOUT_SECONDS, SHORT_ANALYSIS, DecodedSource
+    from .network import open_address
 
-    # Over UDP a busy receiver loses packets.
-    how = {"rtsp_flags": "prefer_tcp", **SHORT_ANALYSIS}
-    live = True if like or scheme in _LIVE_SCHEMES else None  # HTTP serves files and cameras
-    source = DecodedSource(
-        name, url, options, live, like, container_options=how, timeout=NETWORK_TIMEOUT_SECONDS
-    )
-    source.bursty = source.live
-    return source
+    return open_address(address, options, like)
 
 
 def _is_camera(path: str) -> bool:
@@ -126,19 +119,9 @@ def _open_camera(path: str, options: InputOptions, like: VideoFormat | None) -> 
     except NeedsConversion as obstacle:
         if not pyav.installed():
             raise InputError(pyav.missing(f"{obstacle}, so it", "use another camera")) from None
-    from .decoded import DecodedSource
+    from .compressed_camera import CompressedCamera
 
-    mode = {"input_format": options.pixel_format or "mjpeg"}
-    if options.size:
-        mode["video_size"] = "{}x{}".format(*options.size)
-    if options.fps:
-        mode["framerate"] = str(options.fps)
-    camera_timed = replace(options, fps=None)
-    source = DecodedSource(
-        path, path, camera_timed, True, like, format="v4l2", container_options=mode
-    )
-    source.lookahead = CameraSource.lookahead
-    return source
+    return CompressedCamera(path, options)
 
 
 def _refuse_raw_flags(name: str, options: InputOptions) -> None:

@@ -50,6 +50,9 @@ class RawSource(Source):
                 return
             yield Frame(data, index / self.format.fps)
 
+    def interrupt(self) -> None:
+        self._file.interrupt()
+
     def close(self) -> None:
         self._file.close()
 

@@ -14,6 +14,12 @@ _EARLY = 0.45
 _ALMOST_WHOLE = 0.01  # 29.97 to 5 frames a second is every sixth frame
 _PERIOD_FRAMES = 16  # jitter of half a period moves their mean by less than the tolerance below
 _PERIOD_TOLERANCE = 0.1
+_LEAST_CAMERA_FPS = 1  # a slower sensor takes long to start and to find its exposure
+
+
+def camera_rate(fps: Fraction, max_fps: Fraction | None) -> Fraction:
+    """What to ask of a local camera that would otherwise give `fps`."""
+    return min(fps, max_fps * math.ceil(_LEAST_CAMERA_FPS / max_fps)) if max_fps else fps
 
 
 class Thinned(Source):

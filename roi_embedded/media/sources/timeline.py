@@ -6,7 +6,7 @@ the timestamps that follow, and for a live source the moments at which its frame
 
 import itertools
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ class Capture(NamedTuple):
     stamp: Fraction | None  # seconds on the source's clock
     arrival: float | None = None  # `time.monotonic()`, if the source is live
     missed: int = 0
+    render: Callable[[], bytes] | None = None  # as in `Frame`
 
 
 class Timeline:
@@ -69,7 +70,7 @@ class Timeline:
         queue = _Lookahead(captures, lookahead)
         for capture in queue:
             time = self.place(capture.stamp, capture.arrival, queue.stamps_after(capture))
-            yield Frame(capture.data, time, capture.missed)
+            yield Frame(capture.data, time, capture.missed, capture.render)
 
     def interrupt(self) -> None:
         """The source starts anew, with a clock that has nothing to do with its last."""

@@ -18,12 +18,18 @@ from ..video import DEFAULT_FPS, VideoFormat
 from . import videodev2 as v4l2
 from .feed import Feed
 from .raw import frame_bytes
-from .source import InputOptions, InputWarning, NeedsConversion, warn
+from .source import (
+    GLANCE_SECONDS,
+    SILENCE_SECONDS,
+    InputOptions,
+    InputWarning,
+    NeedsConversion,
+    warn,
+)
+from .thinning import camera_rate
 from .timeline import Capture
 
 _BUFFERS = 4
-_SILENCE_SECONDS = 10  # beyond the frame period; a USB camera can take seconds to start
-_GLANCE_SECONDS = 0.25  # how soon a silent camera is let go when it is no longer wanted
 _CAPTURE = struct.pack("i", v4l2.CAPTURE)
 _PI_RECEIVERS = (b"unicam", b"rp1-cfe")
 _REMEDIES = {
@@ -43,6 +49,7 @@ _COMPRESSED = {b"MJPG": "mjpeg", b"JPEG": "mjpeg", b"H264": "h264"}
 
 class CameraSource(Feed):
     live = True
+    decodes = False  # whether it takes a compressed format
 
     def __init__(self, path: str, options: InputOptions) -> None:
         self.name = path
@@ -54,7 +61,7 @@ class CameraSource(Feed):
             raise self._explained(error) from None
         try:
             video = options.applied_to(self._choose_format(options))
-            self.format = replace(video, fps=self._choose_rate(options.fps)).checked(path)
+            self.format = replace(video, fps=self._choose_rate(options)).checked(path)
             self._frame_bytes = frame_bytes(
                 video.width, video.height, video.pixel_format, video.stride
             )
@@ -127,12 +134,13 @@ class CameraSource(Feed):
         name = wanted or next(iter(usable))
         if name not in usable:
             raise SettingsError(f"{self.name} has no {name}: choose from {', '.join(usable)}")
-        if usable[name] in _COMPRESSED:
+        if usable[name] in _COMPRESSED and not self.decodes:
             raise NeedsConversion(f"{self.name} sends {name}")
         return usable[name]
 
     def _choose_format(self, options: InputOptions) -> VideoFormat:
         code = self._choose_code(options.pixel_format)
+        layout = (_FORMATS | _COMPRESSED)[code]
         request = v4l2.Format(type=v4l2.CAPTURE)
         fcntl.ioctl(self._device, v4l2.G_FMT, request)
         size = options.size or (request.pix.width, request.pix.height)
@@ -140,18 +148,24 @@ class CameraSource(Feed):
         fcntl.ioctl(self._device, v4l2.S_FMT, request)
         given = request.pix
         if given.pixelformat != code or given.field not in (v4l2.FIELD_ANY, v4l2.FIELD_NONE):
-            raise InputError(
-                f"{self.name} gives no progressive {_FORMATS[code]}: use ffmpeg's pipe"
-            )
+            raise InputError(f"{self.name} gives no progressive {layout}: use ffmpeg's pipe")
         if options.size not in (None, (given.width, given.height)):
             self._warn("{}x{}".format(*size), f"{given.width}x{given.height}")
-        video = VideoFormat(given.width, given.height, pixel_format=_FORMATS[code])
+        video = VideoFormat(given.width, given.height, pixel_format=layout)
         video = replace(video, stride=given.bytesperline or None)
         if "rgb" in video.pixel_format or "bgr" in video.pixel_format:
             return video
         return replace(video, full_range=given.full_range, color_matrix=given.color_matrix)
 
-    def _choose_rate(self, wanted: Fraction | None) -> Fraction:
+    def _choose_rate(self, options: InputOptions) -> Fraction:
+        wanted, rate = options.fps, self._ask_for_rate(options.fps)
+        if (lower := camera_rate(rate, options.max_fps)) < rate:
+            return self._ask_for_rate(lower)
+        if wanted and abs(rate / wanted - 1) > 0.01:
+            self._warn(f"{float(wanted):g} frames a second", f"{float(rate):g}")
+        return rate
+
+    def _ask_for_rate(self, wanted: Fraction | None) -> Fraction:
         request = v4l2.StreamParameters(type=v4l2.CAPTURE)
         if wanted:
             request.seconds, request.frames = wanted.denominator, wanted.numerator
@@ -162,10 +176,7 @@ class CameraSource(Feed):
                 raise
         if not (request.frames and request.seconds):
             return wanted or DEFAULT_FPS
-        rate = Fraction(request.frames, request.seconds)
-        if wanted and abs(rate / wanted - 1) > 0.01:
-            self._warn(f"{float(wanted):g} frames a second", f"{float(rate):g}")
-        return rate
+        return Fraction(request.frames, request.seconds)
 
     def _warn(self, wanted: str, given: str) -> None:
         message = f"{self.name} does not offer {wanted}: it gives {given}"
@@ -186,12 +197,12 @@ class CameraSource(Feed):
         fcntl.ioctl(self._device, v4l2.STREAMON, _CAPTURE)
 
     def _captures(self) -> Iterator[Capture]:
-        patience = float(_SILENCE_SECONDS + 1 / self.format.fps)
+        patience = float(SILENCE_SECONDS + 1 / self.format.fps)
         deadline, sequence, restarted = time.monotonic() + patience, None, False
         while not self._interrupted:
             if time.monotonic() > deadline:
                 raise InputError(
-                    f"{self.name} has sent no whole frame for {_SILENCE_SECONDS} seconds"
+                    f"{self.name} has sent no whole frame for {SILENCE_SECONDS:g} seconds"
                 )
             try:
                 taken = self._take()
@@ -211,15 +222,16 @@ class CameraSource(Feed):
 
     def _take(self) -> tuple[Capture, int] | None:
         """The next frame and its number, unless it is spoilt or not there yet."""
-        if not select.select([self._device], [], [], _GLANCE_SECONDS)[0]:
+        if not select.select([self._device], [], [], GLANCE_SECONDS)[0]:
             return None
         buffer = v4l2.Buffer(type=v4l2.CAPTURE, memory=v4l2.MEMORY_MMAP)
         try:
             fcntl.ioctl(self._device, v4l2.DQBUF, buffer)
         except BlockingIOError:
             return None
-        data = self._buffers[buffer.index][: min(buffer.bytesused, self._frame_bytes)]
-        whole = len(data) == self._frame_bytes and not buffer.flags & v4l2.BUF_FLAG_ERROR
+        length = buffer.bytesused if self.decodes else self._frame_bytes
+        data = self._buffers[buffer.index][: min(buffer.bytesused, length)]
+        whole = 0 < len(data) == length and not buffer.flags & v4l2.BUF_FLAG_ERROR
         stamp = buffer.seconds + Fraction(buffer.microseconds, 1_000_000)
         taken = Capture(data, stamp, time.monotonic()), buffer.sequence
         fcntl.ioctl(self._device, v4l2.QBUF, buffer)

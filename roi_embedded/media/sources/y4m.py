@@ -70,6 +70,9 @@ class Y4mSource(Source):
                 return
             yield Frame(data, index / self.format.fps)
 
+    def interrupt(self) -> None:
+        self._file.interrupt()
+
     def close(self) -> None:
         self._file.close()
 
