@@ -2,7 +2,7 @@
 from libc.stdint cimport int64_t, uint32_t
 
 
-# roi_embedded/control/work_costs.py prices each by its name.
+# roi_embedded/budget/work_costs.py prices each by its name.
 cpdef enum Operation:
     OP_FRAME
     OP_SURVEY

@@ -3,8 +3,8 @@
 import itertools
 
 from roi_embedded import Encoder
-from roi_embedded.control.device_file import load_device
-from roi_embedded.control.governor.governor import spell_seconds
+from roi_embedded.battery.device_file import load_device
+from roi_embedded.battery.governor import spell_seconds
 from roi_embedded.power import EmulatedBattery
 from tests.support.video import luma_psnr, real_frames
 

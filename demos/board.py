@@ -15,8 +15,8 @@ from cross.bundle import build
 from cross.emulator import product_command
 from cross.host import CrossError
 from cross.targets import TARGETS
+from roi_embedded.battery.governor import spell_seconds
 from roi_embedded.cli.main import main
-from roi_embedded.control.governor.governor import spell_seconds
 from tests.support.agent import PATIENT, serving
 from tests.support.cli import saved, stats_of, y4m
 from tests.support.line import Line

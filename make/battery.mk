@@ -5,4 +5,4 @@ battery-demo: build
 
 # The built-in boards' models derive from this one. Measure it anew when the encoder changes.
 reference-device: build
-	$(BIN)/roi-embedded profile --name reference -o roi_embedded/control/reference_device.json
+	$(BIN)/roi-embedded profile --name reference -o roi_embedded/battery/reference_device.json

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from ._core.engine import Engine, FrameRequest
 from ._core.kernels.table import simd_names
-from .control.effort import Effort
-from .control.frame_clock import FrameClock
-from .control.ladder import names_in
-from .control.work_costs import OPERATIONS
+from .budget.controller import Effort
+from .budget.frame_clock import FrameClock
+from .budget.levels import names_in
+from .budget.work_costs import OPERATIONS
 from .errors import InputError, SettingsError
 from .frames import FrameReader, locks_a_buffer, qp_offset_map
 from .rate.control import RateControl

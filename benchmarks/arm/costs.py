@@ -6,7 +6,7 @@ import numpy as np
 
 from cross.probe.encodes import count_encodes
 from cross.targets import TARGETS
-from roi_embedded.control.work_costs import REFERENCE_COSTS, costs_for
+from roi_embedded.budget.work_costs import REFERENCE_COSTS, costs_for
 
 from ..core.measure import clips_of, print_header, print_row
 from ..core.work_model import fit_costs, random_settings

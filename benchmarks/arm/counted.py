@@ -2,7 +2,7 @@
 
 from cross.probe.encodes import Job
 from cross.targets import TARGETS
-from roi_embedded.control.ladder import TOOL_BITS, LevelTable, build_levels
+from roi_embedded.budget.levels import TOOL_BITS, LevelTable, build_levels
 
 from ..core import measure
 from ..core.measure import Clip

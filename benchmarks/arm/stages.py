@@ -6,7 +6,7 @@ from collections import Counter
 from cross.probe.encodes import count_encodes
 from cross.probe.symbols import Place
 from cross.targets import TARGETS
-from roi_embedded.control.ladder import FAST_LEVEL
+from roi_embedded.budget.levels import FAST_LEVEL
 
 from ..core.measure import clips_of, print_header, print_row
 from .counted import argument_parser, job_for, pinned

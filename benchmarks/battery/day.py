@@ -11,7 +11,7 @@ import av
 import numpy as np
 
 from roi_embedded import BatteryEmpty, Encoder, MotionTrigger
-from roi_embedded.control.device_file import load_device
+from roi_embedded.battery.device_file import load_device
 from roi_embedded.power import EmulatedBattery
 from tests.support.battery import RESERVE, amp_hours_for
 from tests.support.video import i420

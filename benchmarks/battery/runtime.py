@@ -5,7 +5,7 @@ import random
 import time
 from statistics import median
 
-from roi_embedded.control.governor import Governor
+from roi_embedded.battery.governor import Governor
 from tests.support.battery import StandInEncoder, seeded_discharge
 from tests.support.hats import STEPPED_GAUGES, stepped_discharge
 from tests.support.real_discharge import Outing

@@ -3,8 +3,8 @@
 from statistics import fmean, geometric_mean
 
 from roi_embedded import Encoder
-from roi_embedded.control.ladder import FAST_LEVEL, INTER_LEVELS, LevelTable, build_levels
-from roi_embedded.control.work_costs import costs_for
+from roi_embedded.budget.levels import FAST_LEVEL, INTER_LEVELS, LevelTable, build_levels
+from roi_embedded.budget.work_costs import costs_for
 
 from .measure import (
     Clip,

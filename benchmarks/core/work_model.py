@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from roi_embedded import Encoder
-from roi_embedded.control.work_costs import REFERENCE_COSTS, TICKS_PER_WORK
+from roi_embedded.budget.work_costs import REFERENCE_COSTS, TICKS_PER_WORK
 from roi_embedded.tools import TOOLS
 
 from .measure import Clip, argument_parser, clips_of

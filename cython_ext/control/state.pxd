@@ -71,7 +71,7 @@ cdef struct Sads:
     uint16_t parts[8]  # of each of the six
 
 
-# One way to trade picture for work. roi_embedded/control/ladder.py lists them.
+# One way to trade picture for work. roi_embedded/budget/levels.py lists them.
 cdef struct ComplexityLevel:
     int tools
     int cost  # of a look, against the fast level's

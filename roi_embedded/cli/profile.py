@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from .. import profiling
-from ..control.device import DeviceModel
-from ..control.device_file import device_text, save_device
+from ..battery.device import DeviceModel
+from ..battery.device_file import device_text, save_device
 from ..errors import SettingsError
 from ..media.sinks.files import check_outputs
 from ..media.sources.inputs import open_source

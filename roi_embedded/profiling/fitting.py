@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from operator import mul
 from statistics import fmean, median
 
-from ..control.device import BudgetCurve, DeviceModel, Effect, Point, RateFit, Rung, ToolGain
+from ..battery.device import BudgetCurve, DeviceModel, Effect, Point, RateFit, ToolGain, ToolSet
 from ..power.boards import PowerFigures
 from .coding_gain import upper_hull
 from .regression import dot, ridge
@@ -95,7 +95,9 @@ def fit_device(measured: Measurements, power: PowerFigures | None = None) -> Dev
             ToolGain(tool, after.psnr - before.psnr, after.seconds - before.seconds)
             for tool, (before, after) in zip(order, pairwise(chain), strict=True)
         ],
-        ladder=[Rung(order[:at], chain[at].psnr, chain[at].work, chain[at].seconds) for at in hull],
+        ladder=[
+            ToolSet(order[:at], chain[at].psnr, chain[at].work, chain[at].seconds) for at in hull
+        ],
         rates=[
             RateFit(
                 bits, base, effects, _curves([t for t in trials if t["bits"] == bits], outcomes)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from statistics import median
 
-from ..control.work_costs import REFERENCE_COSTS
+from ..budget.work_costs import REFERENCE_COSTS
 from ..errors import InputError
 from ..power.choose import open_gauge
 from ..power.wattmeter import Wattmeter

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypedDict
 
-from ..control.work_costs import REFERENCE_COSTS
+from ..budget.work_costs import REFERENCE_COSTS
 from ..encoder import Encoder
 from ..errors import BudgetWarning
 from ..settings import Settings

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..control.device import DeviceModel
+from ..battery.device import DeviceModel
 from . import charts
 from .layout import Card, Headline, page, table
 

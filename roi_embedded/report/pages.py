@@ -28,7 +28,7 @@ def write_run_page(run: Run, title: str, path: str) -> None:
 
 def write_report(source: str, path: str) -> None:
     """The page of a stats file or of a device model, whichever `source` holds."""
-    from ..control import device_file
+    from ..battery import device_file
 
     with closing(InputFile(source)) as file:
         start = file.peek(device_file.MAX_BYTES)

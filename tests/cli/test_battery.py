@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from roi_embedded.battery.device_file import load_device
 from roi_embedded.cli.main import main
-from roi_embedded.control.device_file import load_device
 from roi_embedded.tools import TOOLS
 from tests.support.video import decode_file, real_frames
 

@@ -7,7 +7,7 @@ import warnings
 import pytest
 
 from roi_embedded import BudgetWarning, Encoder
-from roi_embedded.control.work_budget import MAX_LOAN
+from roi_embedded.budget.bucket import MAX_LOAN
 from tests.support.encoding import check_against_ffmpeg, encode_all, stream_of, synthetic_frames
 from tests.support.video import decode, luma_psnr, real_frames
 

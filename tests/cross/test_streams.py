@@ -8,9 +8,9 @@ import pytest
 from cross.emulator import product_command
 from cross.probe.encodes import count_encodes
 from cross.targets import TARGETS
-from roi_embedded.control.arm_costs import TARGET_COSTS
-from roi_embedded.control.ladder import ALL_EFFORTS, TOOL_BITS, build_levels
-from roi_embedded.control.work_costs import REFERENCE_COSTS
+from roi_embedded.budget.arm_costs import TARGET_COSTS
+from roi_embedded.budget.levels import ALL_EFFORTS, TOOL_BITS, build_levels
+from roi_embedded.budget.work_costs import REFERENCE_COSTS
 from tests.cross.jobs import hard_jobs, on_this_machine
 from tests.support.arm import built, every_target
 from tests.support.cli import encode, saved, y4m
@@ -78,7 +78,7 @@ def test_the_hard_jobs_take_the_paths_that_they_are_named_for(monkeypatch):
 
     weighted = {name: size(name) for name in ("flicker", "fast flicker")}
     unweighted = ALL_EFFORTS & ~TOOL_BITS["weighted"]
-    monkeypatch.setattr("roi_embedded.control.effort.ALL_EFFORTS", unweighted)
+    monkeypatch.setattr("roi_embedded.budget.controller.ALL_EFFORTS", unweighted)
     assert [name for name in weighted if size(name) == weighted[name]] == []
 
 

@@ -12,7 +12,7 @@ import pytest
 
 from cross.emulator import product_command
 from demos.board import demo
-from roi_embedded.control.device_file import load_device
+from roi_embedded.battery.device_file import load_device
 from tests.support.agent import PATIENT, serving
 from tests.support.arm import built
 from tests.support.cli import QUICK, encode, run, saved, started, stats_of, times_of, wait_until

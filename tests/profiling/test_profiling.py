@@ -6,7 +6,7 @@ from statistics import fmean
 import pytest
 
 from roi_embedded import Encoder, profiling
-from roi_embedded.control.device_file import device_from_json, device_text
+from roi_embedded.battery.device_file import device_from_json, device_text
 from roi_embedded.tools import TOOLS
 from tests.support.video import decode, luma_psnr, real_frames
 
@@ -49,7 +49,7 @@ def test_the_model_predicts_settings_that_it_was_not_fitted_on(monkeypatch):
 
 def test_the_boards_path_needs_no_numpy():
     program = (
-        "import sys, roi_embedded.profiling as p, roi_embedded.control.governor\n"
+        "import sys, roi_embedded.profiling as p, roi_embedded.battery.governor\n"
         "assert len(set(p.schedule.built_in_clip(3).frames)) == 3\n"
         "print(*{'numpy', 'av', 'matplotlib'} & set(sys.modules))"
     )

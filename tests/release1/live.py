@@ -9,7 +9,7 @@ import sys
 
 import pytest
 
-from roi_embedded.control.device_file import load_device
+from roi_embedded.battery.device_file import load_device
 from tests.release1 import sessions
 from tests.support.agent import serving
 from tests.support.cli import PATIENCE_SECONDS, stats_of

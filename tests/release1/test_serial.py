@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import pytest
 
-from roi_embedded.control.device_file import load_device
+from roi_embedded.battery.device_file import load_device
 from roi_embedded.link.client.remote_agent import RemoteAgent
 from roi_embedded.link.protocol.messages import Kind, fields_of, opened
 from roi_embedded.link.protocol.video import FrameUnpacker

@@ -4,7 +4,7 @@ import json
 
 from board.installer import read_manifest
 from roi_embedded import Encoder
-from roi_embedded.control.device_file import device_to_json, load_device
+from roi_embedded.battery.device_file import device_to_json, load_device
 from tests.release1.sessions import DATA_FOLDER, FRAMES, HEIGHT, WIDTH, picture
 from tests.support.cli import encode, run, stats_of
 from tests.support.video import decode, decode_file

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from roi_embedded import Encoder
-from roi_embedded.control.device_file import load_device, save_device
+from roi_embedded.battery.device_file import load_device, save_device
 from roi_embedded.media.sinks.outputs import open_sink
 from roi_embedded.media.sinks.sink import AccessUnit
 from roi_embedded.media.video import VideoFormat

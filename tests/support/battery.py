@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Callable
 from itertools import count, pairwise
 
-from roi_embedded.control.device import BudgetCurve, DeviceModel, Effect, Point, RateFit, Rung
-from roi_embedded.control.governor import Governor
+from roi_embedded.battery.device import BudgetCurve, DeviceModel, Effect, Point, RateFit, ToolSet
+from roi_embedded.battery.governor import Governor
 from roi_embedded.errors import BatteryEmpty
 from roi_embedded.power import EmulatedBattery, PowerFigures
 from roi_embedded.power.cell import MEAN_VOLTS, energy_of_charge
@@ -47,7 +47,7 @@ DEVICE = DeviceModel(
     operation_nanoseconds={},
     gains=[],
     ladder=[
-        Rung(list(TOOLS)[:n], math.log(work), work, work * 40e-9) for n, work in _RUNGS.items()
+        ToolSet(list(TOOLS)[:n], math.log(work), work, work * 40e-9) for n, work in _RUNGS.items()
     ],
     rates=[RateFit(60, _point(1000), _EFFECTS, [_CURVE])],
     pairs={},

@@ -6,7 +6,7 @@ import warnings
 from statistics import fmean
 
 from roi_embedded import Encoder
-from roi_embedded.control.device_file import load_device
+from roi_embedded.battery.device_file import load_device
 from roi_embedded.power import EmulatedBattery, PowerFigures
 from tests.support.battery import FPS, MACROBLOCKS, RESERVE, amp_hours_for, record
 from tests.support.video import decode, luma_psnr

@@ -6,7 +6,7 @@ from dataclasses import astuple
 from numbers import Integral, Real
 from typing import Any
 
-from ...control.device_file import device_to_json, load_device
+from ...battery.device_file import device_to_json, load_device
 from ...errors import SettingsError
 from ...power.boards import BOARDS, DEFAULT_BOARD
 from ...power.choose import is_emulated, open_gauge

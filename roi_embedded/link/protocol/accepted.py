@@ -63,6 +63,6 @@ def _device(given: Any) -> object:
         return given
     if not isinstance(given, dict):
         raise SettingsError(f"a device must be a model, or one of {', '.join(BOARDS)}")
-    from ...control.device_file import device_from_json
+    from ...battery.device_file import device_from_json
 
     return device_from_json(given, "from the host")

@@ -6,7 +6,7 @@ import warnings
 from .._core.engine import Engine
 from ..errors import BudgetWarning
 from ..settings import Settings
-from .work_budget import WorkBudget
+from .bucket import WorkBudget
 
 STARVED_FRAMES = 3  # in a row: one may be a stall of the machine
 FAST_WORK = 700  # of a macroblock in a moving picture, where the frame's own is not known

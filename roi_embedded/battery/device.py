@@ -80,7 +80,7 @@ class ToolGain:
 
 
 @dataclass(frozen=True)
-class Rung:
+class ToolSet:
     """A set of tools on the convex hull of PSNR over time."""
 
     tools: list[str]
@@ -105,7 +105,7 @@ class DeviceModel:
     repeat_work: float  # of a dropped frame
     operation_nanoseconds: dict[str, float]
     gains: list[ToolGain]
-    ladder: list[Rung]
+    ladder: list[ToolSet]
     rates: list[RateFit]
     pairs: dict[str, Effect]  # what "one+other" do together, beyond their own effects
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from roi_embedded import Encoder
-from roi_embedded.control.device_file import (
+from roi_embedded.battery.device_file import (
     MAX_BYTES,
     device_from_json,
     device_text,

@@ -8,21 +8,21 @@ import math
 import warnings
 from typing import NamedTuple
 
-from ...errors import BatteryEmpty, BudgetWarning
-from ...power.boards import DEFAULT_BOARD
-from ...power.choose import is_emulated, open_gauge
-from ...power.gauge import Reading
-from ...result import FrameStats
-from ...settings import Settings
-from ..device_file import load_device
-from .activity import Activity
+from ..errors import BatteryEmpty, BudgetWarning
+from ..power.boards import DEFAULT_BOARD
+from ..power.choose import is_emulated, open_gauge
+from ..power.gauge import Reading
+from ..result import FrameStats
+from ..settings import Settings
 from .allowance import Goal, Loads, allowed_load, longest_left, seconds_until
-from .battery_clock import BatteryClock
-from .battery_watch import BatteryWatch
+from .clock import BatteryClock
+from .device_file import load_device
 from .drain import DrainEstimate, Guess
+from .events import Activity
 from .frame_costs import FrameCosts
 from .purse import MODEST, Purse
 from .tool_steps import ToolSteps
+from .watch import BatteryWatch
 
 # These are shares of the runtime, so that 30 seconds and three weeks are governed alike.
 REVIEW_SHARE = 1 / 400

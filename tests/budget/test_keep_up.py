@@ -4,7 +4,7 @@ import pytest
 
 from roi_embedded import Encoder
 from roi_embedded import encoder as encoder_module
-from roi_embedded.control.keep_up import BUSY_SHARE, KeepUp
+from roi_embedded.budget.keep_up import BUSY_SHARE, KeepUp
 from tests.support.encoding import check_against_ffmpeg, encode_all
 from tests.support.video import real_frames
 

@@ -1,9 +1,9 @@
 """Each frame's work, from a budget in work or in seconds, with the loans that key frames take."""
 
 from .._core.engine import Engine, FrameRequest
-from .frame_pacer import FramePacer
-from .frame_time import Pace
-from .ladder import WHOLE_LEVEL
+from .frame_rate import FramePacer
+from .levels import WHOLE_LEVEL
+from .speed import Pace
 
 # A key frame borrows this many frames' budgets: few where the P frames are short of work, and more
 # for each level that they stand above the whole one. Chosen by PSNR in x264 ultrafast's time.

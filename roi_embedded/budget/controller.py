@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING
 
 from .._core.engine import Engine, FrameRequest
 from .._core.kernels.table import simd_names
+from ..battery.frame_costs import MAX_GAP_SECONDS
 from ..result import FrameStats
 from ..settings import Settings
-from .entropy_choice import EntropyChoice
-from .frame_pacer import MAX_GAP_SECONDS, FramePacer
+from .bucket import WorkBudget
+from .entropy_coder import EntropyChoice
+from .frame_rate import FramePacer
 from .keep_up import KeepUp
-from .ladder import ALL_EFFORTS, FAST_LEVEL, INTER_LEVELS, TOOL_BITS, build_levels, mask_of
+from .levels import ALL_EFFORTS, FAST_LEVEL, INTER_LEVELS, TOOL_BITS, build_levels, mask_of
 from .shortage import Shortage
-from .work_budget import WorkBudget
 from .work_costs import costs_for
 
 if TYPE_CHECKING:
-    from .governor import Governor
+    from ..battery.governor import Governor
 
 
 class Effort:
@@ -40,7 +41,7 @@ class Effort:
         elif self._governor:
             self._governor.reconfigure(settings)
         else:
-            from .governor import Governor
+            from ..battery.governor import Governor
 
             self._governor = Governor(settings)
         if settings.has_budget:

@@ -3,7 +3,7 @@
 import math
 
 # Events are taken to fill this share of the time, and that counts as much as this share of the
-# runtime seen. These were chosen on the days of tests/control/governor/test_events.py.
+# runtime seen. These were chosen on the days of tests/battery/test_events.py.
 USUAL_SHARE = 0.1
 USUAL_WEIGHT = 0.25
 # Besides, charge is kept for one event of this share of the runtime, which may come last of all.

@@ -8,7 +8,7 @@ from statistics import fmean
 import pytest
 
 from roi_embedded import BatteryEmpty, Encoder
-from roi_embedded.control.device_file import load_device
+from roi_embedded.battery.device_file import load_device
 from tests.support.battery import RESERVE, write_supply
 from tests.support.real_discharge import Outing
 from tests.support.video import decode, luma_psnr, real_frames

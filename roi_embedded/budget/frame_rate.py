@@ -3,10 +3,9 @@
 import math
 
 from .._core.engine import Engine
-from .ladder import WHOLE, WHOLE_LEVEL
+from .levels import WHOLE, WHOLE_LEVEL
 
 AVERAGING_SECONDS = 0.5
-MAX_GAP_SECONDS = 2.0  # however short a battery is, a frame is coded this often
 MEMORY_FRAMES = 8
 SLACK = 0.85  # the frame rate rises again once frames would take under this share of their budget
 BITS_SHARE = 0.5  # of a fast frame's work, that goes with its bits

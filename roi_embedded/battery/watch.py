@@ -6,9 +6,9 @@ from collections import deque
 from collections.abc import Callable
 from statistics import median
 
-from ...errors import BudgetWarning
-from ...power.cell import charge_of_energy, energy_of_charge
-from ...power.gauge import Gauge, Reading
+from ..errors import BudgetWarning
+from ..power.cell import charge_of_energy, energy_of_charge
+from ..power.gauge import Gauge, Reading
 from .drain import DrainEstimate, Guess
 from .steps import WIDEST_STEP, Steps
 

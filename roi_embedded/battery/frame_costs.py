@@ -2,15 +2,15 @@
 
 import math
 
-from ...result import FrameStats
-from ...settings import MAX_FPS, Settings
-from ..device import DeviceModel
-from ..frame_pacer import MAX_GAP_SECONDS
+from ..result import FrameStats
+from ..settings import MAX_FPS, Settings
+from .device import DeviceModel
 
 # A recording must keep up with its camera, and leave the camera and the output some time.
 REAL_TIME_SHARE = 0.9
 # A whole picture takes about this share of what the model's cheapest tools take with no budget.
 CHEAPEST_SHARE = 0.8
+MAX_GAP_SECONDS = 2.0  # however short a battery is, a frame is coded this often
 MEMORY_FRAMES = 30
 PERIOD_FRAMES = 8  # over which the frame rate is averaged
 MAX_SLOWING = 4  # an interval of more periods than this is a gap, and no new frame rate yet

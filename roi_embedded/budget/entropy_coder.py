@@ -7,7 +7,7 @@ levels has little else left to shed.
 import math
 
 from ..settings import Settings
-from .ladder import FAST_LEVEL, WHOLE_LEVEL
+from .levels import FAST_LEVEL, WHOLE_LEVEL
 
 # Shares of the frames since the last key frame, chosen by PSNR in x264 ultrafast's time.
 STARVED_SHARE = 0.3  # under the level before the whole one, at which CABAC goes

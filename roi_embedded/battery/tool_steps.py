@@ -1,7 +1,7 @@
 """With no runtime to plan for, gives up tools as the charge falls, by the device's ladder."""
 
-from ...settings import Settings
-from ..device import DeviceModel
+from ..settings import Settings
+from .device import DeviceModel
 
 # Tools go one rung after another from this charge down to the reserve.
 ALL_TOOLS_CHARGE = 0.6

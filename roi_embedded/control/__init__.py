@@ -1,1 +1,0 @@
-"""The loops that turn time, bitrate and battery into a plan for each frame."""
