@@ -3,12 +3,16 @@ import itertools
 import signal
 import subprocess
 import sys
+import threading
 import time
 from fractions import Fraction
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from roi_embedded.errors import InputError
+from roi_embedded.media.sources import rpicam, sensor_modes
 from roi_embedded.media.sources.inputs import open_source
 from roi_embedded.media.sources.rpicam import RpicamSource
 from roi_embedded.media.sources.source import InputOptions
@@ -22,7 +26,7 @@ from tests.support.cli import (
     stats_of,
     wait_until,
 )
-from tests.support.fake_rpicam_vid import picture
+from tests.support.fake_rpicam_vid import Board, listing, picture, selected_mode
 from tests.support.rpicam import FakeRpicam
 
 SMALL = InputOptions(size=(128, 64), fps=Fraction(50))
@@ -63,6 +67,80 @@ def test_padding_is_found_and_removed(board, alignment, size):
         assert frame.data == picture(frame.data[0], *size, stride=size[0])
 
 
+VGA, HD, FULL_HD = (640, 480), (1280, 720), (1920, 1080)
+
+
+@pytest.mark.parametrize("old", [False, True])
+@pytest.mark.parametrize(
+    ("sensor", "size", "fps", "right"),
+    [
+        ("ov5647", VGA, 30, "640:480:10"),
+        ("ov5647", HD, 30, "1296:972:10"),
+        ("ov5647", FULL_HD, 30, "1296:972:10"),
+        ("imx219", VGA, 30, "1640:1232:10"),
+        ("imx219", HD, 15, "1640:1232:10"),
+        ("imx219", FULL_HD, 15, "3280:2464:10"),
+        ("imx219", VGA, 45, "1920:1080:10"),
+        ("imx708", VGA, 30, "2304:1296:10"),
+        ("imx708", HD, 10, "2304:1296:10"),
+        ("imx708", HD, 120, "1536:864:10"),
+        ("imx477", HD, 30, "2028:1520:12"),
+        ("imx477", HD, 50, "2028:1080:12"),
+        ("imx296", VGA, 60, "1456:1088:10"),
+    ],
+)
+def test_the_smallest_mode_with_the_widest_view_is_chosen(old, sensor, size, fps, right):
+    text = listing(Board("", cameras=["imx477", sensor, "imx219"], old=old))
+    option = sensor_modes.best_mode(sensor_modes.listed_modes(text, 1), size, fps).option
+    assert option == selected_mode(SimpleNamespace(mode=option, framerate=fps), sensor) == right
+
+
+@pytest.mark.parametrize("crop", ["(0, 0)/0x0", "(65535, 65535)/65535x65535"])
+def test_a_list_without_usable_crops_leaves_the_choice_to_the_program(crop):
+    text = listing(Board("")).replace("(0, 0)/1456x1088", crop)
+    assert sensor_modes.best_mode(sensor_modes.listed_modes(text, 0), VGA, 30) is None
+
+
+@pytest.mark.parametrize(
+    ("name", "fps", "right", "warning"),
+    [
+        ("rpicam:", 30, "1640:1232:10", ""),
+        ("rpicam:1", 30, "2304:1296:10", ""),
+        ("rpicam:?mode=640:480:8", 30, "640:480:8", ""),
+        ("rpicam:", 100, "640:480:10", "sees 39% of its full width"),
+        ("rpicam:", 300, "640:480:10", ""),
+    ],
+)
+def test_the_camera_runs_in_that_mode_or_the_users(board, tmp_path, name, fps, right, warning):
+    camera = board(cameras=["imx219", "imx708"])
+    flags = ("--size", "128x96", "--fps", fps, "--frames", 1, *QUICK)
+    messages = encode(name, tmp_path / "out.h264", *flags)
+    assert [run[1] for run in camera.runs] == [right]
+    assert warning in messages if warning else "warning" not in messages
+
+
+def test_the_first_frame_may_take_as_long_as_those_that_are_discarded(board, monkeypatch):
+    monkeypatch.setattr(rpicam, "SILENCE_SECONDS", 0.7)
+    board(discarded=8)
+    assert len(taken(2, InputOptions(size=(128, 64), fps=Fraction(8)))) == 2
+
+
+def test_another_thread_can_end_the_wait_for_the_first_frame(board):
+    board(discarded=8)
+    with RpicamSource("rpicam:", InputOptions(fps=Fraction(1, 3600))) as source:
+        threading.Timer(0.2, source.interrupt).start()
+        with pytest.raises(InputError, match="rpicam-vid"):
+            list(source)
+
+
+@pytest.mark.parametrize(("max_fps", "asked"), [("10", "10"), ("0.4", "1.2"), ("50", "30")])
+def test_max_fps_is_asked_of_the_camera(board, tmp_path, max_fps, asked):
+    camera = board()
+    encode("rpicam:", tmp_path / "out.h264", "--size", "64x64", "--max-fps", max_fps, "--frames", 1)
+    (arguments,) = camera.runs
+    assert arguments[arguments.index("--framerate") + 1] == asked
+
+
 def test_frames_lost_to_a_slow_pipe_are_counted_and_timed(board):
     board()
     with RpicamSource("rpicam:", InputOptions(size=(1280, 720), fps=Fraction(50))) as source:
@@ -101,7 +179,7 @@ def test_a_crash_restarts_the_program_and_half_a_frame_is_left_out(board, tmp_pa
 
 
 def test_the_camera_runs_only_while_frames_are_taken(board):
-    camera = board(cameras=2)
+    camera = board(cameras=["imx296"] * 2)
     with open_source("rpicam:1?rotation=180&hflip", SMALL) as source:
         assert (source.live, source.format.full_range, camera.runs) == (True, True, [])
         next(iter(source))

@@ -21,7 +21,7 @@ class FakeRpicam:
 
     @property
     def runs(self):
-        """The process id and the arguments of each run so far."""
+        """The process id, the sensor mode and the arguments of each run so far."""
         lines = self._log.read_text().splitlines() if self._log.exists() else []
         return [json.loads(line) for line in lines]
 

@@ -12,15 +12,19 @@ import re
 import select
 import shutil
 import subprocess
+import threading
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 from urllib.parse import unquote
 
 from ...errors import InputError, SettingsError
-from ..video import VideoFormat
+from ..video import DEFAULT_FPS, VideoFormat
+from . import sensor_modes
 from .feed import Feed
-from .source import Frame, InputOptions
+from .source import GLANCE_SECONDS, SILENCE_SECONDS, Frame, InputOptions, warn
+from .thinning import camera_rate
 from .timeline import Capture, Timeline
 
 SCHEME = "rpicam:"
@@ -29,7 +33,9 @@ PROGRAM = "rpicam-vid"
 _DEFAULT_SIZE = (640, 480)  # the program's own
 _LEAST_SIDE = 64  # libcamera would enlarge a smaller picture
 _ROW_ALIGNMENTS = (2, 16, 32, 64, 128, 256)  # boards so far have 64 or 128
-_SILENCE_SECONDS = 10  # beyond a frame's time
+# libcamera discards up to 8 frames while the exposure settles, and the next must be read out.
+_STARTUP_FRAMES = 10
+_MOST_LISTING_BYTES = 1 << 16
 _EXIT_SECONDS = 0.3
 _PIPE_BYTES = 1 << 20  # the most that Linux allows by default; fewer reads wake us less often
 _LOG_BYTES = 2048
@@ -43,6 +49,8 @@ _OUR_OPTIONS = {
     "camera", "circular", "codec", "flush", "framerate", "frames", "height", "initial", "keypress",
     "metadata", "nopreview", "output", "save-pts", "segment", "signal", "split", "timeout", "width",
 }  # fmt: skip
+_CHOOSING_A_MODE = {"--mode", "--no-raw", "--config"}
+_listed: dict[tuple[str, ...], list[sensor_modes.Mode]] = {}  # asking configures every mode in turn
 
 
 def installed() -> bool:
@@ -87,7 +95,9 @@ class RpicamSource(Feed):
             raise SettingsError(f"{name} needs a --size of {_LEAST_SIDE}x{_LEAST_SIDE} or more")
         # With `--codec yuv420` the program asks for sYCC at every size.
         video = VideoFormat(*size, full_range=True, color_matrix="bt601")
-        self.format = options.applied_to(video).checked(name)
+        fps = camera_rate(options.fps or DEFAULT_FPS, options.max_fps)
+        self.format = replace(options.applied_to(video), fps=fps).checked(name)
+        self._interrupted = threading.Event()
         self._program: _Program | None = None
 
     def frames(self, timeline: Timeline) -> Iterator[Frame]:
@@ -105,10 +115,10 @@ class RpicamSource(Feed):
         from ..._core.pixels.convert import Converter
 
         video = self.format
-        patience = float(_SILENCE_SECONDS + 1 / video.fps)
-        program = self._program = _Program(self._command(), patience)
+        program = self._start(self._command(), float(_STARTUP_FRAMES / video.fps))
         program.skip(_STAMPS_HEADER)
         stride = self._find_stride(program)
+        program.patience = float(SILENCE_SECONDS + 1 / video.fps)
         unpadder = Converter(video.width, video.height, "yuv420p", stride, "auto", None, False)
         while True:
             data = program.read(stride * video.height * 3 // 2)
@@ -120,6 +130,7 @@ class RpicamSource(Feed):
             yield Capture(tight, Fraction(microseconds, 1_000_000), arrival)
 
     def interrupt(self) -> None:
+        self._interrupted.set()
         if self._program:
             self._program.terminate()
 
@@ -133,8 +144,37 @@ class RpicamSource(Feed):
             PROGRAM, "--timeout", "0", "--nopreview", "--codec", "yuv420",
             "--width", str(video.width), "--height", str(video.height),
             "--framerate", f"{float(video.fps):g}",
-            "--flush", "--save-pts", "/dev/stdout", "--output", "-", *self._arguments,
+            "--flush", "--save-pts", "/dev/stdout", "--output", "-",
+            *self._mode_arguments(), *self._arguments,
         ]  # fmt: skip
+
+    def _start(self, command: list[str], more_seconds: float = 0) -> "_Program":
+        self._program = _Program(command, SILENCE_SECONDS + more_seconds, self._interrupted)
+        return self._program
+
+    def _mode_arguments(self) -> list[str]:
+        if any(argument.partition("=")[0] in _CHOOSING_A_MODE for argument in self._arguments):
+            return []
+        modes, size, fps = self._modes(), self.format.even_size, float(self.format.fps)
+        if not (mode := sensor_modes.best_mode(modes, size, fps)):
+            return []
+        if (share := sensor_modes.share_of_view(mode, modes, size)) < 1:
+            warn(
+                f"{self.name} sees {share:.0%} of its full width at {fps:g} frames a second: "
+                "a lower --fps gives the whole view"
+            )
+        return ["--mode", mode.option]
+
+    def _modes(self) -> list[sensor_modes.Mode]:
+        """None, if they cannot be had. Starting the camera then tells the cause."""
+        camera = self._arguments[:2] if self._arguments[:1] == ["--camera"] else []
+        hdr = [argument for argument in self._arguments if argument.partition("=")[0] == "--hdr"]
+        command = (shutil.which(PROGRAM) or PROGRAM, "--list-cameras", *camera, *hdr)
+        if not _listed.get(command):
+            with contextlib.closing(self._start(list(command))) as program:
+                listing = program.read_all(_MOST_LISTING_BYTES).decode(errors="replace")
+            _listed[command] = sensor_modes.listed_modes(listing, int(camera[1]) if camera else 0)
+        return _listed[command]
 
     def _find_stride(self, program: "_Program") -> int:
         width, height = self.format.width, self.format.height
@@ -152,8 +192,10 @@ class RpicamSource(Feed):
 class _Program:
     """The running program. A read waits for all that it asks for, or raises the cause."""
 
-    def __init__(self, command: list[str], patience: float) -> None:
-        self._patience = patience
+    def __init__(self, command: list[str], patience: float, interrupted: threading.Event) -> None:
+        if interrupted.is_set():
+            raise InputError(f"{PROGRAM} was stopped")
+        self.patience, self._interrupted = patience, interrupted
         self._ahead = bytearray()
         self._log = b""
         try:
@@ -186,6 +228,11 @@ class _Program:
         del self._ahead[:count]
         return data
 
+    def read_all(self, most: int) -> bytes:
+        with contextlib.suppress(InputError):
+            self.peek(0, most)
+        return bytes(self._ahead)
+
     def skip(self, text: bytes) -> None:
         if self.peek(0, 1) == text[:1] and self.peek(0, len(text)) == text:
             self.read(len(text))
@@ -210,9 +257,11 @@ class _Program:
                 self._process.kill()
 
     def _receive(self, most: int) -> None:
-        deadline = time.monotonic() + self._patience
+        deadline = time.monotonic() + self.patience
         while (wait := deadline - time.monotonic()) > 0:
-            for pipe in select.select(self._pipes, [], [], wait)[0]:
+            if self._interrupted.is_set():
+                raise self._failure("was stopped")
+            for pipe in select.select(self._pipes, [], [], min(wait, GLANCE_SECONDS))[0]:
                 if pipe != self._video:
                     self._read_log(pipe)
                 elif data := os.read(pipe, most):
@@ -220,7 +269,7 @@ class _Program:
                     return
                 else:
                     raise self._failure("has ended")
-        raise self._failure(f"has sent no frame for {_SILENCE_SECONDS} seconds")
+        raise self._failure(f"has sent no frame for {self.patience:.0f} seconds")
 
     def _read_log(self, pipe: int) -> None:
         if text := os.read(pipe, _PIPE_BYTES):
