@@ -11,7 +11,7 @@ from setuptools import Extension, find_packages, setup
 CORE = Path("cython_ext")
 CORE_PACKAGE = "roi_embedded._core"
 KERNELS = CORE / "kernels"
-HOT_LAYERS = ("h264", "analyse", "control", "loop")
+HOT_LAYERS = ("h264", "analyse", "preanalysis", "control", "loss", "loop")
 GENERATED = Path("build/cython")
 
 COMPILE_FLAGS = ["-g0", "-Wall", "-fno-strict-aliasing", "-fno-wrapv", "-fvisibility=hidden"]

@@ -3,7 +3,7 @@ from typing import Any
 
 from _typeshed import ReadableBuffer
 
-from .control.importance import Ranker
+from .loss.importance import Ranker
 
 class FrameRequest:
     keyframe: bool

@@ -6,9 +6,8 @@ from libc.string cimport memcpy
 
 from .analyse.source cimport attach_source, copy_planes, i420_planes
 from .analyse.tools cimport CABAC
-from .control.importance cimport Ranker
-from .control.ladder cimport level_for
-from .control.planning cimport allocate_policy, survey_frame
+from .control.complexity cimport level_for
+from .control.planning cimport allocate_policy, preanalyse_frame
 from .control.state cimport (
     MAX_LEVELS, ComplexityLevel, LevelTable, Policy, Request, is_plain_repeat,
 )
@@ -20,6 +19,7 @@ from .intmath cimport clamp
 from .kernels.table cimport Planes, select_kernels
 from .loop.band cimport Band, allocate_bands
 from .loop.frames cimport code_frame
+from .loss.importance cimport Ranker
 from .memory cimport Arena, Borrowed
 from .meter cimport OPERATION_COUNT, OP_PREDICT, OP_SLICE, OP_VISIT, TICKS_PER_WORK, unlimited
 from .threads cimport stop_threads
@@ -92,10 +92,10 @@ cdef class Engine:
         select_kernels(&self.frame.kernels, simd)
         allocate_picture(&self.spare, self.arena, columns, rows)
         self.policy = allocate_policy(self.arena, self.frame, self.threads)
-        self.policy.whole_columns, self.policy.whole_rows = width // 16, height // 16
+        self.policy.found.whole_columns, self.policy.found.whole_rows = width // 16, height // 16
         self.bands = allocate_bands(self.arena, self.policy)
         self.ranker = Ranker()
-        self.ranker.attach(self.arena, self.policy.ledgers, self.threads)
+        self.ranker.attach(self.arena, self.policy.budgets, self.threads)
 
     def __dealloc__(self):
         if self.policy:
@@ -142,10 +142,10 @@ cdef class Engine:
             with nogil:
                 if not self.policy.request.drop:
                     attach_source(
-                        self.frame, self.policy.source_rows, &planes, self.width, self.height,
-                        &self.spare.planes)
-                survey_frame(self.policy)
-            activity = 0 if self.policy.repeats else self.policy.scene.activity
+                        self.frame, self.policy.found.source_rows, &planes, self.width,
+                        self.height, &self.spare.planes)
+                preanalyse_frame(self.policy)
+            activity = 0 if self.policy.repeats else self.policy.activity
             plan_bits(asked, self.frame.keyframe, activity)
             self.take_bits(asked)
             with nogil:
@@ -194,10 +194,10 @@ cdef class Engine:
         self.tools = self.tools & ~CABAC | (CABAC if self.frame.cabac else 0)
         self.skipped = self.qp_sum = 0
         for band in range(self.threads):
-            self.skipped += policy.ledgers[band].skipped
-            self.qp_sum += policy.ledgers[band].qp_sum
-            raised += policy.ledgers[band].rate.raised
-            load += policy.ledgers[band].rate.load
+            self.skipped += policy.budgets[band].skipped
+            self.qp_sum += policy.budgets[band].qp_sum
+            raised += policy.budgets[band].rate.raised
+            load += policy.budgets[band].rate.load
         self.qp_raised, self.helper_ns = 16 * raised // load, policy.helper_ns
         self.floor = policy.floor_ticks // TICKS_PER_WORK + 1
         self.demand = policy.demand_ticks // TICKS_PER_WORK
@@ -260,10 +260,10 @@ cdef class Engine:
         cdef int index
         qp, bits, work, weights = [], [], [], []
         for index in range(self.frame.count):
-            qp.append(self.policy.sites[index].qp)
-            bits.append(self.policy.sites[index].bits * is_coded)
-            work.append(self.policy.sites[index].ticks // TICKS_PER_WORK * is_coded)
-            weights.append(self.policy.sites[index].weight)
+            qp.append(self.policy.states[index].qp)
+            bits.append(self.policy.states[index].bits * is_coded)
+            work.append(self.policy.states[index].ticks // TICKS_PER_WORK * is_coded)
+            weights.append(self.policy.states[index].weight)
         return qp, bits, work, weights
 
     def motion_field(self):
@@ -281,7 +281,7 @@ cdef class Engine:
                 if mb.references[part] > 0:
                     vector.x, vector.y = vector.x // 2, vector.y // 2
                 entry[2 * part], entry[2 * part + 1] = vector.x, vector.y
-                residual += self.policy.sites[index].settled[part]
+                residual += self.policy.found.changes[index].accepted[part]
             entry[8], entry[9] = min(residual, 0x7FFF), is_intra(mb)
             memcpy(position + index * sizeof(entry), entry, sizeof(entry))
         return field

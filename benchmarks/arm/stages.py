@@ -17,7 +17,8 @@ REST = "loop, control and copies"
 STAGES = {
     "entropy coding": r"h264/(ca|slices|arith)|x264: .*(cavlc|cabac|coeff_l|nal_|bitstream)",
     "deblocking": r"h264/deblock|table: (luma|chroma|filter_edge)|x264: .*deblock",
-    "survey and plan": r"^control/|sad_parts|x264: .*(slicetype|lowres|lookahead|frame_cost)",
+    "pre-analysis and plan": r"^(preanalysis|control|loss)/|sad_parts"
+    r"|x264: .*(slicetype|lowres|lookahead|frame_cost)",
     "interpolation": r"interpolate|table: filter_|x264: .*(hpel|frame_filter)",
     "motion search": r"analyse/(motion|partitions)|table: sa[dt]|x264: .*(me_|_sa|_mv|subpel|ref_)",
     "prediction": r"h264/inter|table: (average|predict_c|weight)|x264: .*(mc_|get_ref|pixel_avg)",

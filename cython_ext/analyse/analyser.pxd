@@ -36,7 +36,7 @@ cdef struct Analyser:
     int64_t stage_end  # the plan's limit for the stage under way
     MvRange mv_range
     Vector found_mv  # by the last search, whichever mode won
-    int leap_credit  # how well looking far has paid of late
+    int wide_credit  # how well wide searches have paid of late
     const Planes *source_rows
     uint8_t *source  # a block
     uint8_t *sought  # the source as it would look in the reference, before weighted prediction

@@ -23,22 +23,11 @@ from .tools cimport (
     DECIMATE, EXHAUSTIVE, INTRA4X4, INTRA8X8, INTRA_TRIAL, MULTIREF, PART8X8, QUARTERPEL, RDO,
     REFINE_MV, SATD,
 )
-from .trials cimport (
-    CHROMA_WORTH, ONE_BIT, UNTRIED, keep_if_better, measure_error, measure_errors,
-    skipped_neighbours,
+from .trials cimport UNTRIED, keep_if_better, measure_error, measure_errors, skipped_neighbours
+from .tuning cimport (
+    BLOCK_INTRA_ODDS, CHROMA_WORTH, EXHAUSTIVE_RUNNER_UP, INTRA_ODDS, POOR_SAD_BITS, POOR_SATD_BITS,
+    RUNNER_UP, SKIP_BITS,
 )
-
-cdef enum:
-    # All chosen by BD-rate against work.
-    SKIP_BITS = 12  # for each neighbour that is not skipped, in sixteenths
-    # Search costs, as bits at lambda, from which intra is tried.
-    POOR_SATD_BITS = 100 * ONE_BIT
-    POOR_SAD_BITS = 70 * ONE_BIT
-    INTRA_ODDS = 32  # the most deviation, in sixteenths of the search cost, at which intra can win
-    BLOCK_INTRA_ODDS = 56
-    # The search cost, in 64ths of the best, up to which a motion is precoded too.
-    RUNNER_UP = 72
-    EXHAUSTIVE_RUNNER_UP = 84
 
 
 cdef inline void load_source(Analyser *self) noexcept nogil:

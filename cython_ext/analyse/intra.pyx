@@ -15,21 +15,14 @@ from .residual cimport clear_residual
 from .separate_dc cimport precode_chroma, precode_intra16x16
 from .tools cimport EXHAUSTIVE, INTRA4X4, INTRA8X8, RDO, SATD
 from .trials cimport ONE_BIT, UNTRIED, keep_if_better, measure_error
+from .tuning cimport (
+    BLOCKS_BOUND, BLOCKS_ODDS, DETAIL_BITS, INTRA_IN_P_BITS, PLAIN_INTRA_BITS, PLAIN_ODDS,
+    RDO_BLOCKS_BOUND, WHOLE_ODDS, WHOLE_TYPE_BITS,
+)
 
 cdef enum:
     HAS_CORNER = HAS_LEFT | HAS_TOP | HAS_TOP_LEFT
     PLANE_MODE = 3
-    WHOLE_TYPE_BITS = 4 * ONE_BIT
-    INTRA_IN_P_BITS = 4 * ONE_BIT
-
-    # Search costs in sixteenths of the rival's, chosen by BD-rate against work.
-    WHOLE_ODDS = 18  # up to which 16x16 is precoded
-    PLAIN_ODDS = 16  # up to which it is taken without a trial of the rival,
-    PLAIN_INTRA_BITS = 4 * ONE_BIT  # with this much against it
-    BLOCKS_ODDS = 28  # up to which its cost leaves smaller blocks a chance
-    BOUND = 17  # at which smaller blocks give up
-    RDO_BOUND = 20
-    DETAIL_BITS = 80 * ONE_BIT  # a search cost, as bits at lambda
 
 # The neighbours that each mode needs.
 cdef int[4] LUMA_NEEDS = [HAS_TOP, HAS_LEFT, 0, HAS_CORNER]
@@ -124,7 +117,7 @@ cdef int try_blocks(Analyser *self, Kind kind, int available, int rival) noexcep
         return UNTRIED
     start_trial(self, kind)
     clear_residual(self.trial.coded.luma)
-    cdef int bound = rival * (RDO_BOUND if self.plan.tools & RDO else BOUND) // 16
+    cdef int bound = rival * (RDO_BLOCKS_BOUND if self.plan.tools & RDO else BLOCKS_BOUND) // 16
     cdef int cost = precode_intra_blocks(self, self.trial, available, bound)
     if cost != UNTRIED:
         finish_trial(self, available)

@@ -14,12 +14,8 @@ from ..meter cimport OP_INTRA_4X4, OP_INTRA_8X8, charge
 from .analyser cimport sad_of_bits
 from .levels cimport choose_levels
 from .residual cimport FIRST_RISKY_QP, affords_levels, choose_quantizers
-from .trials cimport ONE_BIT, UNTRIED
-
-cdef enum:
-    PREDICTED_MODE_BITS = ONE_BIT
-    OTHER_MODE_BITS = 4 * ONE_BIT
-    CODED_BLOCK_BITS = ONE_BIT // 2
+from .trials cimport UNTRIED
+from .tuning cimport CODED_BLOCK_BITS, OTHER_MODE_BITS, PREDICTED_MODE_BITS
 
 
 cdef int precode_intra_blocks(

@@ -5,12 +5,7 @@ from ..h264.quantizers cimport QSTEP
 from ..h264.scans cimport Category
 from ..kernels.table cimport Quantizer
 from .analyser cimport Analyser
-
-
-cdef enum:
-    # Sixteenths of a bit for a squared step. 119 would match the mode decision's lambda. Later
-    # frames inherit what a level repairs, and this much more gave the best BD-rate.
-    DISTORTION_VALUE = 167
+from .tuning cimport DISTORTION_VALUE
 
 
 cdef void update_prices(Analyser *self, const uint8_t *contexts) noexcept nogil

@@ -12,9 +12,9 @@ from ..meter cimport OP_PRICE_LEVEL, charge
 from .analyser cimport LevelPrices
 from .tools cimport DECIMATE, RDOQ
 from .trials cimport ONE_BIT
+from .tuning cimport TYPICAL_LEVEL_BITS
 
 cdef enum:
-    TYPICAL_LEVEL_BITS = 6 * ONE_BIT
     MAX_WEIGHED_LEVEL = 100  # these two keep the sums within 32 bits
     MAX_WORTH = 1 << 23
     LARGE_LEVEL = 15  # from here on, a level is kept as it is

@@ -17,20 +17,15 @@ from ..kernels.table cimport BLOCK_BYTES, BLOCK_CHROMA, SIZE_16X16, CompareBetwe
 from ..meter cimport OP_FINE_SAD, OP_PREDICT, OP_SAD, OP_SATD, OP_SEARCH, charge
 from .analyser cimport has_share, sad_of_bits
 from .tools cimport EXHAUSTIVE, FINE_SEARCH, HALFPEL, QUARTERPEL, SATD
+from .tuning cimport (
+    FAIR_MATCH_BITS, MAX_WIDE_CREDIT, MAX_WIDE_SEARCHES, POOR_MATCH_BITS, WIDE_SEARCH_PRICE,
+    WIDE_SEARCH_REWARD,
+)
 
 cdef enum:
     MAX_DIAMOND_STEPS = 16
     WIDEST_RING = 32  # pixels
-    MAX_LEAPS = 4
-    # A poor match earns a unit of credit, and a leap earns the reward times the share of the cost
-    # that it saved. Chosen by PSNR against work, in fast motion at 1080p and in foreman.
-    LEAP_PRICE = 12
-    LEAP_REWARD = 600
-    MAX_LEAP_CREDIT = 1024
     NO_COST = 1 << 28
-    # Search costs, as bits at lambda; chosen by BD-rate against work.
-    FAIR_MATCH_BITS = 200 * 16  # over this, four more candidates are tried
-    POOR_MATCH_BITS = 150 * 16  # a match that costs less is seldom beaten from afar
 
 # What comparing each size of partition costs, in the meter's units.
 cdef int[7] COMPARE_UNITS = [5, 3, 3, 2, 2, 2, 1]
@@ -158,18 +153,21 @@ cdef inline bint try_rings(Walk *walk) noexcept nogil:
     return walk.cost < cost
 
 
-cdef Vector leap(Walk *walk, Vector guess) noexcept nogil:
+cdef Vector search_widely(Walk *walk, Vector guess) noexcept nogil:
     """From ring to ring. Where that has not paid of late, only one poor match in a few tries."""
     cdef Analyser *self = walk.analyser
-    cdef int cost = walk.cost, leaps = 0
-    self.leap_credit += 1
-    if self.leap_credit < LEAP_PRICE and not self.plan.tools & EXHAUSTIVE:
+    cdef int cost = walk.cost, searches = 0
+    self.wide_credit += 1
+    if self.wide_credit < WIDE_SEARCH_PRICE and not self.plan.tools & EXHAUSTIVE:
         return guess
-    while leaps < MAX_LEAPS and walk.cost > sad_of_bits(self, POOR_MATCH_BITS) and try_rings(walk):
-        guess, leaps = descend(walk), leaps + 1
-    self.leap_credit = clamp(
-        self.leap_credit - LEAP_PRICE + (cost - walk.cost) * LEAP_REWARD // cost,
-        0, MAX_LEAP_CREDIT)
+    while (
+        searches < MAX_WIDE_SEARCHES and walk.cost > sad_of_bits(self, POOR_MATCH_BITS)
+        and try_rings(walk)
+    ):
+        guess, searches = descend(walk), searches + 1
+    self.wide_credit = clamp(
+        self.wide_credit - WIDE_SEARCH_PRICE + (cost - walk.cost) * WIDE_SEARCH_REWARD // cost,
+        0, MAX_WIDE_CREDIT)
     return guess
 
 
@@ -272,7 +270,7 @@ cdef void search_whole(Analyser *self, Search *search, int reference) noexcept n
         try_four(&walk, near.top.mvs[12], near.top_right.mvs[12], given[2], Vector(0, 0))
     guess = descend(&walk)
     if walk.cost > sad_of_bits(self, POOR_MATCH_BITS):
-        guess = leap(&walk, guess)
+        guess = search_widely(&walk, guess)
     search_fractions(&walk, search, guess)
     if not reference:
         self.found_mv = search.mv

@@ -10,18 +10,10 @@ from ..kernels.table cimport SIZE_4X4, SIZE_4X8, SIZE_8X4, SIZE_8X8, SIZE_8X16, 
 from .analyser cimport has_share, sad_of_bits
 from .motion cimport mvd_bits, reference_bits, search_partition, search_whole
 from .tools cimport EXHAUSTIVE, MULTIREF, PART8X8, PARTITION_REFERENCES, SUB8X8
-from .trials cimport ONE_BIT
-
-cdef enum:
-    HALVES_BITS = 2 * ONE_BIT  # over those of a whole macroblock's type
-    QUARTERS_BITS = 5 * ONE_BIT
-    SPLIT_PART_BITS = 3 * ONE_BIT
-
-    # Search costs, as bits at lambda; chosen by BD-rate against work.
-    OLDER_MATCH_BITS = 40 * ONE_BIT  # under this, the second reference seldom pays
-    GOOD_MATCH_BITS = 60 * ONE_BIT  # under this, splitting seldom pays
-    SLACK_BITS = 12 * ONE_BIT  # how far quarters may lose before halves are not tried either
-    EXHAUSTIVE_SLACK_BITS = 30 * ONE_BIT
+from .tuning cimport (
+    EXHAUSTIVE_SLACK_BITS, GOOD_MATCH_BITS, HALVES_BITS, OLDER_MATCH_BITS, QUARTERS_BITS,
+    SLACK_BITS, SPLIT_PART_BITS,
+)
 
 
 cdef int search_motions(Analyser *self, const Search *found, Motion *motions) noexcept nogil:

@@ -3,12 +3,7 @@ from libc.stdint cimport int64_t
 
 from ..h264.macroblock cimport Vector
 from ..h264.quantizers cimport QSTEP
-
-
-cdef enum:
-    # The usual lambda, 0.85 * 2 ** ((QP - 12) / 3), is this many 256ths of the squared step.
-    SSD_LAMBDA = 34
-    SAD_LAMBDA = 94  # its root, in 256ths of the step
+from .tuning cimport SAD_LAMBDA, SSD_LAMBDA
 
 
 cdef struct Plan:

@@ -9,12 +9,7 @@ from ..meter cimport OP_RECONSTRUCT, OP_TRANSFORM, charge
 from .analyser cimport has_share
 from .levels cimport choose_levels
 from .tools cimport BOTH_TRANSFORMS, DECIMATE, RDO, TRANSFORM8X8
-
-cdef enum:
-    # All chosen by BD-rate against work.
-    NEGLIGIBLE_ERROR = 20  # in sixteenths of the squared step
-    PART_BITS_8X8 = 24  # what a coded part costs besides its levels, in sixteenths
-    PART_BITS_4X4 = 56
+from .tuning cimport NEGLIGIBLE_ERROR, PART_BITS_4X4, PART_BITS_8X8
 
 
 cdef uint64_t choose_quad(

@@ -16,14 +16,10 @@ from .residual cimport (
     FIRST_RISKY_QP, affords_levels, choose_quad, choose_quantizers, clear_residual,
     coded_blocks_of_quad, quad_fits,
 )
+from .tuning cimport CHROMA_AC_BITS, LUMA_AC_BITS, NEGLIGIBLE_CHROMA_ERROR
 
 cdef enum:
     MAX_LEVEL = 2063  # the most that CAVLC can carry below High profile (9.2.2.1)
-
-    # All chosen by BD-rate against work.
-    NEGLIGIBLE_CHROMA_ERROR = 12  # in sixteenths of the squared step
-    CHROMA_AC_BITS = 48  # the flags that any AC level brings with it, in sixteenths
-    LUMA_AC_BITS = 96
 
 
 cdef inline uint64_t quantize_ac(

@@ -4,14 +4,12 @@ from libc.stdint cimport int32_t, uint8_t
 from ..h264.macroblock cimport SKIP
 from ..meter cimport OP_TRIAL, charge
 from .analyser cimport Analyser, Trial, cost_of_bits
+from .tuning cimport CHROMA_WORTH, RESIDUAL_BITS, TYPE_BITS
 
 
 cdef enum:
     ONE_BIT = 16
-    TYPE_BITS = 2 * ONE_BIT
-    RESIDUAL_BITS = 2 * ONE_BIT
     UNTRIED = 0x7FFFFFFF
-    CHROMA_WORTH = 24  # of a squared error, in sixteenths of luma's: it goes with CHROMA_QP_OFFSET
 
 
 cdef inline int measure_errors(

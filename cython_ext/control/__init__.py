@@ -1,1 +1,1 @@
-"""Policy: the survey, shares of work and bits, QP, and packet importance."""
+"""The policy: each macroblock's QP, complexity level and share of the work."""

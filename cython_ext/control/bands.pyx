@@ -1,7 +1,7 @@
 """Splits the frame into a band of rows for each thread."""
 from libc.stdint cimport int64_t
 
-from .state cimport Ledger
+from .state cimport ThreadBudget
 
 
 cdef void balance_bands(Policy *policy) noexcept nogil:
@@ -9,12 +9,12 @@ cdef void balance_bands(Policy *policy) noexcept nogil:
 
     Work is counted and not timed, so the borders, and with them the bytes, are reproducible.
     """
-    cdef Ledger *ledgers = policy.ledgers
+    cdef ThreadBudget *budgets = policy.budgets
     cdef int count = policy.bands
     cdef int64_t total = 0, done = 0
     cdef int row = 0
     cdef int band, index
-    ledgers[count - 1].end = policy.frame.count
+    budgets[count - 1].end = policy.frame.count
     if count == 1:
         return
     for index in range(policy.frame.count):
@@ -27,11 +27,11 @@ cdef void balance_bands(Policy *policy) noexcept nogil:
                 break
             if (done + row_ticks(policy, row) // 2) * count >= total * (band + 1):
                 break
-        ledgers[band].end = ledgers[band + 1].first = row * policy.frame.columns
+        budgets[band].end = budgets[band + 1].first = row * policy.frame.columns
 
 
 cdef inline int expected_ticks(const Policy *policy, int index) noexcept nogil:
-    return 1 if policy.frame.keyframe else policy.sites[index].ticks + 16 * 20
+    return 1 if policy.frame.keyframe else policy.states[index].ticks + 16 * 20
 
 
 cdef int64_t row_ticks(const Policy *policy, int row) noexcept nogil:

@@ -7,14 +7,12 @@ from libc.stdint cimport int64_t
 
 from ..h264.quantizers cimport MAX_QP, QSTEP
 from ..intmath cimport clamp
-from .state cimport BitPlan, Policy, Request, Site
+from .state cimport BitPlan, MacroblockState, Policy, Request
+from .tuning cimport HEADER_SAD, MIN_QP_SHIFT, STEERING_PRIOR
 
 
 cdef enum:
-    MIN_QP_SHIFT = -6
     MAX_QP_SHIFT = 36
-    PRIOR_PART = 8  # the expected K counts for this part of the frame
-    CHEAPEST_LOOK = 64  # a SAD that stands for TMN8's C, the bits of a macroblock's header
 
 
 cdef inline int64_t after_shift(int64_t bits, int shift) noexcept nogil:
@@ -22,8 +20,8 @@ cdef inline int64_t after_shift(int64_t bits, int shift) noexcept nogil:
     return bits * QSTEP[<int>MAX_QP_SHIFT - shift] // QSTEP[<int>MAX_QP_SHIFT]
 
 
-cdef inline int load_of(const Site *site) noexcept nogil:
-    return (site.change + CHEAPEST_LOOK) * QSTEP[<int>MAX_QP - site.qp] >> 8
+cdef inline int load_of(const MacroblockState *state) noexcept nogil:
+    return (state.residual + HEADER_SAD) * QSTEP[<int>MAX_QP - state.qp] >> 8
 
 
 cdef inline void share_bits(Policy *policy) noexcept nogil:
@@ -33,25 +31,25 @@ cdef inline void share_bits(Policy *policy) noexcept nogil:
     cdef BitPlan *plan
     cdef int band
     for band in range(policy.bands):
-        total += policy.ledgers[band].rate.load + 1
+        total += policy.budgets[band].rate.load + 1
     for band in range(policy.bands):
-        plan = &policy.ledgers[band].rate
+        plan = &policy.budgets[band].rate
         # Some go by area: a flat band has next to no load, but its colour takes bits.
         part = 992 * (plan.load + 1) // total + 32 * (
-            policy.ledgers[band].end - policy.ledgers[band].first) // policy.frame.count
+            policy.budgets[band].end - policy.budgets[band].first) // policy.frame.count
         plan.expected = request.expected_bits * part >> 10
         plan.least = request.least_bits * part >> 10
         plan.most, plan.limit = request.most_bits * part >> 10, request.limit_bits * part >> 10
 
 
 cdef inline void steer_qp(BitPlan *plan) noexcept nogil:
-    cdef int64_t prior = plan.load // PRIOR_PART + 1
+    cdef int64_t prior = plan.load // STEERING_PRIOR + 1
     cdef int64_t left = max(plan.load - plan.load_done, <int64_t>0)
     cdef int shift = plan.qp_shift
     plan.explained += (plan.spent - plan.spent_explained) * QSTEP[<int>MAX_QP_SHIFT] // (
         QSTEP[<int>MAX_QP_SHIFT - shift])
     plan.spent_explained = plan.spent
-    cdef int64_t rest = (plan.explained + plan.expected // PRIOR_PART) * (
+    cdef int64_t rest = (plan.explained + plan.expected // STEERING_PRIOR) * (
         256 * left // (plan.load_done + prior)) >> 8
     if not shift and plan.least <= plan.spent + rest <= plan.most:
         return

@@ -1,4 +1,4 @@
-"""A frame's policy, in order: survey it, plan it, and learn from it once it is coded."""
+"""A frame's policy, in order: pre-analyse it, plan it, and learn from it once it is coded."""
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memset
 
@@ -6,53 +6,46 @@ from ..analyse.tools cimport DEBLOCK, MULTIREF, WEIGHTED
 from ..h264.frame cimport MAX_REFERENCES, PredWeight, is_unweighted
 from ..h264.quantizers cimport QSTEP
 from ..intmath cimport log2_quarters
-from ..kernels.table cimport Planes
 from ..meter cimport OP_FRAME, OP_SAD, OP_SURVEY, TICKS_PER_WORK, charge, unlimited
+from ..preanalysis.changes cimport measure_changes, measure_detail
+from ..preanalysis.findings cimport UNITY
+from ..preanalysis.light cimport choose_pred_weights, fit_light, is_scene_cut
+from ..preanalysis.noise cimport measure_noise
+from ..preanalysis.samples cimport SAMPLE_SAD_UNITS, allocate_preanalysis, follow_motion
 from ..threads cimport Job, run_in_parallel, thread_nanoseconds
 from .bands cimport balance_bands
-from .bits cimport CHEAPEST_LOOK, share_bits
-from .demand cimport hold_all_sites, plan_inter_sites, plan_intra_sites
-from .ladder cimport level_for
-from .light cimport choose_pred_weights, fit_light, is_scene_cut
-from .noise cimport measure_noise
-from .probes cimport PROBE_SAD_UNITS, follow_motion, place_probes
-from .qp cimport finest_offset, lifetime_offset, set_lifetime_offsets
+from .bits cimport share_bits
+from .complexity cimport level_for
+from .demand cimport hold_macroblocks, plan_inter_macroblocks, plan_intra_macroblocks
+from .qp cimport finest_offset, propagation_offset, set_propagation_offsets
 from .reserves cimport reserve_floor
-from .state cimport ORDINARY_WEIGHT, TYPICAL, BitPlan, Ledger, Request, Sads, Site, WorkPlan
-from .survey cimport survey_changes, survey_detail
-
-cdef enum:
-    FIRST_DECAY = 65536 // 16
-    FIRST_OFFSET = -4  # of QP, assumed for the first frame's activity: its QP is not known yet
-    FIRST_WORK = 600
-    SETTLED_ACTIVITY = 24  # what the settled SAD counts for in a frame's activity, in 256ths
-    FAVOURED_WEIGHT = 32  # over the mean, in 64ths of an octave
-    CUSHION_PART = 64  # of the spare work
-    WEIGHTING_WORK = 250  # for each macroblock: with less, weighted prediction leaves too little
+from .state cimport ORDINARY_WEIGHT, BitPlan, MacroblockState, Request, ThreadBudget, WorkPlan
+from .tuning cimport (
+    ACCEPTED_ACTIVITY, CUSHION_DIVISOR, FIRST_OFFSET, FIRST_TURNOVER, FIRST_WORK, HEADER_SAD,
+    ROI_WEIGHT, WEIGHTING_WORK,
+)
 
 
 cdef Policy *allocate_policy(Arena arena, Frame *frame, int bands) except NULL:
     cdef Policy *policy = <Policy *>arena.take(sizeof(Policy))
     cdef int index
     policy.frame, policy.bands = frame, bands
-    policy.ledgers = <Ledger *>arena.take(bands * sizeof(Ledger))
-    policy.sites = <Site *>arena.take(frame.count * sizeof(Site))
-    policy.sads = <Sads *>arena.take(frame.count * sizeof(Sads))
-    policy.source_rows = <Planes *>arena.take(frame.rows * sizeof(Planes))
-    policy.inter_levels.appetite = policy.intra_levels.appetite = TYPICAL
+    policy.budgets = <ThreadBudget *>arena.take(bands * sizeof(ThreadBudget))
+    policy.states = <MacroblockState *>arena.take(frame.count * sizeof(MacroblockState))
+    policy.inter_levels.cost_correction = policy.intra_levels.cost_correction = UNITY
     for index in range(frame.count):
-        policy.sites[index].weight, policy.sites[index].decay = ORDINARY_WEIGHT, FIRST_DECAY
-        policy.sites[index].usual_work = FIRST_WORK
-    place_probes(policy, arena)
+        policy.states[index].weight, policy.states[index].turnover = ORDINARY_WEIGHT, FIRST_TURNOVER
+        policy.states[index].usual_work = FIRST_WORK
+    allocate_preanalysis(&policy.found, arena, frame)
     return policy
 
 
-cdef void survey_frame(Policy *policy) noexcept nogil:
+cdef void preanalyse_frame(Policy *policy) noexcept nogil:
     """Settles the frame's type, and leaves its activity for rate control."""
     cdef Frame *frame = policy.frame
     cdef const Request *request = &policy.request
-    cdef const int *cost = policy.ledgers.at.meter.costs
-    open_ledgers(policy)
+    cdef const int *cost = policy.budgets.at.meter.costs
+    open_budgets(policy)
     frame.keyframe, frame.weighted, policy.tools = request.keyframe, False, request.tools
     policy.repeats, policy.can_copy = request.drop, False
     if not policy.repeats:
@@ -65,34 +58,44 @@ cdef void survey_frame(Policy *policy) noexcept nogil:
     if policy.repeats:
         return
     take_region_weights(policy)
-    in_each_band(policy, <Job>survey_changes)
+    in_each_band(policy, <Job>measure_band_changes)
     if frame.keyframe or request.lowest_level or request.ticks > reserve_floor(policy) + (
-        <int64_t>policy.scene.probe_count * PROBE_SAD_UNITS * cost[<int>OP_SAD]
+        <int64_t>policy.found.sample_count * SAMPLE_SAD_UNITS * cost[<int>OP_SAD]
     ):
-        probe_scene(policy)
+        sample_scene(policy)
     if frame.keyframe:
         policy.request.refresh_start = policy.request.refresh_end = 0
-        in_each_band(policy, <Job>survey_detail)
-    policy.scene.activity = intra_activity(policy) if frame.keyframe else inter_activity(policy)
+        in_each_band(policy, <Job>measure_band_detail)
+    policy.activity = intra_activity(policy) if frame.keyframe else inter_activity(policy)
 
 
-cdef void open_ledgers(Policy *policy) noexcept nogil:
-    cdef Ledger *ledger
+cdef void open_budgets(Policy *policy) noexcept nogil:
+    cdef ThreadBudget *budget
     cdef int band
     policy.helper_ns = policy.changed = policy.postponed = policy.demand_ticks = 0
     policy.is_exact = not policy.request.nanoseconds
     for band in range(policy.bands):
-        ledger = &policy.ledgers[band]
-        memset(ledger.at.meter.counts, 0, sizeof(ledger.at.meter.counts))
-        memset(&ledger.work, 0, sizeof(WorkPlan))
-        memset(&ledger.rate, 0, sizeof(BitPlan))
-        ledger.at.meter.spent = ledger.qp_sum = ledger.skipped = ledger.slice_count = 0
-    charge(&policy.ledgers.at.meter, OP_FRAME, 1)
+        budget = &policy.budgets[band]
+        memset(budget.at.meter.counts, 0, sizeof(budget.at.meter.counts))
+        memset(&budget.work, 0, sizeof(WorkPlan))
+        memset(&budget.rate, 0, sizeof(BitPlan))
+        budget.at.meter.spent = budget.qp_sum = budget.skipped = budget.slice_count = 0
+    charge(&policy.budgets.at.meter, OP_FRAME, 1)
 
 
 cdef inline void in_each_band(Policy *policy, Job job) noexcept nogil:
     policy.helper_ns += run_in_parallel(
-        &policy.threads, job, policy.ledgers, sizeof(Ledger), policy.bands)
+        &policy.threads, job, policy.budgets, sizeof(ThreadBudget), policy.bands)
+
+
+cdef void measure_band_changes(ThreadBudget *budget) noexcept nogil:
+    budget.sums = measure_changes(&budget.policy.found, budget.first, budget.end)
+    charge(&budget.at.meter, OP_SURVEY, budget.end - budget.first)
+
+
+cdef void measure_band_detail(ThreadBudget *budget) noexcept nogil:
+    measure_detail(&budget.policy.found, budget.first, budget.end, budget.scratch)
+    charge(&budget.at.meter, OP_SURVEY, budget.end - budget.first)
 
 
 cdef void take_region_weights(Policy *policy) noexcept nogil:
@@ -102,27 +105,27 @@ cdef void take_region_weights(Policy *policy) noexcept nogil:
     if not (weights or policy.has_weights):
         return
     for index in range(count):
-        policy.sites[index].weight = max(weights[index], 1) if weights else ORDINARY_WEIGHT
-        total += log2_quarters(policy.sites[index].weight)
+        policy.states[index].weight = max(weights[index], 1) if weights else ORDINARY_WEIGHT
+        total += log2_quarters(policy.states[index].weight)
     policy.has_weights, policy.mean_log_weight = weights != NULL, 16 * total // count
     for index in range(count):
-        policy.sites[index].favoured = (
-            16 * log2_quarters(policy.sites[index].weight)
-            > policy.mean_log_weight + FAVOURED_WEIGHT)
+        policy.states[index].in_roi = (
+            16 * log2_quarters(policy.states[index].weight)
+            > policy.mean_log_weight + ROI_WEIGHT)
 
 
-cdef void probe_scene(Policy *policy) noexcept nogil:
+cdef void sample_scene(Policy *policy) noexcept nogil:
     cdef Frame *frame = policy.frame
     cdef PredWeight weight
     if policy.coded_frames:
-        weight = fit_light(policy)
-        follow_motion(policy, weight)
-        frame.keyframe |= is_scene_cut(policy)
+        weight = fit_light(&policy.found)
+        follow_motion(&policy.found, weight)
+        frame.keyframe |= is_scene_cut(&policy.found, policy.request.may_cut)
         frame.weighted = (
             not is_unweighted(weight) and affords_pred_weights(policy)
-            and choose_pred_weights(policy, weight))
+            and choose_pred_weights(&policy.found, weight))
     if not frame.weighted:
-        measure_noise(policy)
+        measure_noise(&policy.found, policy.coded_frames)
 
 
 cdef bint affords_pred_weights(Policy *policy) noexcept nogil:
@@ -138,21 +141,20 @@ cdef int64_t inter_activity(const Policy *policy) noexcept nogil:
     cdef int64_t total = 0
     cdef int band
     for band in range(policy.bands):
-        total += policy.ledgers[band].change * policy.scene.unexplained
-        total += policy.ledgers[band].settled * SETTLED_ACTIVITY
-    return total // TYPICAL + 16 * policy.frame.count
+        total += policy.budgets[band].sums.gained * policy.found.unexplained
+        total += policy.budgets[band].sums.accepted * ACCEPTED_ACTIVITY
+    return total // UNITY + 16 * policy.frame.count
 
 
 cdef int64_t intra_activity(Policy *policy) noexcept nogil:
     """Detail counts for more where it will get a finer QP."""
     cdef int64_t total = 0
-    cdef const Site *site
-    cdef int index
-    set_lifetime_offsets(policy)
+    cdef int index, offset
+    set_propagation_offsets(policy)
     policy.finest_offset = finest_offset(policy) if policy.coded_frames else FIRST_OFFSET
     for index in range(policy.frame.count):
-        site = &policy.sites[index]
-        total += (site.change + CHEAPEST_LOOK) * QSTEP[4 - lifetime_offset(policy, site) * 4 // 5]
+        offset = propagation_offset(policy, index)
+        total += (policy.found.changes[index].gained + HEADER_SAD) * QSTEP[4 - offset * 4 // 5]
     return total // QSTEP[4]
 
 
@@ -163,14 +165,14 @@ cdef void plan_frame(Policy *policy) noexcept nogil:
     cdef int64_t ticks = request.keyframe_ticks if frame.keyframe else request.ticks
     cdef int64_t spare = ticks - reserve_floor(policy)
     policy.levels = &policy.intra_levels if frame.keyframe else &policy.inter_levels
-    set_lifetime_offsets(policy)
+    set_propagation_offsets(policy)
     policy.finest_offset = finest_offset(policy)
     if policy.repeats:
-        hold_all_sites(policy)
+        hold_macroblocks(policy)
     elif frame.keyframe:
-        plan_intra_sites(policy)
+        plan_intra_macroblocks(policy)
     else:
-        plan_inter_sites(policy, spare - policy.bands * cushion_of(policy, spare))
+        plan_inter_macroblocks(policy, spare - policy.bands * cushion_of(policy, spare))
     cdef int tools = policy.tools & level_for(policy, policy.level, policy.has_weights).tools
     frame.deblock = (tools & DEBLOCK) != 0 and not policy.repeats
     frame.reference_count = policy.kept_references if tools & MULTIREF and not frame.weighted else 1
@@ -183,7 +185,7 @@ cdef void plan_frame(Policy *policy) noexcept nogil:
 cdef inline int cushion_of(const Policy *policy, int64_t spare) noexcept nogil:
     if policy.frame.keyframe or spare <= 0:
         return 0
-    return min(spare // (CUSHION_PART * policy.bands), 1 << 28) + (
+    return min(spare // (CUSHION_DIVISOR * policy.bands), 1 << 28) + (
         policy.reserves.margin if policy.is_exact else 0)
 
 
@@ -193,29 +195,29 @@ cdef void share_work(Policy *policy, int64_t spare) noexcept nogil:
     cdef WorkPlan *work
     cdef int band
     for band in range(policy.bands):
-        work = &policy.ledgers[band].work
+        work = &policy.budgets[band].work
         demand += work.demand_left[0] + work.demand_left[1] + 1
     for band in range(policy.bands):
-        work = &policy.ledgers[band].work
-        work.cushion, work.budget = cushion_of(policy, spare), unlimited()
+        work = &policy.budgets[band].work
+        work.cushion, work.end = cushion_of(policy, spare), unlimited()
         if spare < unlimited():
-            work.budget = policy.ledgers[band].at.meter.spent + work.reserved + (
+            work.end = policy.budgets[band].at.meter.spent + work.reserved + (
                 spare * (4096 * (work.demand_left[0] + work.demand_left[1] + 1) // demand) >> 12)
 
 
 cdef void share_time(Policy *policy, int64_t nanoseconds) noexcept nogil:
     """Splits the time that planning has left among the bands, as their work is split."""
     cdef int64_t ticks = 1
-    cdef Ledger *ledger
+    cdef ThreadBudget *budget
     cdef int band
-    policy.ledgers.work.started_ns = thread_nanoseconds()
-    nanoseconds -= policy.ledgers.work.started_ns - policy.request.started_ns + policy.helper_ns
+    policy.budgets.work.started_ns = thread_nanoseconds()
+    nanoseconds -= policy.budgets.work.started_ns - policy.request.started_ns + policy.helper_ns
     for band in range(policy.bands):
-        ticks += max(policy.ledgers[band].work.budget - policy.ledgers[band].at.meter.spent, 0)
+        ticks += max(policy.budgets[band].work.end - policy.budgets[band].at.meter.spent, 0)
     for band in range(policy.bands):
-        ledger = &policy.ledgers[band]
-        ledger.work.nanoseconds = max(nanoseconds, <int64_t>1024) * (
-            1024 * (ledger.work.budget - ledger.at.meter.spent) // ticks) >> 10
+        budget = &policy.budgets[band]
+        budget.work.nanoseconds = max(nanoseconds, <int64_t>1024) * (
+            1024 * (budget.work.end - budget.at.meter.spent) // ticks) >> 10
 
 
 cdef bint review_frame(Policy *policy) noexcept nogil:
@@ -227,11 +229,11 @@ cdef bint review_frame(Policy *policy) noexcept nogil:
         return False
     policy.coded_frames += 1
     for band in range(policy.bands):
-        demand += policy.ledgers[band].work.demand_done
-        taken += policy.ledgers[band].work.fast_work_done
-        policy.postponed += policy.ledgers[band].work.refusals
-    taken = min(max(TYPICAL * taken // demand, <int64_t>TYPICAL // 4), <int64_t>4 * TYPICAL)
-    policy.levels.appetite += (taken - policy.levels.appetite) // 2
+        demand += policy.budgets[band].work.demand_done
+        taken += policy.budgets[band].work.fast_work_done
+        policy.postponed += policy.budgets[band].work.refusals
+    taken = min(max(UNITY * taken // demand, <int64_t>UNITY // 4), <int64_t>4 * UNITY)
+    policy.levels.cost_correction += (taken - policy.levels.cost_correction) // 2
     if not policy.frame.keyframe and policy.tools & MULTIREF and (
         level_for(policy, policy.level + 1, policy.has_weights).tools & MULTIREF
     ):

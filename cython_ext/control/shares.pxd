@@ -5,106 +5,100 @@ from ..analyse.plan cimport Plan
 from ..h264.quantizers cimport QSTEP
 from ..intmath cimport magnitude
 from ..meter cimport TICKS_PER_WORK, unlimited
+from ..preanalysis.findings cimport UNITY, Change
 from .bits cimport load_of
 from .clock cimport check_clock
+from .complexity cimport highest_level, level_for, lowest_level, ticks_for
 from .history cimport wants_refining
-from .ladder cimport highest_level, level_for, lowest_level, ticks_for
 from .reserves cimport copy_ticks
-from .state cimport TYPICAL, ComplexityLevel, Ledger, Policy, Site, WorkPlan, is_refreshed
+from .state cimport ComplexityLevel, MacroblockState, Policy, ThreadBudget, WorkPlan, is_refreshed
+from .tuning cimport (
+    ACCEPTED_ERROR_SHIFT, CERTAIN_ERROR, CORRECTION_PRIOR, LEAST_SHARE, LEEWAY, LEVELS_ABOVE_PLAN,
+    MOVING_GROWTH, MOVING_SPEED, NOISE_GROWTH, OVERRUN_DIVISOR, PADDED_NOISE_GROWTH, SKIP_BONUS,
+    TOLERATED_GROWTH,
+)
 
 
 cdef enum:
-    LOOKS_PER_REVIEW = 8  # of the level, which takes divisions
-    OVERRUN_PART = 20  # of a time budget, that the last macroblocks may run over
-    APPETITE_PRIOR_PART = 4  # of the frame's demand, for which the last frames' appetite counts
-    # The rest were chosen by PSNR under budgets from 0.5 to 4 times x264 ultrafast's time.
-    LEEWAY = 3  # shares, at which a macroblock stops searching: the mean is kept by the level
-    LEAST_SHARE = 1000  # work
-    # Squared errors of P_Skip on the fast level, in sixteenths of the squared step.
-    CERTAIN_ERROR = 64  # in all
-    TOLERATED_GROWTH = 64  # over the settled one
-    SETTLED_SLACK = 6  # and a quarter of the settled one: it shifts the skip_threshold
-    NOISE_GROWTH = 7  # and this many sixteenths of the noise's own error, which swings by two
-    PADDED_NOISE_GROWTH = 48  # at an edge, where padding repeats one pixel's noise
-    SKIP_BONUS = 6
-    # An error that moves with the picture is handed on, so less of its growth is tolerated.
-    MOVING_SPEED = 6  # quarter pixels
-    MOVING_GROWTH = 4  # sixteenths
-    LEVELS_ABOVE_PLAN = 2
+    ANALYSES_A_REVIEW = 8  # of the level, which takes divisions
 
 
-cdef inline int64_t spare_ticks(const Ledger *ledger) noexcept nogil:
+cdef inline int64_t spare_ticks(const ThreadBudget *budget) noexcept nogil:
     """What is left once the macroblocks to come have their floor."""
-    return ledger.work.budget - ledger.at.meter.spent - ledger.work.reserved
+    return budget.work.end - budget.at.meter.spent - budget.work.reserved
 
 
-cdef inline int appetite_of(const Ledger *ledger) noexcept nogil:
-    cdef const WorkPlan *work = &ledger.work
+cdef inline int correction_of(const ThreadBudget *budget) noexcept nogil:
+    cdef const WorkPlan *work = &budget.work
     cdef int64_t prior = (
-        work.demand_done + work.demand_left[0] + work.demand_left[1]) // APPETITE_PRIOR_PART + 1
-    return (TYPICAL * work.fast_work_done + ledger.policy.levels.appetite * prior) // (
+        work.demand_done + work.demand_left[0] + work.demand_left[1]) // CORRECTION_PRIOR + 1
+    return (UNITY * work.fast_work_done + budget.policy.levels.cost_correction * prior) // (
         work.demand_done + prior)
 
 
-cdef inline void review_level(Ledger *ledger) noexcept nogil:
+cdef inline void review_level(ThreadBudget *budget) noexcept nogil:
     """Takes the highest level on which the rest of the band fits. So what one macroblock leaves
     is spread over all those after it."""
-    cdef const Policy *policy = ledger.policy
-    cdef WorkPlan *work = &ledger.work
+    cdef const Policy *policy = budget.policy
+    cdef WorkPlan *work = &budget.work
     cdef int number = highest_level(policy), lowest = lowest_level(policy)
-    cdef int64_t room, favoured
-    cdef int appetite
-    if work.budget < unlimited():
-        check_clock(ledger)
-        room, appetite = spare_ticks(ledger) + work.refundable - work.cushion, appetite_of(ledger)
+    cdef int64_t room, roi_ticks
+    cdef int correction
+    if work.end < unlimited():
+        check_clock(budget)
+        room, correction = (
+            spare_ticks(budget) + work.refundable - work.cushion, correction_of(budget))
         number = min(number, policy.level + LEVELS_ABOVE_PLAN)
         while True:
-            favoured = ticks_for(work.demand_left[1], level_for(policy, number, True), appetite)
-            if number <= lowest or room >= favoured + (0 if number <= 0 else ticks_for(
-                work.demand_left[0], level_for(policy, number, False), appetite)
+            roi_ticks = ticks_for(work.demand_left[1], level_for(policy, number, True), correction)
+            if number <= lowest or room >= roi_ticks + (0 if number <= 0 else ticks_for(
+                work.demand_left[0], level_for(policy, number, False), correction)
             ):
                 break
             number -= 1
-        work.favoured_ticks = favoured
+        work.roi_ticks = roi_ticks
     work.levels[0], work.levels[1] = (
         level_for(policy, number, False), level_for(policy, number, True))
 
 
-cdef inline void release_reserve(Ledger *ledger, int index) noexcept nogil:
+cdef inline void release_reserve(ThreadBudget *budget, int index) noexcept nogil:
     """The macroblock is no longer to come."""
-    cdef const Policy *policy = ledger.policy
+    cdef const Policy *policy = budget.policy
     cdef int copy = copy_ticks(policy, index)
-    ledger.work.reserved -= policy.reserves.skip + copy
-    ledger.work.refundable -= copy if policy.sites[index].demand else 0
+    budget.work.reserved -= policy.reserves.skip + copy
+    budget.work.refundable -= copy if policy.states[index].demand else 0
     if is_refreshed(policy, index):
-        ledger.work.reserved -= policy.reserves.refresh
-        ledger.work.refundable -= policy.reserves.refresh
+        budget.work.reserved -= policy.reserves.refresh
+        budget.work.refundable -= policy.reserves.refresh
 
 
-cdef inline bint wants_a_look(const Ledger *ledger, const Site *site) noexcept nogil:
+cdef inline bint wants_analysis(
+    const ThreadBudget *budget, const MacroblockState *state
+) noexcept nogil:
     """A macroblock with no demand still needs one if P_Skip would drag it along."""
-    return site.demand or not (ledger.at.skips_in_place or ledger.policy.repeats)
+    return state.demand or not (budget.at.skips_in_place or budget.policy.repeats)
 
 
 cdef inline bint take_share(
-    Ledger *ledger, const Site *site, bint intra, Plan *plan
+    ThreadBudget *budget, const MacroblockState *state, bint intra, Plan *plan
 ) noexcept nogil:
     """Grants the macroblock in hand its tools and its work. False if it is to be left as it is."""
-    cdef const Policy *policy = ledger.policy
-    cdef WorkPlan *work = &ledger.work
-    cdef const ComplexityLevel *level = work.levels[site.favoured]
-    cdef int64_t spent = ledger.at.meter.spent
+    cdef const Policy *policy = budget.policy
+    cdef WorkPlan *work = &budget.work
+    cdef const ComplexityLevel *level = work.levels[state.in_roi]
+    cdef int64_t spent = budget.at.meter.spent
     cdef int64_t safe = unlimited(), share = unlimited()
-    if work.budget < unlimited():
-        share = max(<int>site.demand, <int>LEAST_SHARE) * level.cost * LEEWAY // (
-            TYPICAL // TICKS_PER_WORK)
+    if work.end < unlimited():
+        share = max(<int>state.demand, <int>LEAST_SHARE) * level.cost * LEEWAY // (
+            UNITY // TICKS_PER_WORK)
         if not (policy.frame.keyframe or policy.request.lowest_level):
-            safe = spare_ticks(ledger) + (
-                -policy.reserves.margin if policy.is_exact else work.planned_ticks // OVERRUN_PART)
-            safe -= 0 if site.favoured or not work.demand_left[1] else work.favoured_ticks
+            safe = spare_ticks(budget) + (
+                -policy.reserves.margin if policy.is_exact
+                else work.planned_ticks // OVERRUN_DIVISOR)
+            safe -= 0 if state.in_roi or not work.demand_left[1] else work.roi_ticks
     if intra:
-        safe = max(safe, <int64_t>policy.reserves.refresh_levels)
-    if ledger.rate.spent >= ledger.rate.limit:
+        safe = max(safe, <int64_t>policy.reserves.refresh_residual)
+    if budget.rate.spent >= budget.rate.limit:
         safe = 0
     elif safe <= 0:
         work.refusals += 1
@@ -118,52 +112,58 @@ cdef inline bint take_share(
     return True
 
 
-cdef inline bint is_padded(const Ledger *ledger) noexcept nogil:
+cdef inline bint is_padded(const ThreadBudget *budget) noexcept nogil:
     return (
-        ledger.at.cell.row >= ledger.policy.whole_rows
-        or ledger.at.cell.column >= ledger.policy.whole_columns)
+        budget.at.cell.row >= budget.policy.found.whole_rows
+        or budget.at.cell.column >= budget.policy.found.whole_columns)
 
 
-cdef inline void plan_search(const Ledger *ledger, const Site *site, Plan *plan) noexcept nogil:
-    """What P_Skip may get wrong, and where to look for a better vector."""
-    cdef const Policy *policy = ledger.policy
-    cdef int skip_threshold = ledger.work.levels[site.favoured].skip_threshold
+cdef inline void plan_search(
+    const ThreadBudget *budget, const MacroblockState *state, Plan *plan
+) noexcept nogil:
+    """What P_Skip may get wrong, and where to search for a better vector."""
+    cdef const Policy *policy = budget.policy
+    cdef const Change *change = &policy.found.changes[budget.at.index]
+    cdef int skip_threshold = budget.work.levels[state.in_roi].skip_threshold
     cdef int unit = (QSTEP[plan.qp] * QSTEP[plan.qp] >> 8) * skip_threshold
-    cdef int below = ledger.at.index + policy.frame.columns
+    cdef int below = budget.at.index + policy.frame.columns
     cdef int growth = (unit * TOLERATED_GROWTH >> 8) + (
-        (site.settled_error >> SETTLED_SLACK) * min(skip_threshold, 16))
-    if magnitude(ledger.at.skip_mv.x) + magnitude(ledger.at.skip_mv.y) > MOVING_SPEED:
+        (state.accepted_error >> ACCEPTED_ERROR_SHIFT) * min(skip_threshold, 16))
+    if magnitude(budget.at.skip_mv.x) + magnitude(budget.at.skip_mv.y) > MOVING_SPEED:
         growth = growth * MOVING_GROWTH >> 4
-    if not site.alert:
-        growth += policy.scene.noise * policy.scene.noise * (
-            PADDED_NOISE_GROWTH if is_padded(ledger) else NOISE_GROWTH) >> 4
+    if not change.alert:
+        growth += policy.found.noise * policy.found.noise * (
+            PADDED_NOISE_GROWTH if is_padded(budget) else NOISE_GROWTH) >> 4
     plan.skip_error = unit * CERTAIN_ERROR >> 8
-    if not wants_refining(site, plan.qp):
-        plan.skip_error = max(plan.skip_error, site.settled_error + growth)
+    if not wants_refining(state, plan.qp):
+        plan.skip_error = max(plan.skip_error, state.accepted_error + growth)
     plan.skip_bonus = unit * SKIP_BONUS >> 8
-    plan.mv_candidates[0] = site.mv
-    plan.mv_candidates[1] = policy.scene.probes[site.probe].mv
-    plan.mv_candidates[2] = policy.sites[below].mv if below < ledger.end else policy.scene.camera_mv
+    plan.mv_candidates[0] = change.mv
+    plan.mv_candidates[1] = policy.found.samples[change.sample].mv
+    plan.mv_candidates[2] = (
+        policy.found.changes[below].mv if below < budget.end else policy.found.camera_mv)
 
 
-cdef inline void hand_on(Ledger *ledger, Site *site, bint looked, int qp) noexcept nogil:
+cdef inline void hand_on(
+    ThreadBudget *budget, MacroblockState *state, bint analysed, int qp
+) noexcept nogil:
     """Takes the macroblock's claims off what is to come, and learns what it took."""
-    cdef WorkPlan *work = &ledger.work
+    cdef WorkPlan *work = &budget.work
     cdef int fast_work, load
-    if site.demand:
-        load = load_of(site)
-        work.demand_left[site.favoured] -= site.demand
-        ledger.rate.load_done += load
-        ledger.rate.raised += load * (qp - site.qp if looked else 0)
-    if not looked:
+    if state.demand:
+        load = load_of(state)
+        work.demand_left[state.in_roi] -= state.demand
+        budget.rate.load_done += load
+        budget.rate.raised += load * (qp - state.qp if analysed else 0)
+    if not analysed:
         return
-    site.qp = qp
+    state.qp = qp
     fast_work = (
-        <uint32_t>site.ticks * (TYPICAL // TICKS_PER_WORK) // work.levels[site.favoured].cost)
-    work.demand_done += site.demand
+        <uint32_t>state.ticks * (UNITY // TICKS_PER_WORK) // work.levels[state.in_roi].cost)
+    work.demand_done += state.demand
     work.fast_work_done += fast_work
-    if not ledger.at.frame.keyframe:
-        site.usual_work += (min(fast_work, 0x7FFF) - site.usual_work) >> 2
-    work.looks += 1
-    if not work.looks % LOOKS_PER_REVIEW:
-        review_level(ledger)
+    if not budget.at.frame.keyframe:
+        state.usual_work += (min(fast_work, 0x7FFF) - state.usual_work) >> 2
+    work.analyses += 1
+    if not work.analyses % ANALYSES_A_REVIEW:
+        review_level(budget)

@@ -1,20 +1,16 @@
-# The policy's state: a `Policy` for the frame, and a `Ledger` for each thread's band of rows.
+# A `Policy` for the frame, a `ThreadBudget` for each band of rows, and each macroblock's state.
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t
 
 from ..h264.cursor cimport Cursor, Slice
-from ..h264.frame cimport Cell, Frame
-from ..h264.macroblock cimport Vector
-from ..h264.picture cimport planes_at
-from ..kernels.table cimport Planes
+from ..h264.frame cimport Frame
+from ..preanalysis.findings cimport ChangeSums, Preanalysis
 from ..threads cimport ThreadPool
 
 
 cdef enum:
     ORDINARY_WEIGHT = 16
     MAX_LEVELS = 24
-    LOG_LEVELS = 64  # quarter octaves of a 16-bit number
-    MAX_PROBES = 192
-    TYPICAL = 256  # one, in a level's cost and in other ratios
+    LOG_BINS = 64  # quarter octaves of a 16-bit number
 
 
 # What the caller asks of one frame. Work is in ticks, and unlimited() stands for no bound.
@@ -37,7 +33,7 @@ cdef struct Request:
     int lowest_level  # if over 0, the picture is whole even where that breaks the budget
     int highest_level
 
-    # Rate control sets these once it has seen the survey.
+    # Rate control sets these once it has seen the pre-analysis.
     int qp
     int64_t expected_bits
     int64_t least_bits  # the QP moves inside the frame to stay between these two
@@ -45,36 +41,26 @@ cdef struct Request:
     int64_t limit_bits  # past this, macroblocks are left as they are
 
 
-# A macroblock's place in the picture: its plan for this frame, and its history.
-cdef struct Site:
-    uint16_t settled[6]  # each part's SAD when the macroblock was last looked at
-    uint16_t change  # the SAD gained since, beyond noise; in a key frame, its detail
-    uint16_t demand  # the work that a look would take on the fast level; 0 leaves it as it is
+# A place in the picture: its plan for this frame, and its history.
+cdef struct MacroblockState:
+    uint16_t residual  # the SAD that it is expected to leave for coding
+    uint16_t demand  # the work that its analysis would take on the fast level; 0 leaves it as it is
     uint16_t usual_work
-    uint16_t decay  # the share of it that a frame replaces, in 65536ths
+    uint16_t turnover  # the share of it that a frame replaces, in 65536ths: the rest propagates
     uint16_t bits
     uint8_t weight  # how much a viewer looks here
     uint8_t qp
-    uint8_t settled_qp  # the finest at which it has been judged good enough
+    uint8_t accepted_qp  # the finest at which it has been judged good enough
     uint8_t urgency  # its change against the quantiser's step, in quarter octaves
-    uint8_t favoured  # by its weight, for work as well as for bits
-    uint8_t is_measured  # `settled` is, and not estimated from the squared error
-    uint8_t stirred  # its change is beyond any doubt of noise
-    uint8_t alert  # frames for which a faint change counts too, as something stirred nearby
-    uint8_t probe  # the nearest one
-    Vector mv  # when it was last looked at
-    int32_t settled_error  # squared
+    uint8_t in_roi  # the region of interest, which gets work first
+    int32_t accepted_error  # squared
     int32_t ticks
-
-
-cdef struct Sads:
-    uint16_t parts[8]  # of each of the six
 
 
 # One way to trade picture for work. roi_embedded/budget/levels.py lists them.
 cdef struct ComplexityLevel:
     int tools
-    int cost  # of a look, against the fast level's
+    int cost  # of an analysis, against the fast level's
     int skip_threshold  # how readily a change is let pass, in sixteenths of the fast level's
     int qp_offset
 
@@ -83,41 +69,19 @@ cdef struct LevelTable:
     ComplexityLevel entries[<int>MAX_LEVELS]
     int count
     int fast  # the cheapest level that gives up nothing but tools
-    int appetite  # the work that looks have lately taken, over their demand
-
-
-# A macroblock whose motion is found before the frame is planned.
-cdef struct Probe:
-    int index
-    Vector mv
-    int sad  # along that vector
-    int source_sum
-    int reference_sum
-    uint8_t *last_luma  # of the source
-
-
-# What the survey has found.
-cdef struct Scene:
-    Probe probes[<int>MAX_PROBES]
-    int probe_count
-    Vector camera_mv
-    int unexplained  # the share of the sites' change that motion leaves to be coded
-    int usual_sad  # of a probe
-    int noise  # the sensor's standard deviation, in sixteenths of a level
-    int64_t activity  # the SAD to be coded, which stands in for TMN8's sigma
-    uint8_t *blocks  # two of scratch, and one of zeros
+    int cost_correction  # the work that analyses have lately taken, over their demand
 
 
 cdef struct WorkPlan:
-    int64_t budget  # in ticks, like the rest
-    int64_t reserved  # for the macroblocks to come, if none of them is looked at
-    int64_t refundable  # of that, for copies that a look will make needless
-    int64_t demand_left[2]  # by `favoured`
-    int64_t favoured_ticks  # that the others must leave to those
+    int64_t end  # the reading of the meter at which it is spent. All is in ticks.
+    int64_t reserved  # for the macroblocks to come, if none of them is analysed
+    int64_t refundable  # of that, for copies that an analysis will make needless
+    int64_t demand_left[2]  # by `in_roi`
+    int64_t roi_ticks  # that the rest must leave to the region of interest
     int64_t demand_done
-    int64_t fast_work_done  # what those looks would have taken on the fast level
-    const ComplexityLevel *levels[2]  # by `favoured`
-    int looks
+    int64_t fast_work_done  # what those analyses would have taken on the fast level
+    const ComplexityLevel *levels[2]  # by `in_roi`
+    int analyses
     int refusals  # for lack of any work at all
     int cushion  # kept back from the shares, so that the last macroblocks are not refused
     int64_t nanoseconds  # to finish in, or 0 where work alone counts
@@ -128,9 +92,9 @@ cdef struct WorkPlan:
 
 
 cdef struct Reserves:  # worst cases in ticks, which make a budget exact
-    int skip  # a macroblock that is not looked at, but for its copy
+    int skip  # a macroblock that is not analysed, but for its copy
     int refresh  # one of intra refresh
-    int refresh_levels  # of that, for the residual
+    int refresh_residual  # of that, for the residual
     int margin  # what a macroblock may spend after its last check
 
 
@@ -140,7 +104,7 @@ cdef struct BitPlan:
     int64_t most
     int64_t limit
     int64_t spent
-    int64_t load  # of all its looks: their change over their quantiser's step
+    int64_t load  # of all its analyses: their change over their quantiser's step
     int64_t load_done
     int64_t explained  # the bits so far, as they would have been without `qp_shift`
     int64_t spent_explained
@@ -150,31 +114,27 @@ cdef struct BitPlan:
 
 cdef struct Policy:
     Frame *frame
-    Planes *source_rows
-    Site *sites
-    Sads *sads  # against the same place in the last picture
-    Ledger *ledgers
+    MacroblockState *states
+    ThreadBudget *budgets
     int bands
     int slice_bytes
     LevelTable inter_levels
     LevelTable intra_levels
     Reserves reserves
-    Scene scene
     Request request
+    int64_t activity  # the SAD to be coded, which stands in for TMN8's sigma
 
     # The frame's plan.
     LevelTable *levels
-    int level  # that the budget buys; under 0, the favoured alone have more than the lowest
+    int level  # that the budget buys; under 0, the rest is on the lowest and the ROI falls too
     int tools
-    bint repeats  # the last picture, without a look at the source
+    bint repeats  # the last picture, without reading the source
     bint can_copy  # a repeat has the work to bring the other picture up to date
     bint is_exact  # a budget in work is; one in time may run over a little
     bint has_weights
     int mean_log_weight  # in 64ths of an octave
-    int whole_columns  # of macroblocks that have no padding
-    int whole_rows
     int weight_relief  # how far a short budget has cut back the finer QP of the weights
-    int8_t lifetime_offsets[<int>LOG_LEVELS]  # of QP, by a site's decay
+    int8_t propagation_offsets[<int>LOG_BINS]  # of QP, by the logarithm of the turnover
     int finest_offset
     int changed  # macroblocks
     int postponed  # those of them that the budget does not reach
@@ -186,9 +146,10 @@ cdef struct Policy:
     int kept_references
     int coded_frames
     int first_in_turn  # of the macroblocks, where a budget reaches only some
+    Preanalysis found
 
 
-cdef struct Ledger:
+cdef struct ThreadBudget:
     Policy *policy
     Cursor *at
     uint8_t *scratch  # room for two blocks
@@ -196,8 +157,7 @@ cdef struct Ledger:
     int end
     WorkPlan work
     BitPlan rate
-    int64_t change  # of all its sites, like the next
-    int64_t settled
+    ChangeSums sums
     int skipped
     int64_t qp_sum
     const Slice *slices
@@ -208,17 +168,8 @@ cdef inline bint is_refreshed(const Policy *policy, int index) noexcept nogil:
     return policy.request.refresh_start <= index < policy.request.refresh_end
 
 
-cdef inline Planes source_at(const Policy *policy, int index) noexcept nogil:
-    cdef const Cell *cell = &policy.frame.cells[index]
-    return planes_at(&policy.source_rows[cell.row], cell.column, 0)
-
-
-cdef inline int luma_sad(const uint16_t *parts) noexcept nogil:
-    return parts[0] + parts[1] + parts[2] + parts[3]
-
-
 cdef inline bint is_plain_repeat(const Policy *policy) noexcept nogil:
-    """Such a frame leaves the sites and the records as the frame before left them."""
+    """Such a frame leaves the states and the records as the frame before left them."""
     return policy.repeats and not policy.can_copy and policy.frame.group_count == 1 and (
         policy.request.refresh_start == policy.request.refresh_end
         and (not policy.slice_bytes or policy.slice_bytes > 32 + policy.frame.count // 64))

@@ -2,17 +2,17 @@ from ..meter cimport OP_CABAC_FLAG, charge
 from .arithmetic cimport Arithmetic, put_bin, put_expected_one, put_not_terminated
 from .frame cimport CODED, Frame
 from .macroblock cimport SKIP, Coded
-from .writer cimport Writer
+from .writer cimport SliceWriter
 
 
 cdef enum:
     SKIP_CONTEXT = 11
 
 
-cdef void write_cabac_macroblock(Writer *writer, const Coded *coded) noexcept nogil
+cdef void write_cabac_macroblock(SliceWriter *writer, const Coded *coded) noexcept nogil
 
 
-cdef inline void write_cabac_skip_flag(Writer *writer, bint skipped) noexcept nogil:
+cdef inline void write_cabac_skip_flag(SliceWriter *writer, bint skipped) noexcept nogil:
     """Also says that the slice goes on, which only now is certain."""
     cdef int context = (
         <int>(writer.at.near.left.kind > SKIP) + <int>(writer.at.near.top.kind > SKIP))
@@ -23,7 +23,7 @@ cdef inline void write_cabac_skip_flag(Writer *writer, bint skipped) noexcept no
 
 
 cdef inline void write_cabac_skip_run(
-    Writer *writer, int first, int end, bint has_top
+    SliceWriter *writer, int first, int end, bint has_top
 ) noexcept nogil:
     """For macroblocks that each follow a skipped one. Without `has_top`, none above counts."""
     cdef Arithmetic arithmetic = writer.progress.arithmetic  # a copy can live in registers

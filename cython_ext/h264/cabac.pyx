@@ -35,11 +35,11 @@ cdef enum:  # ctxIdxOffset, table 9-34
 cdef int[2][5] INTRA_16X16_CONTEXTS = [[18, 19, 19, 20, 20], [6, 7, 8, 9, 10]]
 
 
-cdef inline void put(Writer *writer, int context, bint value) noexcept nogil:
+cdef inline void put(SliceWriter *writer, int context, bint value) noexcept nogil:
     put_bin(&writer.progress.arithmetic, writer.contexts + context, value)
 
 
-cdef void write_cabac_macroblock(Writer *writer, const Coded *coded) noexcept nogil:
+cdef void write_cabac_macroblock(SliceWriter *writer, const Coded *coded) noexcept nogil:
     cdef const Macroblock *mb = &coded.mb
     write_cabac_skip_flag(writer, False)
     if not writer.at.frame.keyframe:
@@ -68,7 +68,7 @@ cdef void write_cabac_macroblock(Writer *writer, const Coded *coded) noexcept no
         writer.progress.last_qp_changed = False
 
 
-cdef void write_partitioning(Writer *writer, const Macroblock *mb) noexcept nogil:
+cdef void write_partitioning(SliceWriter *writer, const Macroblock *mb) noexcept nogil:
     cdef bint halves = mb.size == SIZE_16X8 or mb.size == SIZE_8X16
     cdef int part, size
     put(writer, INTER_TYPE + 1, halves)
@@ -84,7 +84,7 @@ cdef void write_partitioning(Writer *writer, const Macroblock *mb) noexcept nogi
                 put(writer, PART_TYPE + 2, size == SIZE_4X8)
 
 
-cdef void write_motion(Writer *writer, const Macroblock *mb) noexcept nogil:
+cdef void write_motion(SliceWriter *writer, const Macroblock *mb) noexcept nogil:
     cdef int index, block, context
     cdef Neighbour a, b
     cdef Vector left, top
@@ -107,7 +107,7 @@ cdef void write_motion(Writer *writer, const Macroblock *mb) noexcept nogil:
             writer, VECTOR_Y, mb.mvds[block].y, magnitude(left.y) + magnitude(top.y))
 
 
-cdef void write_mvd(Writer *writer, int context, int difference, int nearby) noexcept nogil:
+cdef void write_mvd(SliceWriter *writer, int context, int difference, int nearby) noexcept nogil:
     cdef int size = magnitude(difference)
     cdef int step
     put(writer, context + <int>(nearby > 2) + <int>(nearby > 32), size != 0)
@@ -121,7 +121,7 @@ cdef void write_mvd(Writer *writer, int context, int difference, int nearby) noe
     put_bypass(&writer.progress.arithmetic, difference < 0)
 
 
-cdef void write_intra_type(Writer *writer, const Macroblock *mb) noexcept nogil:
+cdef void write_intra_type(SliceWriter *writer, const Macroblock *mb) noexcept nogil:
     cdef const int *contexts = INTRA_16X16_CONTEXTS[<int>writer.at.frame.keyframe]
     cdef int context = INTRA_TYPE
     if writer.at.frame.keyframe:
@@ -142,7 +142,7 @@ cdef void write_intra_type(Writer *writer, const Macroblock *mb) noexcept nogil:
         write_transform_size(writer, mb)
 
 
-cdef void write_intra_modes(Writer *writer, const Macroblock *mb) noexcept nogil:
+cdef void write_intra_modes(SliceWriter *writer, const Macroblock *mb) noexcept nogil:
     cdef int index, block, mode, predicted, bit
     for index in range(16 if mb.kind == INTRA_4X4 else 4 if mb.kind == INTRA_8X8 else 0):
         block = swap_order(index if mb.kind == INTRA_4X4 else 4 * index)
@@ -159,7 +159,7 @@ cdef void write_intra_modes(Writer *writer, const Macroblock *mb) noexcept nogil
         put(writer, CHROMA_MODE + (3 if index else context), index < mb.chroma_mode)
 
 
-cdef void write_cbp(Writer *writer, const Macroblock *mb) noexcept nogil:
+cdef void write_cbp(SliceWriter *writer, const Macroblock *mb) noexcept nogil:
     cdef int left = writer.at.near.left.cbp, top = writer.at.near.top.cbp
     # For each luma part, whether the one to its left and the one above it are empty.
     cdef int beside = ~((mb.cbp << 1 & 10) | (left >> 1 & 5))
@@ -174,12 +174,12 @@ cdef void write_cbp(Writer *writer, const Macroblock *mb) noexcept nogil:
         put(writer, CHROMA_CBP + 4 + (left >> 5) + 2 * (top >> 5), mb.cbp >> 5)
 
 
-cdef inline void write_transform_size(Writer *writer, const Macroblock *mb) noexcept nogil:
+cdef inline void write_transform_size(SliceWriter *writer, const Macroblock *mb) noexcept nogil:
     put(writer, TRANSFORM_SIZE + writer.at.near.left.transform8x8 + writer.at.near.top.transform8x8,
         mb.transform8x8)
 
 
-cdef void write_qp_delta(Writer *writer, int delta) noexcept nogil:
+cdef void write_qp_delta(SliceWriter *writer, int delta) noexcept nogil:
     cdef int code = signed_code(delta)
     cdef int step
     put(writer, QP_DELTA + <int>writer.progress.last_qp_changed, code != 0)

@@ -1,5 +1,5 @@
 from .macroblock cimport Coded
-from .writer cimport Writer
+from .writer cimport SliceWriter
 
 
-cdef void write_cabac_residual(Writer *writer, const Coded *coded) noexcept nogil
+cdef void write_cabac_residual(SliceWriter *writer, const Coded *coded) noexcept nogil

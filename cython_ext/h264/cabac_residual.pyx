@@ -15,7 +15,7 @@ cdef enum:
     UNARY_LEVELS = 15  # larger ones go on in Exp-Golomb
 
 
-cdef void write_cabac_residual(Writer *writer, const Coded *coded) noexcept nogil:
+cdef void write_cabac_residual(SliceWriter *writer, const Coded *coded) noexcept nogil:
     cdef const Macroblock *mb = &coded.mb
     cdef uint32_t left = coded_as_neighbour(mb, writer.at.near.left)
     cdef uint32_t top = coded_as_neighbour(mb, writer.at.near.top)
@@ -71,7 +71,7 @@ cdef inline uint32_t coded_as_neighbour(
 
 
 cdef inline void write_block(
-    Writer *writer, Arithmetic *arithmetic, Category category, const int16_t *levels,
+    SliceWriter *writer, Arithmetic *arithmetic, Category category, const int16_t *levels,
     uint32_t nonzero, uint32_t beside, uint32_t over, int bit
 ) noexcept nogil:
     cdef const Scan *scan = &SCANS[<int>category]
@@ -82,7 +82,7 @@ cdef inline void write_block(
 
 
 cdef Arithmetic write_levels(
-    Writer *writer, Arithmetic arithmetic, const Scan *scan, const int16_t *levels,
+    SliceWriter *writer, Arithmetic arithmetic, const Scan *scan, const int16_t *levels,
     uint64_t nonzero
 ) noexcept nogil:
     cdef uint8_t *significant = writer.contexts + scan.significant_context

@@ -1,5 +1,5 @@
 from .macroblock cimport Coded
-from .writer cimport Writer
+from .writer cimport SliceWriter
 
 
-cdef void write_cavlc_macroblock(Writer *writer, Coded *coded) noexcept nogil
+cdef void write_cavlc_macroblock(SliceWriter *writer, Coded *coded) noexcept nogil

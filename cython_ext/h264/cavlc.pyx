@@ -29,7 +29,7 @@ cdef uint8_t[48] INTER_CBP_CODES = [
 ]
 
 
-cdef void write_cavlc_macroblock(Writer *writer, Coded *coded) noexcept nogil:
+cdef void write_cavlc_macroblock(SliceWriter *writer, Coded *coded) noexcept nogil:
     cdef Bits *bits = &writer.progress.bits
     cdef const Macroblock *mb = &coded.mb
     cdef int first_intra_type = 0 if writer.at.frame.keyframe else INTER_TYPE_COUNT
@@ -61,7 +61,7 @@ cdef void write_cavlc_macroblock(Writer *writer, Coded *coded) noexcept nogil:
         write_cavlc_residual(writer, coded)
 
 
-cdef void write_motion(Writer *writer, const Macroblock *mb) noexcept nogil:
+cdef void write_motion(SliceWriter *writer, const Macroblock *mb) noexcept nogil:
     cdef Bits *bits = &writer.progress.bits
     cdef int index
     put_unsigned(bits, mb.size)  # the sizes are in the order of mb_type and sub_mb_type
@@ -77,7 +77,7 @@ cdef void write_motion(Writer *writer, const Macroblock *mb) noexcept nogil:
         put_signed(bits, mb.mvds[mb.partitions[index].block].y)
 
 
-cdef void write_intra_modes(Writer *writer, const Macroblock *mb) noexcept nogil:
+cdef void write_intra_modes(SliceWriter *writer, const Macroblock *mb) noexcept nogil:
     cdef Bits *bits = &writer.progress.bits
     cdef int index, block, mode, predicted
     if writer.at.frame.high_profile:

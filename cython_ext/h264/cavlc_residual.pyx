@@ -142,7 +142,7 @@ build_codes()
 build_lookups()
 
 
-cdef void write_cavlc_residual(Writer *writer, Coded *coded) noexcept nogil:
+cdef void write_cavlc_residual(SliceWriter *writer, Coded *coded) noexcept nogil:
     if coded.mb.cbp & CBP_LUMA or coded.mb.kind == INTRA_16X16:
         write_luma(&writer.progress.bits, &writer.at.near, &coded.mb, coded.luma)
     if coded.mb.cbp > CBP_LUMA:

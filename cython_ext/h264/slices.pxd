@@ -6,7 +6,7 @@ from .arithmetic cimport CONTEXT_COUNT
 from .cabac cimport write_cabac_skip_flag, write_cabac_skip_run
 from .cursor cimport Cursor
 from .macroblock cimport Coded
-from .writer cimport Progress, Writer
+from .writer cimport Progress, SliceWriter
 
 
 cdef struct Checkpoint:
@@ -15,18 +15,18 @@ cdef struct Checkpoint:
     uint8_t last_byte
 
 
-cdef int allocate_writer(Writer *writer, Arena arena, Cursor *at) except -1
-cdef void open_slice(Writer *writer, bint filter_inside_only) noexcept nogil
-cdef void close_slice(Writer *writer) noexcept nogil
+cdef int allocate_writer(SliceWriter *writer, Arena arena, Cursor *at) except -1
+cdef void open_slice(SliceWriter *writer, bint filter_inside_only) noexcept nogil
+cdef void close_slice(SliceWriter *writer) noexcept nogil
 cdef void write_coded(
-    Writer *writer, Coded *coded, const uint8_t *source, bint clipped
+    SliceWriter *writer, Coded *coded, const uint8_t *source, bint clipped
 ) noexcept nogil
-cdef void take_checkpoint(const Writer *writer, Checkpoint *checkpoint) noexcept nogil
-cdef void rewind(Writer *writer, const Checkpoint *checkpoint) noexcept nogil
-cdef int closed_size(Writer *writer) noexcept nogil
+cdef void take_checkpoint(const SliceWriter *writer, Checkpoint *checkpoint) noexcept nogil
+cdef void rewind(SliceWriter *writer, const Checkpoint *checkpoint) noexcept nogil
+cdef int closed_size(SliceWriter *writer) noexcept nogil
 
 
-cdef inline void write_skip(Writer *writer) noexcept nogil:
+cdef inline void write_skip(SliceWriter *writer) noexcept nogil:
     if writer.at.frame.cabac:
         write_cabac_skip_flag(writer, True)
         writer.progress.last_qp_changed = False
@@ -36,7 +36,9 @@ cdef inline void write_skip(Writer *writer) noexcept nogil:
     writer.progress.macroblocks += 1
 
 
-cdef inline void write_skip_run(Writer *writer, int first, int end, bint has_top) noexcept nogil:
+cdef inline void write_skip_run(
+    SliceWriter *writer, int first, int end, bint has_top
+) noexcept nogil:
     if writer.at.frame.cabac:
         write_cabac_skip_run(writer, first, end, has_top)
     else:
@@ -44,7 +46,7 @@ cdef inline void write_skip_run(Writer *writer, int first, int end, bint has_top
     writer.progress.macroblocks += end - first
 
 
-cdef inline int bits_written(const Writer *writer) noexcept nogil:
+cdef inline int bits_written(const SliceWriter *writer) noexcept nogil:
     """Of the open slice."""
     cdef const Progress *progress = &writer.progress
     if writer.at.frame.cabac:

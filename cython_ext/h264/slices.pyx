@@ -33,7 +33,7 @@ cdef enum:
     TRIAL_BYTES = 4096  # a macroblock may be written too large before it is taken back
 
 
-cdef int allocate_writer(Writer *writer, Arena arena, Cursor *at) except -1:
+cdef int allocate_writer(SliceWriter *writer, Arena arena, Cursor *at) except -1:
     cdef int count = at.frame.count
     writer.at = at
     writer.payload = <uint8_t *>arena.take(count * MACROBLOCK_BYTES + TRIAL_BYTES)
@@ -42,7 +42,7 @@ cdef int allocate_writer(Writer *writer, Arena arena, Cursor *at) except -1:
     return 0
 
 
-cdef void open_slice(Writer *writer, bint filter_inside_only) noexcept nogil:
+cdef void open_slice(SliceWriter *writer, bint filter_inside_only) noexcept nogil:
     """Starts a slice at the macroblock in hand."""
     cdef const Frame *frame = writer.at.frame
     cdef Progress *progress = &writer.progress
@@ -111,7 +111,7 @@ cdef inline void write_pred_weight(Bits *bits, const PredWeight *weight) noexcep
 
 
 cdef void write_coded(
-    Writer *writer, Coded *coded, const uint8_t *source, bint clipped
+    SliceWriter *writer, Coded *coded, const uint8_t *source, bint clipped
 ) noexcept nogil:
     """Falls back to I_PCM where a level was `clipped`, or the coded form is too large."""
     cdef Checkpoint checkpoint
@@ -139,7 +139,7 @@ cdef void make_pcm(Coded *coded, const uint8_t *source) noexcept nogil:
     coded.mb.coded = 0xFFFFFFFFU
 
 
-cdef void write_macroblock(Writer *writer, Coded *coded) noexcept nogil:
+cdef void write_macroblock(SliceWriter *writer, Coded *coded) noexcept nogil:
     cdef int modes = 16 if coded.mb.kind == INTRA_4X4 else 4 if coded.mb.kind == INTRA_8X8 else 0
     cdef int elements = coded.luma.count + coded.chroma.count + 2 * coded.mb.partition_count + modes
     if coded.mb.kind == PCM:
@@ -156,20 +156,20 @@ cdef void write_macroblock(Writer *writer, Coded *coded) noexcept nogil:
     writer.progress.macroblocks += 1
 
 
-cdef inline uint8_t *payload_end(const Writer *writer) noexcept nogil:
+cdef inline uint8_t *payload_end(const SliceWriter *writer) noexcept nogil:
     if writer.at.frame.cabac:
         return writer.progress.arithmetic.position
     return writer.progress.bits.position
 
 
-cdef void take_checkpoint(const Writer *writer, Checkpoint *checkpoint) noexcept nogil:
+cdef void take_checkpoint(const SliceWriter *writer, Checkpoint *checkpoint) noexcept nogil:
     checkpoint.progress = writer.progress
     if writer.at.frame.cabac:
         memcpy(checkpoint.contexts, writer.contexts, CONTEXT_COUNT)
         checkpoint.last_byte = (payload_end(writer) - 1)[0]
 
 
-cdef void rewind(Writer *writer, const Checkpoint *checkpoint) noexcept nogil:
+cdef void rewind(SliceWriter *writer, const Checkpoint *checkpoint) noexcept nogil:
     writer.progress = checkpoint.progress
     if not writer.at.frame.cabac:
         return
@@ -183,7 +183,7 @@ cdef void rewind(Writer *writer, const Checkpoint *checkpoint) noexcept nogil:
         byte[0] -= 1
 
 
-cdef int closed_size(Writer *writer) noexcept nogil:
+cdef int closed_size(SliceWriter *writer) noexcept nogil:
     """The most bytes that the slice would take if it were closed now."""
     cdef int size = bits_written(writer) // 8
     cdef uint8_t *byte = writer.emulation_checked
@@ -203,7 +203,7 @@ cdef inline int zero_words(const Progress *progress, int size) noexcept nogil:
     return (max(((3 * bins + 31) >> 5) - size, 0) + 2) // 3
 
 
-cdef void close_slice(Writer *writer) noexcept nogil:
+cdef void close_slice(SliceWriter *writer) noexcept nogil:
     cdef Progress *progress = &writer.progress
     if writer.at.frame.cabac:
         finish_arithmetic(&progress.arithmetic)

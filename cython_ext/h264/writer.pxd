@@ -16,7 +16,7 @@ cdef struct Progress:  # all that must be rewound to take a macroblock back, but
     bint last_qp_changed
 
 
-cdef struct Writer:
+cdef struct SliceWriter:
     Cursor *at
     Progress progress
     uint8_t contexts[<int>CONTEXT_COUNT]

@@ -9,10 +9,11 @@ cdef Band *allocate_bands(Arena arena, Policy *policy) except NULL:
     cdef int index
     for index in range(policy.bands):
         band = &bands[index]
-        allocate_analyser(&band.analyser, arena, policy.frame, policy.source_rows)
+        allocate_analyser(&band.analyser, arena, policy.frame, policy.found.source_rows)
         allocate_writer(&band.writer, arena, &band.analyser.at)
         band.priced_keyframe = -1
-        band.ledger = &policy.ledgers[index]
-        band.ledger.policy, band.ledger.at = policy, &band.analyser.at
-        band.ledger.scratch, band.ledger.slices = band.analyser.scratch, band.writer.slices
+        band.budget = &policy.budgets[index]
+        band.budget.policy, band.budget.at = policy, &band.analyser.at
+        band.budget.scratch, band.budget.slices = band.analyser.scratch, band.writer.slices
+    policy.found.meter = &bands.analyser.at.meter
     return bands

@@ -1,11 +1,11 @@
-"""A surveyed frame's way through the core: plan, code, keep as a reference."""
+"""A pre-analysed frame's way through the core: plan, code, keep as a reference."""
 from ..control.planning cimport plan_frame, review_frame
 from ..control.state cimport is_plain_repeat
 from ..h264.cursor cimport Cursor, move_to
 from ..h264.frame cimport Frame, keep_as_reference, start_frame
 from ..h264.inter cimport attach_half_pels
 from ..h264.slices cimport close_slice, open_slice, write_skip, write_skip_run
-from ..h264.writer cimport Writer
+from ..h264.writer cimport SliceWriter
 from ..threads cimport Job, run_in_parallel
 from .macroblocks cimport code_band
 
@@ -33,7 +33,7 @@ cdef void code_frame(Policy *policy, Band *bands) noexcept nogil:
 cdef void repeat_frame(Policy *policy, Band *bands) noexcept nogil:
     """One slice of skips. The decoder's new picture is the one that we have, so no pixel moves."""
     cdef Frame *frame = policy.frame
-    cdef Writer *writer = &bands.writer
+    cdef SliceWriter *writer = &bands.writer
     cdef int band
     for band in range(policy.bands):
         bands[band].writer.output_size = bands[band].writer.slice_count = 0
@@ -45,5 +45,5 @@ cdef void repeat_frame(Policy *policy, Band *bands) noexcept nogil:
     write_skip(writer)
     write_skip_run(writer, 1, frame.count, False)
     close_slice(writer)
-    bands.ledger.slice_count, bands.ledger.skipped = 1, frame.count
+    bands.budget.slice_count, bands.budget.skipped = 1, frame.count
     review_frame(policy)

@@ -1,19 +1,19 @@
 # The short way through a run of macroblocks that stay as they are: most of a fixed camera's frame.
 from libc.stdint cimport int64_t
 
-from ..control.state cimport Ledger, Policy, Site
+from ..control.state cimport MacroblockState, Policy, ThreadBudget
 from ..h264.cursor cimport Cursor
 from ..h264.frame cimport FILTER_LEFT
 from ..h264.slices cimport bits_written, closed_size, write_skip_run
 from ..h264.store cimport keep_in_place
-from ..h264.writer cimport Writer
+from ..h264.writer cimport SliceWriter
 from ..meter cimport OP_MACROBLOCK, charge
 from .band cimport Band
 
 
 cdef inline int run_limit(Band *band, int row_end) noexcept nogil:
     """A run stays in its slice, and all of it has the row above in that slice or none has."""
-    cdef const Policy *policy = band.ledger.policy
+    cdef const Policy *policy = band.budget.policy
     cdef const Cursor *at = &band.analyser.at
     cdef int first = at.index + 1
     cdef int end = row_end
@@ -33,23 +33,23 @@ cdef inline int skip_still_run(Band *band, int row_end) noexcept nogil:
 
     That one was skipped in place, so P_Skip has the zero vector all along the run (8.4.1.1).
     """
-    cdef Ledger *ledger = band.ledger
-    cdef Writer *writer = &band.writer
+    cdef ThreadBudget *budget = band.budget
+    cdef SliceWriter *writer = &band.writer
     cdef Cursor *at = &band.analyser.at
     cdef int first = at.index + 1
     cdef int limit = run_limit(band, row_end)
     cdef int end = first
     cdef int edges = at.cell.filtered_edges | FILTER_LEFT
     cdef int bits = bits_written(writer)
-    cdef const Site *sites = ledger.policy.sites
+    cdef const MacroblockState *states = budget.policy.states
     cdef int64_t started = at.meter.spent
-    while end < limit and not sites[end].demand:
+    while end < limit and not states[end].demand:
         at.frame.cells[end].filtered_edges = edges
-        keep_in_place(at, end, writer.progress.last_qp, ledger.scratch)
+        keep_in_place(at, end, writer.progress.last_qp, budget.scratch)
         end += 1
-    ledger.work.reserved -= at.meter.spent - started + (end - first) * ledger.policy.reserves.skip
+    budget.work.reserved -= at.meter.spent - started + (end - first) * budget.policy.reserves.skip
     write_skip_run(writer, first, end, first - at.frame.columns >= at.slice.first)
-    ledger.skipped += end - first
-    ledger.rate.spent += bits_written(writer) - bits
+    budget.skipped += end - first
+    budget.rate.spent += bits_written(writer) - bits
     charge(&at.meter, OP_MACROBLOCK, end - first)
     return end - first

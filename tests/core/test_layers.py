@@ -9,9 +9,11 @@ from tests.support.system import ROOT
 CORE = ROOT / "cython_ext"
 BASE = {"intmath", "memory", "meter", "threads", "kernels"}
 MAY_IMPORT = {
-    "engine": {"loop", "control", "analyse", "h264", *BASE},
-    "loop": {"control", "analyse", "h264", *BASE},
-    "control": {"analyse", "h264", *BASE},
+    "engine": {"loop", "loss", "control", "preanalysis", "analyse", "h264", *BASE},
+    "loop": {"control", "preanalysis", "analyse", "h264", *BASE},
+    "loss": {"control", "preanalysis", "h264", *BASE},
+    "control": {"preanalysis", "analyse", "h264", *BASE},
+    "preanalysis": {"h264", *BASE},
     "analyse": {"h264", *BASE},
     "h264": BASE,
     "attention": BASE,

@@ -1,52 +1,43 @@
-"""The squared error that losing each slice of a finished frame would leave in that frame.
-
-The constants were fitted to FFmpeg's concealment; docs/loss.md names the clips.
-"""
+"""The squared error that losing each slice of a finished frame would leave in that frame."""
 from libc.stdint cimport uint16_t
 
+from ..control.state cimport ORDINARY_WEIGHT, MacroblockState, Policy
 from ..h264.frame cimport SKIP_STILL, Cell, Frame
 from ..h264.macroblock cimport Macroblock, is_intra
 from ..h264.quantizers cimport QSTEP
 from ..intmath cimport highest_bit, magnitude
 from ..meter cimport OP_MACROBLOCK, OP_PREDICT, OP_TRIAL
 from .concealment cimport Concealed, Guesses, add_guess, conceal
-from .state cimport ORDINARY_WEIGHT, Policy, Site
-
-cdef enum:
-    WORK_SHARE = 64  # trial concealment may add one part in this many to a frame's work
-    # A decoder smooths the seam, which adds its square over this much. It smooths a key
-    # frame's harder, where all the neighbours are intra.
-    SEAM_DIVISOR = 64
-    KEYFRAME_SEAM_DIVISOR = 16
-    # A lost bit of residual costs this many 16ths of the squared step.
-    BIT_WORTH = 11
-    KEYFRAME_BIT_WORTH = 2
-    # At the side where a pan enters, each 8 quarter pixels of speed copy an error once more.
-    MAX_ENTERING_SPEED = 32
+from .tuning cimport (
+    BIT_WORTH, KEYFRAME_BIT_WORTH, KEYFRAME_SEAM_DIVISOR, MAX_ENTERING_SPEED, SEAM_DIVISOR,
+    TRIAL_WORK_DIVISOR,
+)
 
 
-cdef void start_appraisal(Appraisal *appraisal, const Ledger *ledgers, int count) noexcept nogil:
+cdef void start_estimate(
+    DamageEstimate *estimate, const ThreadBudget *budgets, int count
+) noexcept nogil:
     cdef int64_t ticks = 0
     cdef int band
     for band in range(count):
-        ticks += ledgers[band].at.meter.spent
-    appraisal.credit = min(appraisal.credit, ticks // WORK_SHARE)
-    appraisal.allowance = ticks // WORK_SHARE // ledgers.policy.frame.count
-    appraisal.position = appraisal.intra = 0
+        ticks += budgets[band].at.meter.spent
+    estimate.credit = min(estimate.credit, ticks // TRIAL_WORK_DIVISOR)
+    estimate.allowance = ticks // TRIAL_WORK_DIVISOR // budgets.policy.frame.count
+    estimate.position = estimate.intra = 0
 
 
 cdef int64_t next_damage(
-    Appraisal *appraisal, const Ledger *ledger, const Slice *piece
+    DamageEstimate *estimate, const ThreadBudget *budget, const Slice *piece
 ) noexcept nogil:
     """Takes the frame's slices in turn. Each macroblock counts by its weight."""
-    cdef const Policy *policy = ledger.policy
+    cdef const Policy *policy = budget.policy
     cdef int64_t error
     cdef const Frame *frame = policy.frame
     if policy.slice_bytes and frame.group_count == 1 and piece.macroblocks < frame.count:
-        error = error_of_guessing(appraisal, ledger, piece)
+        error = error_of_guessing(estimate, budget, piece)
     else:
-        error = error_of_repeating(appraisal, policy, piece)
-    appraisal.position += piece.macroblocks
+        error = error_of_repeating(estimate, policy, piece)
+    estimate.position += piece.macroblocks
     return error // ORDINARY_WEIGHT
 
 
@@ -56,8 +47,8 @@ cdef inline bint has_changed(const Policy *policy, int index) noexcept nogil:
 
 cdef inline int change_of(const Policy *policy, int index) noexcept nogil:
     """The squared difference from the picture before, judged by SADs that are known already."""
-    cdef const uint16_t *before = policy.sads[index].parts
-    cdef const uint16_t *after = policy.sites[index].settled
+    cdef const uint16_t *before = policy.found.sads[index].parts
+    cdef const uint16_t *after = policy.found.changes[index].accepted
     cdef int total = 0
     cdef int part
     for part in range(4):
@@ -66,24 +57,24 @@ cdef inline int change_of(const Policy *policy, int index) noexcept nogil:
 
 
 cdef int64_t error_of_repeating(
-    Appraisal *appraisal, const Policy *policy, const Slice *piece
+    DamageEstimate *estimate, const Policy *policy, const Slice *piece
 ) noexcept nogil:
     """With a whole frame or much of it gone, a decoder shows the picture before."""
     cdef int64_t error = 0
     cdef int position, index
-    for position in range(appraisal.position, appraisal.position + piece.macroblocks):
+    for position in range(estimate.position, estimate.position + piece.macroblocks):
         index = policy.frame.order[position]
         if has_changed(policy, index):
-            error += <int64_t>change_of(policy, index) * policy.sites[index].weight
-        note_motion(appraisal, policy, index)
+            error += <int64_t>change_of(policy, index) * policy.states[index].weight
+        note_motion(estimate, policy, index)
     return error
 
 
 cdef int64_t error_of_guessing(
-    Appraisal *appraisal, const Ledger *ledger, const Slice *piece
+    DamageEstimate *estimate, const ThreadBudget *budget, const Slice *piece
 ) noexcept nogil:
     """A decoder fills a gap with vectors from above and below it, and from the frame before."""
-    cdef const Policy *policy = ledger.policy
+    cdef const Policy *policy = budget.policy
     cdef int end = piece.first + piece.macroblocks
     # The nearest macroblocks of other slices in the column in hand.
     cdef int above = piece.first - policy.frame.columns
@@ -95,42 +86,42 @@ cdef int64_t error_of_guessing(
     if below < end:
         below += policy.frame.columns
     for index in range(piece.first, end):
-        appraisal.credit += appraisal.allowance
-        if appraisal.credit > 0 or has_changed(policy, index):
-            motion = appraisal.last_mvs[index] if policy.frame.keyframe else frame_mv(policy, index)
+        estimate.credit += estimate.allowance
+        if estimate.credit > 0 or has_changed(policy, index):
+            motion = estimate.last_mvs[index] if policy.frame.keyframe else frame_mv(policy, index)
             nearby = frame_mv(policy, below if below < policy.frame.count else max(above, 0))
-            if appraisal.credit > 0:
-                added = tried_error(appraisal, ledger, index, above, nearby)
+            if estimate.credit > 0:
+                added = tried_error(estimate, budget, index, above, nearby)
             else:
                 added = estimated_error(
                     policy, index, motion, motion if policy.frame.keyframe else nearby)
             added += added * entering_speed(policy, &policy.frame.cells[index], motion) >> 3
-            error += added * policy.sites[index].weight
-        note_motion(appraisal, policy, index)
+            error += added * policy.states[index].weight
+        note_motion(estimate, policy, index)
         above += 1 if above + 1 < piece.first else 1 - policy.frame.columns
         below += 1 if below + 1 < end + policy.frame.columns else 1 - policy.frame.columns
     return error
 
 
 cdef inline int tried_error(
-    Appraisal *appraisal, const Ledger *ledger, int index, int above, Vector nearby
+    DamageEstimate *estimate, const ThreadBudget *budget, int index, int above, Vector nearby
 ) noexcept nogil:
-    cdef const Policy *policy = ledger.policy
+    cdef const Policy *policy = budget.policy
     cdef Guesses guesses
     guesses.count = 0
     if above >= 0:
         add_guess(&guesses, frame_mv(policy, above))
     add_guess(&guesses, nearby)
     add_guess(&guesses, Vector(0, 0))
-    add_guess(&guesses, appraisal.last_mvs[index])
-    appraisal.credit -= ledger.at.meter.costs[<int>OP_MACROBLOCK]
+    add_guess(&guesses, estimate.last_mvs[index])
+    estimate.credit -= budget.at.meter.costs[<int>OP_MACROBLOCK]
     if guesses.count == 1 and not has_changed(policy, index):
         return 0
 
-    appraisal.credit -= 2 * guesses.count * ledger.at.meter.costs[<int>OP_PREDICT]
-    appraisal.credit -= ledger.at.meter.costs[<int>OP_TRIAL]
+    estimate.credit -= 2 * guesses.count * budget.at.meter.costs[<int>OP_PREDICT]
+    estimate.credit -= budget.at.meter.costs[<int>OP_TRIAL]
     cdef Concealed concealed = conceal(
-        policy.frame, ledger.scratch, appraisal.before, &policy.frame.cells[index], &guesses)
+        policy.frame, budget.scratch, estimate.before, &policy.frame.cells[index], &guesses)
     cdef int seam = concealed.seam * concealed.seam
     return concealed.error + (
         seam // KEYFRAME_SEAM_DIVISOR if policy.frame.keyframe else seam // SEAM_DIVISOR)
@@ -140,14 +131,14 @@ cdef inline int estimated_error(
     const Policy *policy, int index, Vector motion, Vector guess
 ) noexcept nogil:
     """Without a trial: the residual, and as much of the change as the guess fails to follow."""
-    cdef const Site *site = &policy.sites[index]
+    cdef const MacroblockState *state = &policy.states[index]
     cdef int speed = magnitude(motion.x) + magnitude(motion.y)
     cdef int miss = magnitude(motion.x - guess.x) + magnitude(motion.y - guess.y)
     cdef int halvings = max(highest_bit(speed + 1) - highest_bit(miss + 1), 0)
     halvings += <int>(not policy.frame.keyframe)  # whose bits say less of the change
-    cdef int bit_worth = (QSTEP[site.qp] * QSTEP[site.qp] >> 8) * (
+    cdef int bit_worth = (QSTEP[state.qp] * QSTEP[state.qp] >> 8) * (
         KEYFRAME_BIT_WORTH if policy.frame.keyframe else BIT_WORTH) >> 4
-    return site.bits * bit_worth + (change_of(policy, index) >> halvings)
+    return state.bits * bit_worth + (change_of(policy, index) >> halvings)
 
 
 cdef inline int entering_speed(
@@ -162,10 +153,12 @@ cdef inline int entering_speed(
     return min(speed, <int>MAX_ENTERING_SPEED)
 
 
-cdef inline void note_motion(Appraisal *appraisal, const Policy *policy, int index) noexcept nogil:
-    appraisal.last_mvs[index] = frame_mv(policy, index)
+cdef inline void note_motion(
+    DamageEstimate *estimate, const Policy *policy, int index
+) noexcept nogil:
+    estimate.last_mvs[index] = frame_mv(policy, index)
     if has_changed(policy, index):
-        appraisal.intra += <int>is_intra(&policy.frame.macroblocks[index])
+        estimate.intra += <int>is_intra(&policy.frame.macroblocks[index])
 
 
 cdef inline Vector frame_mv(const Policy *policy, int index) noexcept nogil:

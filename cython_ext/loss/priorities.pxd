@@ -10,13 +10,13 @@ cdef enum Priority:
     HIGH
 
 cdef enum:
-    LEVELS = 16 * 24  # of worth, in sixteenths of an octave
+    GRADES = 16 * 24  # of worth, in sixteenths of an octave
     WHOLE = 1024  # a share of all bytes
     FRAMES_BETWEEN_FIRST_UPDATES = 4
 
 
 cdef struct Bound:
-    int level  # the same for every stream
+    int grade  # the same for every stream
     int least_share  # of this stream's bytes under it, for which it gives way
     int most_share
 
@@ -29,42 +29,42 @@ cdef struct Priorities:
     int low_end
     int middle_end
     int64_t total
-    int64_t bytes[<int>LEVELS]  # recent ones
+    int64_t bytes[<int>GRADES]  # recent ones
 
 
-cdef inline int level_of(int64_t worth) noexcept nogil:
-    worth = min(max(worth, <int64_t>1), (<int64_t>1 << LEVELS // 16) - 1)
+cdef inline int grade_of(int64_t worth) noexcept nogil:
+    worth = min(max(worth, <int64_t>1), (<int64_t>1 << GRADES // 16) - 1)
     cdef int octave = highest_bit64(worth)
     return 16 * octave + (worth << 4 >> octave & 15)
 
 
 cdef inline Priority priority_of(Priorities *priorities, int64_t worth, int size) noexcept nogil:
-    cdef int level = level_of(worth)
-    priorities.bytes[level] += size
+    cdef int grade = grade_of(worth)
+    priorities.bytes[grade] += size
     priorities.total += size
-    if level <= priorities.low_end:
+    if grade <= priorities.low_end:
         return LOW
-    return MIDDLE if level <= priorities.middle_end else HIGH
+    return MIDDLE if grade <= priorities.middle_end else HIGH
 
 
-cdef inline int level_at(const Priorities *priorities, int share) noexcept nogil:
-    """The level up to which this share of the recent bytes lies."""
+cdef inline int grade_at(const Priorities *priorities, int share) noexcept nogil:
+    """The grade up to which this share of the recent bytes lies."""
     cdef int64_t wanted = priorities.total * share // WHOLE
-    cdef int level = 0
-    while wanted >= priorities.bytes[level] and level < LEVELS - 1:
-        wanted -= priorities.bytes[level]
-        level += 1
-    return level
+    cdef int grade = 0
+    while wanted >= priorities.bytes[grade] and grade < GRADES - 1:
+        wanted -= priorities.bytes[grade]
+        grade += 1
+    return grade
 
 
 cdef inline int end_of(const Priorities *priorities, Bound bound) noexcept nogil:
     if not bound.most_share:
         return 0
     if not priorities.total:
-        return bound.level
+        return bound.grade
     return min(
-        max(bound.level, level_at(priorities, bound.least_share)),
-        level_at(priorities, bound.most_share))
+        max(bound.grade, grade_at(priorities, bound.least_share)),
+        grade_at(priorities, bound.most_share))
 
 
 cdef inline void update_ends(Priorities *priorities) noexcept nogil:
@@ -82,14 +82,14 @@ cdef inline void update_ends(Priorities *priorities) noexcept nogil:
 
 cdef inline void end_frame(Priorities *priorities) noexcept nogil:
     """The ends move after whole periods, since part of one is no fair sample."""
-    cdef int level
+    cdef int grade
     if priorities.frames < priorities.period:
         if priorities.frames % FRAMES_BETWEEN_FIRST_UPDATES == 0:
             update_ends(priorities)
     elif priorities.frames % priorities.period == 0:
         update_ends(priorities)
         priorities.total = 0
-        for level in range(LEVELS):
-            priorities.bytes[level] >>= 1  # the past fades
-            priorities.total += priorities.bytes[level]
+        for grade in range(GRADES):
+            priorities.bytes[grade] >>= 1  # the past fades
+            priorities.total += priorities.bytes[grade]
     priorities.frames += 1

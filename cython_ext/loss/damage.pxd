@@ -1,12 +1,12 @@
 from libc.stdint cimport int64_t
 
+from ..control.state cimport ThreadBudget
 from ..h264.cursor cimport Slice
 from ..h264.macroblock cimport Vector
 from ..h264.picture cimport Picture
-from .state cimport Ledger
 
 
-cdef struct Appraisal:
+cdef struct DamageEstimate:
     const Picture *before  # what a decoder conceals the frame with
     Vector *last_mvs  # of that picture's macroblocks
     int64_t credit  # ticks that may still go into trial concealment
@@ -15,7 +15,9 @@ cdef struct Appraisal:
     int intra  # macroblocks so far
 
 
-cdef void start_appraisal(Appraisal *appraisal, const Ledger *ledgers, int count) noexcept nogil
+cdef void start_estimate(
+    DamageEstimate *estimate, const ThreadBudget *budgets, int count
+) noexcept nogil
 cdef int64_t next_damage(
-    Appraisal *appraisal, const Ledger *ledger, const Slice *piece
+    DamageEstimate *estimate, const ThreadBudget *budget, const Slice *piece
 ) noexcept nogil

@@ -1,20 +1,15 @@
 """A slice's importance: its concealment error, summed over the frames that will inherit it."""
+from ..control.state cimport Policy, is_plain_repeat
 from ..h264.macroblock cimport Vector
 from ..intmath cimport clamp
-from .damage cimport next_damage, start_appraisal
-from .priorities cimport HIGH, LOW, WHOLE, Bound, end_frame, level_of, priority_of, update_ends
-from .state cimport Policy, is_plain_repeat
+from .damage cimport next_damage, start_estimate
+from .priorities cimport HIGH, LOW, WHOLE, Bound, end_frame, grade_of, priority_of, update_ends
+from .tuning cimport INTER_PROPAGATION, INTRA_PROPAGATION, PROPAGATION_MEMORY, SKIPPED_PROPAGATION
 
 cdef enum:
     ONE = 1 << 15
-    # What a frame keeps of an error in the frame before. Skipped macroblocks carry it on, inter
-    # ones blur it and intra ones replace it. The first is assumed, the others fitted to FFmpeg.
-    SKIPPED_DECAY = ONE * 985 // 1000
-    INTER_DECAY = ONE * 960 // 1000
-    INTRA_DECAY = ONE * 600 // 1000
-    DECAY_MEMORY_FRAMES = 4
     FOREVER = 512  # frames, after which no error is left
-    SHORTEST_PERIOD = 30
+    SHORTEST_PERIOD = 30  # frames between two updates of the priorities
     LONGEST_PERIOD = 120
 
 
@@ -36,17 +31,17 @@ cdef inline int cleaned_by(const Policy *policy, int first, int macroblocks) noe
 
 
 cdef Bound bound_of(worth, least_share, most_share) except *:
-    return Bound(level_of(worth), round(WHOLE * least_share), round(WHOLE * most_share))
+    return Bound(grade_of(worth), round(WHOLE * least_share), round(WHOLE * most_share))
 
 
 cdef class Ranker:
     """Gives each slice of an engine's frames an importance and a priority."""
 
-    cdef int attach(self, Arena arena, const Ledger *ledgers, int count) except -1:
-        self.arena, self.ledgers, self.count = arena, ledgers, count
-        self.appraisal.before = ledgers.policy.frame.references[0]
-        self.appraisal.last_mvs = <Vector *>arena.take(ledgers.policy.frame.count * sizeof(Vector))
-        self.decay = INTER_DECAY
+    cdef int attach(self, Arena arena, const ThreadBudget *budgets, int count) except -1:
+        self.arena, self.budgets, self.count = arena, budgets, count
+        self.estimate.before = budgets.policy.frame.references[0]
+        self.estimate.last_mvs = <Vector *>arena.take(budgets.policy.frame.count * sizeof(Vector))
+        self.propagation = INTER_PROPAGATION
         self.priorities.period = SHORTEST_PERIOD
         return 0
 
@@ -60,7 +55,7 @@ cdef class Ranker:
 
     def rank(self, packet, bint requested):
         """Calls `packet` for each slice of the frame just coded. importance.pyi says more."""
-        cdef const Policy *policy = self.ledgers.policy
+        cdef const Policy *policy = self.budgets.policy
         cdef const Slice *piece
         cdef int64_t dirt_each = self.dirt // policy.frame.count
         cdef int64_t error, left_dirty
@@ -69,14 +64,14 @@ cdef class Ranker:
         # A decoder that starts here has nothing to conceal with, and one that misses a whole
         # key frame loses count of the frames.
         cdef bint vital = policy.frame.keyframe and (
-            requested or self.ledgers.slices.macroblocks == policy.frame.count)
+            requested or self.budgets.slices.macroblocks == policy.frame.count)
         self.since_keyframe = 0 if policy.frame.keyframe else self.since_keyframe + 1
-        start_appraisal(&self.appraisal, self.ledgers, self.count)
+        start_estimate(&self.estimate, self.budgets, self.count)
         for band in range(self.count):
-            for index in range(self.ledgers[band].slice_count):
-                piece = &self.ledgers[band].slices[index]
+            for index in range(self.budgets[band].slice_count):
+                piece = &self.budgets[band].slices[index]
                 error = 0 if is_plain_repeat(policy) else next_damage(
-                    &self.appraisal, self.ledgers, piece)
+                    &self.estimate, self.budgets, piece)
                 spread = self.spread_of(piece)
                 # On a lossy link, a slice that cleans the picture also removes older errors.
                 left_dirty = dirt_each * cleaned_by(policy, piece.first, piece.macroblocks)
@@ -85,16 +80,16 @@ cdef class Ranker:
                     piece.size)
                 self.dirt += (3 * error >> 2 if priority == LOW else 0) - left_dirty
                 packets.append(packet(piece.size, error * spread >> 4, priority))
-        self.appraisal.before = policy.frame.references[0]
-        self.dirt = max(self.dirt, <int64_t>0) * self.decay // ONE
+        self.estimate.before = policy.frame.references[0]
+        self.dirt = max(self.dirt, <int64_t>0) * self.propagation // ONE
         if not policy.frame.keyframe:
-            self.follow_decay()
+            self.follow_propagation()
         end_frame(&self.priorities)
         return packets
 
     cdef int spread_of(self, const Slice *piece) noexcept:
         """1 + r + r^2 + ... in sixteenths, until a key frame or intra refresh ends it."""
-        cdef const Policy *policy = self.ledgers.policy
+        cdef const Policy *policy = self.budgets.policy
         cdef int64_t frames = FOREVER
         cdef int ahead = piece.first + piece.macroblocks // 2 - policy.request.refresh_end
         if self.keyframe_interval:
@@ -102,15 +97,15 @@ cdef class Ranker:
         if self.refresh_cycle:
             ahead += policy.frame.count if ahead < 0 else 0
             frames = min(frames, <int64_t>ahead * self.refresh_cycle // policy.frame.count + 1)
-        return 16 * (ONE - power(self.decay, frames)) // (ONE - self.decay)
+        return 16 * (ONE - power(self.propagation, frames)) // (ONE - self.propagation)
 
-    cdef void follow_decay(self) noexcept:
+    cdef void follow_propagation(self) noexcept:
         """Later frames are expected to use the modes that recent ones did."""
-        cdef const Policy *policy = self.ledgers.policy
-        cdef int intra = max(self.appraisal.intra - cleaned_by(policy, 0, policy.frame.count), 0)
-        cdef int64_t change = <int64_t>intra * (INTRA_DECAY - INTER_DECAY)
+        cdef const Policy *policy = self.budgets.policy
+        cdef int intra = max(self.estimate.intra - cleaned_by(policy, 0, policy.frame.count), 0)
+        cdef int64_t change = <int64_t>intra * (INTRA_PROPAGATION - INTER_PROPAGATION)
         cdef int band
         for band in range(self.count):
-            change += self.ledgers[band].skipped * (SKIPPED_DECAY - INTER_DECAY)
-        self.decay += (
-            (INTER_DECAY + change // policy.frame.count - self.decay) // DECAY_MEMORY_FRAMES)
+            change += self.budgets[band].skipped * (SKIPPED_PROPAGATION - INTER_PROPAGATION)
+        change = INTER_PROPAGATION + change // policy.frame.count - self.propagation
+        self.propagation += change // PROPAGATION_MEMORY

@@ -3,13 +3,9 @@ from libc.stdint cimport int64_t
 
 from ..intmath cimport clamp
 from ..meter cimport TICKS_PER_WORK
-from .state cimport TYPICAL, ComplexityLevel, LevelTable, Policy
-
-
-cdef enum:
-    # In levels. Chosen by the PSNR of subject and frame, around half of x264 ultrafast's time.
-    FAVOURED_LEAD = 2
-    FAVOURED_FALL = 3  # under the fast level, where they stay until the others are on the lowest
+from ..preanalysis.findings cimport UNITY
+from .state cimport ComplexityLevel, LevelTable, Policy
+from .tuning cimport ROI_FALL, ROI_LEAD
 
 
 cdef inline int lowest_level(const Policy *policy) noexcept nogil:
@@ -17,7 +13,7 @@ cdef inline int lowest_level(const Policy *policy) noexcept nogil:
         return 0
     if policy.request.lowest_level or not policy.has_weights:
         return policy.request.lowest_level
-    return min(FAVOURED_FALL - policy.levels.fast, 0)
+    return min(ROI_FALL - policy.levels.fast, 0)
 
 
 cdef inline int highest_level(const Policy *policy) noexcept nogil:
@@ -28,17 +24,17 @@ cdef inline int highest_level(const Policy *policy) noexcept nogil:
 
 
 cdef inline const ComplexityLevel *level_for(
-    const Policy *policy, int number, bint favoured
+    const Policy *policy, int number, bint in_roi
 ) noexcept nogil:
-    """Cycles follow attention. Numbers under zero lower only the favoured."""
+    """Cycles follow attention. Numbers under zero lower only the region of interest."""
     cdef const LevelTable *levels = policy.levels
-    cdef int held = levels.fast - FAVOURED_FALL
-    if favoured:
-        number = max(number + FAVOURED_LEAD, held) if number >= 0 else held + number
+    cdef int held = levels.fast - ROI_FALL
+    if in_roi:
+        number = max(number + ROI_LEAD, held) if number >= 0 else held + number
     return &levels.entries[clamp(number, 0, levels.count - 1)]
 
 
 cdef inline int64_t ticks_for(
-    int64_t demand, const ComplexityLevel *level, int appetite
+    int64_t demand, const ComplexityLevel *level, int correction
 ) noexcept nogil:
-    return demand * level.cost * appetite // (TYPICAL * TYPICAL // TICKS_PER_WORK)
+    return demand * level.cost * correction // (UNITY * UNITY // TICKS_PER_WORK)

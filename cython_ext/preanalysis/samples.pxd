@@ -4,40 +4,44 @@ from ..h264.frame cimport Cell, Frame, PredWeight
 from ..kernels.table cimport SIZE_16X16, Planes
 from ..memory cimport Arena
 from ..meter cimport OP_SAD, charge
-from .state cimport Policy, Probe, source_at
+from .findings cimport Preanalysis, SampledBlock, source_at
 
 
 cdef enum:
-    # The most SAD units that one probe takes: its light, its noise, and its widest search.
-    PROBE_SAD_UNITS = 60 + 15 * 28
+    # The most SAD units that one sample takes: its light, its noise, and its widest search.
+    SAMPLE_SAD_UNITS = 60 + 15 * 28
 
 
-cdef int place_probes(Policy *policy, Arena arena) except -1
-cdef void follow_motion(Policy *policy, PredWeight weight) noexcept nogil
+cdef int allocate_preanalysis(Preanalysis *found, Arena arena, Frame *frame) except -1
+cdef void follow_motion(Preanalysis *found, PredWeight weight) noexcept nogil
 
 
-cdef inline uint8_t *load_probe(const Policy *policy, const Probe *probe) noexcept nogil:
-    cdef Planes source = source_at(policy, probe.index)
-    policy.frame.kernels.load(policy.scene.blocks, &source)
-    return policy.scene.blocks
+cdef inline uint8_t *load_sample(
+    const Preanalysis *found, const SampledBlock *sample
+) noexcept nogil:
+    cdef Planes source = source_at(found, sample.index)
+    found.frame.kernels.load(found.blocks, &source)
+    return found.blocks
 
 
-cdef inline const uint8_t *reference_of(const Frame *frame, const Probe *probe) noexcept nogil:
+cdef inline const uint8_t *reference_of(
+    const Frame *frame, const SampledBlock *sample
+) noexcept nogil:
     """The luma that its vector points at."""
     cdef const Planes *planes = &frame.references[0].planes
-    cdef const Cell *cell = &frame.cells[probe.index]
+    cdef const Cell *cell = &frame.cells[sample.index]
     return (
-        planes.y + (16 * cell.row + (probe.mv.y >> 2)) * planes.luma_stride
-        + 16 * cell.column + (probe.mv.x >> 2))
+        planes.y + (16 * cell.row + (sample.mv.y >> 2)) * planes.luma_stride
+        + 16 * cell.column + (sample.mv.x >> 2))
 
 
 cdef inline int sad_against(
-    const Policy *policy, const uint8_t *block, const Probe *probe
+    const Preanalysis *found, const uint8_t *block, const SampledBlock *sample
 ) noexcept nogil:
-    cdef const Frame *frame = policy.frame
-    charge(&policy.ledgers.at.meter, OP_SAD, 5)
+    cdef const Frame *frame = found.frame
+    charge(found.meter, OP_SAD, 5)
     return frame.kernels.sad[<int>SIZE_16X16](
-        block, reference_of(frame, probe), frame.picture.planes.luma_stride)
+        block, reference_of(frame, sample), frame.picture.planes.luma_stride)
 
 
 cdef inline int ranked(int *values, int count, int rank) noexcept nogil:

@@ -1,0 +1,64 @@
+# The analysis's tuned constants. benchmarks/core/tuning measures them, and says which it fits.
+# Each `_BITS` is in sixteenths of a bit. A step is the quantiser's.
+
+cdef enum:
+    # The price of a bit. The usual lambda, 0.85 * 2 ** ((QP - 12) / 3), would give 34, 94 and 119.
+    SSD_LAMBDA = 34  # in 256ths of the squared step
+    SAD_LAMBDA = 94  # in 256ths of the step
+    DISTORTION_VALUE = 167  # the bits that a level may take to remove a squared step of error
+    CHROMA_WORTH = 24  # of a squared error, in 16ths of luma's: it goes with CHROMA_QP_OFFSET
+
+    # What the syntax is taken to cost.
+    SKIP_BITS = 12  # P_Skip, for each neighbour that is not skipped
+    TYPE_BITS = 32  # any other macroblock's type
+    RESIDUAL_BITS = 32  # its cbp and QP
+    HALVES_BITS = 32  # two partitions, over one
+    QUARTERS_BITS = 80  # four
+    SPLIT_PART_BITS = 48  # those under 8x8, for each part
+    INTRA_IN_P_BITS = 64  # an intra type in a P frame
+    WHOLE_TYPE_BITS = 64  # a 16x16 intra mode
+    PREDICTED_MODE_BITS = 16  # a smaller block's intra mode, as predicted
+    OTHER_MODE_BITS = 64  # or not
+    CODED_BLOCK_BITS = 8  # such a block's residual, besides its levels
+    PART_BITS_8X8 = 24  # the same for an inter part, by its transform
+    PART_BITS_4X4 = 56
+    CHROMA_AC_BITS = 48  # the flags that any AC level brings with it
+    LUMA_AC_BITS = 96
+    TYPICAL_LEVEL_BITS = 96  # a level, where levels are not priced
+    # Coded macroblocks before the prices of levels are read off CABAC's contexts: once these
+    # have learnt the slice, and then now and again. A reading costs as much as one macroblock.
+    FIRST_PRICING = 24
+    PRICING_INTERVAL = 200
+
+    # Early termination, by the search cost as bits at lambda.
+    FAIR_MATCH_BITS = 3200  # over this, four more candidate vectors are tried
+    POOR_MATCH_BITS = 2400  # over this, a wide search
+    OLDER_MATCH_BITS = 640  # over this, the second reference
+    GOOD_MATCH_BITS = 960  # over this, partitions
+    SLACK_BITS = 192  # how far quarters may lose before halves are not tried either
+    EXHAUSTIVE_SLACK_BITS = 480
+    POOR_SAD_BITS = 1120  # over this, intra is tried
+    POOR_SATD_BITS = 1600
+    DETAIL_BITS = 1280  # over this, intra 4x4 after 8x8
+    # The same by the squared error of a part, in 16ths of the squared step: it is not transformed.
+    NEGLIGIBLE_ERROR = 20
+    NEGLIGIBLE_CHROMA_ERROR = 12
+
+    # Wide searches are made while they pay. A poor match earns one credit.
+    WIDE_SEARCH_PRICE = 12  # credits
+    WIDE_SEARCH_REWARD = 600  # credits, times the share of the cost that it saved
+    MAX_WIDE_CREDIT = 1024
+    MAX_WIDE_SEARCHES = 4  # in a row, for one macroblock
+
+    # Intra against a rival mode, in 16ths of the rival's search cost.
+    INTRA_ODDS = 32  # the most deviation of the pixels at which 16x16 is tried
+    BLOCK_INTRA_ODDS = 56  # the same where smaller blocks are granted
+    WHOLE_ODDS = 18  # the most search cost at which 16x16 is precoded
+    PLAIN_ODDS = 16  # at which it is taken without a trial of the rival,
+    PLAIN_INTRA_BITS = 64  # with this much against it
+    BLOCKS_ODDS = 28  # at which it leaves smaller blocks a chance
+    BLOCKS_BOUND = 17  # at which smaller blocks give up
+    RDO_BLOCKS_BOUND = 20
+    # With RDO, the search cost up to which a motion is precoded too, in 64ths of the best.
+    RUNNER_UP = 72
+    EXHAUSTIVE_RUNNER_UP = 84
