@@ -8,7 +8,7 @@ from ..kernels.table cimport (
     BLOCK_BYTES, BLOCK_CHROMA, BLOCK_STRIDE, SIZE_16X8, SIZE_16X16, Kernels, Planes,
 )
 from ..meter cimport OP_SAD, charge
-from .findings cimport SampledBlock
+from .findings cimport SampledBlock, luma_sad
 from .samples cimport load_sample, sad_against
 from .tuning cimport CUT_SAD, FLAT_DEVIATION, LEAST_SHIFT, SCALE_PRIOR, WORTHWHILE
 
@@ -78,7 +78,8 @@ cdef bint choose_pred_weights(Preanalysis *found, PredWeight weight) noexcept no
     for index in range(found.sample_count):
         sample = &found.samples[index]
         block = load_sample(found, sample)
-        plain += sad_against(found, block, sample)
+        # The vector was found with the weight, and may be worse without it than no vector.
+        plain += min(sad_against(found, block, sample), luma_sad(found.sads[sample.index].parts))
         weighted += sample.sad * weight.scale // UNWEIGHTED
         reference = planes_at(
             &frame.references[0].planes, frame.cells[sample.index].column,

@@ -130,7 +130,7 @@ cdef void follow_motion(Preanalysis *found, PredWeight weight) noexcept nogil:
     for index in range(found.sample_count):
         sample = &found.samples[index]
         change = &found.changes[sample.index]
-        if change.gained:
+        if change.gained or not is_unweighted(weight):
             block = load_sample(found, sample)
             if not is_unweighted(weight):
                 found.frame.kernels.weight(block, 16, inverse.scale, inverse.offset)
