@@ -39,7 +39,7 @@ class Engine:
     changed: int
     postponed: int  # changed macroblocks that the budget did not reach
     qp_sum: int  # over the macroblocks that were not skipped
-    qp_raised: int  # by steering and by the levels, in sixteenths
+    qp_raised: int  # by steering, by the levels and by postponing, in sixteenths
     floor: int  # the most work that a frame of skips would have taken
     demand: int  # the work beyond that which the frame would take on the fast level
     work: int

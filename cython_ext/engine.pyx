@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 
 from .analyse.source cimport attach_source, copy_planes, i420_planes
 from .analyse.tools cimport CABAC
+from .control.bits cimport qp_raised
 from .control.complexity cimport level_for
 from .control.planning cimport allocate_policy, preanalyse_frame
 from .control.state cimport (
@@ -185,7 +186,6 @@ cdef class Engine:
 
     cdef void sum_bands(self) noexcept:
         cdef const Policy *policy = self.policy
-        cdef int64_t raised = 0, load = 1
         cdef int band
         self.keyframe, self.repeated, self.level = self.frame.keyframe, policy.repeats, policy.level
         self.changed, self.postponed = policy.changed, policy.postponed
@@ -196,9 +196,7 @@ cdef class Engine:
         for band in range(self.threads):
             self.skipped += policy.budgets[band].skipped
             self.qp_sum += policy.budgets[band].qp_sum
-            raised += policy.budgets[band].rate.raised
-            load += policy.budgets[band].rate.load
-        self.qp_raised, self.helper_ns = 16 * raised // load, policy.helper_ns
+        self.qp_raised, self.helper_ns = qp_raised(policy), policy.helper_ns
         self.floor = policy.floor_ticks // TICKS_PER_WORK + 1
         self.demand = policy.demand_ticks // TICKS_PER_WORK
         self.work = self.work_of(0, OPERATION_COUNT)

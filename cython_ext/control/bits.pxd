@@ -60,3 +60,16 @@ cdef inline void steer_qp(BitPlan *plan) noexcept nogil:
     while shift < MAX_QP_SHIFT and plan.spent + after_shift(rest, shift) > plan.most:
         shift += 1
     plan.qp_shift = shift
+
+
+cdef inline int qp_raised(const Policy *policy) noexcept nogil:
+    """In sixteenths. A postponed macroblock counts as coded at the coarsest QP: otherwise rate
+    control would answer the missing bits with a finer one, which postpones still more."""
+    cdef int64_t raised = 0, load = 1
+    cdef int band, wanted = policy.postponed + 1
+    for band in range(policy.bands):
+        raised += policy.budgets[band].rate.raised
+        load += policy.budgets[band].rate.load
+        wanted += policy.budgets[band].work.analyses
+    raised = 16 * raised // load
+    return raised + (16 * (MAX_QP - policy.request.qp) - raised) * policy.postponed // wanted

@@ -43,7 +43,8 @@ cdef inline void plan_macroblock(Policy *policy, int index, int turn) noexcept n
     if change.gained + refining:
         policy.changed += <int>(4 * change.gained >= QSTEP[state.qp])
         state.urgency = urgency_of(change.gained + refining, QSTEP[state.qp])
-        state.residual = min(refining + change.gained * policy.found.unexplained // UNITY, 0xFFFF)
+        state.residual = min(
+            refining + change.gained * policy.found.unexplained // UNITY, 0xFFFF)
 
 
 cdef void plan_inter_macroblocks(Policy *policy, int64_t spare) noexcept nogil:

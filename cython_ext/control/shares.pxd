@@ -48,7 +48,8 @@ cdef inline void review_level(ThreadBudget *budget) noexcept nogil:
         check_clock(budget)
         room, correction = (
             spare_ticks(budget) + work.refundable - work.cushion, correction_of(budget))
-        number = min(number, policy.level + LEVELS_ABOVE_PLAN)
+        number = min(
+            number, policy.level + (0 if policy.postponed else LEVELS_ABOVE_PLAN))
         while True:
             roi_ticks = ticks_for(work.demand_left[1], level_for(policy, number, True), correction)
             if number <= lowest or room >= roi_ticks + (0 if number <= 0 else ticks_for(

@@ -1,8 +1,8 @@
 """A leaky bucket: frames fill it, and it drains at the bitrate."""
 
+from .tuning import CREDIT_SHARE
+
 MIN_FRAMES = 1.5  # that it holds, however short its length in seconds
-# Bits left unspent on an easy scene may be spent later, up to this share of the buffer.
-CREDIT_SHARE = 0.5
 
 
 class BitBuffer:

@@ -1,43 +1,42 @@
-"""Rate control: each frame's QP and its bounds in bits, from what the survey has found in it."""
+"""Rate control: each frame's QP and its bounds in bits, from what the pre-analysis has found."""
 
 from .._core.engine import FrameRequest
 from ..settings import DEFAULT_QP, Settings
 from ..stream.levels import Level
 from .buffer import BitBuffer
 from .model import MAX_QP, BitModel
+from .tuning import (
+    AGILITY,
+    BLANK_ACTIVITY,
+    CALM_HORIZON_FRAMES,
+    FIRST_INTER_K,
+    FIRST_INTRA_K,
+    FRESH_START,
+    HORIZON_BUFFERS,
+    INTER_RATIO,
+    INTRA_RATIO,
+    KEPT_FRAMES,
+    KEYFRAME_GOP_SHARE,
+    LASTING_FRAMES,
+    LEAST_BITS_SHARE,
+    LEAST_INTRA_K,
+    LIMIT_SHARE,
+    LONG_MEMORY_FRAMES,
+    MAX_FALL,
+    MEMORY_FRAMES,
+    MIN_HORIZON_FRAMES,
+    MOST_BITS_SHARE,
+    NEW_SCENE_FALL,
+    NEW_SCENE_FRAMES,
+    NEW_SCENE_SHARE,
+    PLANNED_SHARE,
+    PRESENT_SHARE,
+    REPAYING_SHARE,
+    STEERED_SHARE,
+)
 
-# Measured on real clips: 5 QP halve a P frame and 7.5 a key frame, and the K of a middling scene.
-INTER_RATIO, INTRA_RATIO = 1.01748, 1.01162
-FIRST_INTER_K, FIRST_INTRA_K = 2.0, 1.6
-LEAST_INTRA_K = 0.4  # a black frame says nothing about the scene after it
-
-# The rest were chosen by PSNR at a bitrate.
-MEMORY_FRAMES = 5
-LONG_MEMORY_FRAMES = 80
-PRESENT_SHARE = 0.7  # of a frame's own activity in its QP: hard frames get more bits, not all
-LASTING_FRAMES = 9  # for which a scene tends to stay as hard as it is
-# The bits are to be level with the bitrate in this share of the way to the next key frame, so that
-# a hard scene at its end finds no debt, but in no fewer frames, and no more lengths of the buffer.
-REPAYING_SHARE, CALM_HORIZON_FRAMES, HORIZON_BUFFERS = 0.5, 13, 2
-MIN_HORIZON_FRAMES = 6
-AGILITY = 0.5  # the part of the way to the wanted QP that a frame goes
-MAX_FALL = 1.0  # QP a frame: a finer QP also codes again what stands still
-FRESH_START = 0.55  # the same at a key frame
-# Nothing is known of how a new scene moves. If its key frame were much finer than the frames after
-# it can be, the picture would dip. So it takes at most this many frames' bits, this share of the
-# free room, and a QP this far under the old scene's.
-NEW_SCENE_FRAMES, NEW_SCENE_SHARE, NEW_SCENE_FALL = 9, 0.6, 4
-# Shares of the buffer's free room.
-PLANNED_SHARE = 0.85
-STEERED_SHARE = 0.92
-LIMIT_SHARE = 0.97
-KEYFRAME_GOP_SHARE = 0.7  # the most of all the bits up to the next key frame
-# Inside a frame, the QP moves only to keep within these shares of the expected bits.
-LEAST_SHARE, MOST_SHARE = 0.4, 2.5
-KEPT_FRAMES = 1  # of unspent bits that pass a key frame, so that each segment has the bitrate
 IDLE_QP = 30
 IDLE_KEYFRAME_FRAMES = 30  # whose bits an idle key frame may share in: they are mostly repeats
-BLANK_ACTIVITY = 20  # a macroblock: under this, a finer QP would find nothing to code
 
 
 class RateControl:
@@ -78,7 +77,7 @@ class RateControl:
         return self._buffer.room < self._buffer.frame_bits / 2
 
     def plan(self, request: FrameRequest, keyframe: bool, activity: int) -> None:
-        """The core calls this between its survey and its plan. A repeat has no activity."""
+        """The core calls this between its pre-analysis and its plan. A repeat has no activity."""
         room = max(self._buffer.room, self._buffer.frame_bits / 4)
         room = min(room, self._max_frame_bits[self._qp is None])
         model = self._intra if keyframe else self._inter
@@ -101,12 +100,12 @@ class RateControl:
         if self._spends_all and not self.idle:
             # What does not fit into the buffer's slack must be right in this very frame.
             slack = self._buffer.capacity - self._buffer.frame_bits
-            request.least_bits = int(max(LEAST_SHARE * expected, expected - slack / 4))
-            most = max(MOST_SHARE * expected, expected + slack / 8)
+            request.least_bits = int(max(LEAST_BITS_SHARE * expected, expected - slack / 4))
+            most = max(MOST_BITS_SHARE * expected, expected + slack / 8)
             request.most_bits = min(request.most_bits, int(most))
 
     def _keyframe_qp(self, request: FrameRequest, activity: int, room: float) -> float:
-        """That of the P frames, since the core makes each macroblock finer by its lifetime."""
+        """That of the P frames, since the core makes each macroblock finer by its propagation."""
         frames = IDLE_KEYFRAME_FRAMES if self.idle else request.keyframe_propagation
         self._buffer.forfeit_credit(KEPT_FRAMES + 1)  # this frame's own have drained already
         if self._only_keyframes:
@@ -143,7 +142,7 @@ class RateControl:
         coming = model.usual_activity + likeness * (lately - model.usual_activity)
         wanted = model.qp_for(coming, self._target(horizon))
         if self._is_outdated:
-            qp, self._is_outdated = wanted, False
+            qp, self._is_outdated = max(wanted, qp if self._is_lifted else 0), False
         fall = MAX_FALL if model.frames > 3 and self._period < 0.2 else 3 * MAX_FALL
         fall = 0 if self._is_lifted or activity < self._blank_activity else fall
         self._qp = max(qp + max(AGILITY * (wanted - qp), -fall), self._least_qp)

@@ -2,13 +2,12 @@
 
 from .._core.engine import FrameRequest
 from ..settings import Settings
+from .tuning import MAX_PROPAGATION
 
 NO_REFRESH = (0, 0)
 # A key frame this soon after another costs more than it gains.
 MIN_FRAMES_BEFORE_CUT = 3
 MIN_SECONDS_BETWEEN_CUTS = 1  # sooner than this, it is a strobe
-# Where no key frame is due, pixels are taken to last this long at most. Chosen by PSNR.
-MAX_PROPAGATION = 120
 
 
 class KeyframeSchedule:

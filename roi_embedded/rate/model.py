@@ -1,4 +1,4 @@
-"""What a frame will take: its bits are K times the activity that the survey finds, over a step.
+"""What a frame will take: its bits are K times the activity that pre-analysis finds, over a step.
 
 Only +, -, * and / are used, which round alike on every CPU, so the stream is the same on all.
 """
