@@ -55,7 +55,8 @@ def open_gauge(battery: object, power: PowerFigures | None = None) -> Gauge:
     if kind == "command" and colon:
         from .printed import CommandGauge
 
-        return _answering(CommandGauge(rest))
+        has_count = re.search(r",cells=\w*$", rest)
+        return _answering(CommandGauge(*_split_cells(rest) if has_count else (rest, None)))
     if battery == "auto":
         if gauge := system_gauge():
             return gauge

@@ -2,7 +2,7 @@
 
 from .cell import charge_at_volts
 
-MAX_CELLS = 6
+MAX_CELLS = 7  # a Witty Pi takes up to 30 V
 _CELL_VOLTS = (2.5, 4.5)  # all that one cell can show, from cut-off to a charger's overshoot
 # The ranges of one, two and three working cells do not overlap, nor hold a 5 V supply.
 _WORKING_VOLTS = (2.9, 4.3)
@@ -27,4 +27,5 @@ class Pack:
     def misfit(self, volts: float) -> str:
         """Why `charge_at` gave None."""
         count = self.cells or "1 to 3"
-        return f"{volts:g} V, which is not the voltage of {count} lithium-ion cells in series"
+        misfit = f"{volts:g} V, which is not the voltage of {count} lithium-ion cells in series"
+        return misfit if self.cells else f"{misfit} (for more, add their count, as in ,cells=4)"

@@ -52,8 +52,8 @@ class FileGauge(_PrintedGauge):
 class CommandGauge(_PrintedGauge):
     """Only the first run is waited for. Later, `read` gives the last answer and asks anew."""
 
-    def __init__(self, command: str) -> None:
-        super().__init__(f"the command {command!r}", None)
+    def __init__(self, command: str, cells: int | None = None) -> None:
+        super().__init__("the gauge's command", cells)  # whose text may hold a password
         self._command = command
         self._running = threading.Lock()
         self._latest: Reading | None = None

@@ -1,5 +1,7 @@
 """The batteries that people buy, as their drivers show them."""
 
+import os
+import re
 import sys
 import time
 
@@ -11,6 +13,8 @@ from roi_embedded.power.choose import kernel_gauge, open_gauge
 from tests.support import hats
 from tests.support.battery import write_supply
 from tests.support.cli import saved, wait_until
+from tests.support.manual import blocks
+from tests.support.system import ROOT
 
 
 @pytest.fixture
@@ -105,7 +109,7 @@ def test_a_wrong_ina219_is_named(system):
     hats.ina219(system / "hwmon/hwmon1", 7.6)
     with pytest.raises(SettingsError, match=r"7\.6 V, which is not the voltage of 1 lithium"):
         open_gauge("ina219,cells=1")
-    with pytest.raises(SettingsError, match="1 to 6 cells in series, not 'two'"):
+    with pytest.raises(SettingsError, match="1 to 7 cells in series, not 'two'"):
         open_gauge("ina219,cells=two")
 
 
@@ -143,6 +147,37 @@ def test_a_file_with_anything_else_is_refused_at_the_start_and_ridden_out_later(
 def test_a_command_that_fails_is_named(command, cause):
     with pytest.raises(SettingsError, match=cause):
         open_gauge(f"command:{command}")
+
+
+def test_a_command_that_fails_is_not_shown():
+    with pytest.raises(SettingsError, match="status 1") as refusal:
+        open_gauge("command:false --password s3cret")
+    assert "s3cret" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("cells", "volts", "charge"), [(3, 11.07, 0.2), (4, 12, 0), (4, 15.28, 0.5), (7, 28.07, 0.8)]
+)
+def test_the_manuals_witty_pi_script_works_without_a_home(
+    tmp_path, monkeypatch, cells, volts, charge
+):
+    """As in the maker's utilities.sh, registers 1 and 2 at 0x08 hold volts and hundredths."""
+    whole, hundredths = divmod(round(100 * volts), 100)
+    registers = f'"-y 1 0x08 1") echo {whole:#04x};; "-y 1 0x08 2") echo {hundredths:#04x};;'
+    (script,) = (block for block in blocks("docs/battery.md", "bash") if "i2cget" in block)
+    for name, text in {"charge": script, "i2cget": f'case "$*" in {registers} esac'}.items():
+        saved(tmp_path / name, text.encode()).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    monkeypatch.setenv("HOME", "/nonexistent")
+    manual = (ROOT / "docs/battery.md").read_text()
+    row = re.search(r"Witty Pi 4, with lithium.*`(command:/.*cells=)\d`", manual)
+    battery = row[1].replace("/usr/local/bin", str(tmp_path)) + str(cells)
+    assert open_gauge(battery).read().charge == pytest.approx(charge, abs=0.01)
+
+
+def test_a_voltage_of_more_cells_than_are_guessed_names_the_remedy():
+    with pytest.raises(SettingsError, match=r"15\.2 V.*,cells=4"):
+        open_gauge("command:echo 15.2V")
 
 
 def test_a_command_that_hangs_holds_nobody_up_and_is_ended(tmp_path, monkeypatch):
