@@ -3,7 +3,11 @@
 import os
 import subprocess
 import sys
+import tomllib
 import venv
+
+import pytest
+from packaging.requirements import Requirement
 
 from tests.support.cli import saved, stats_of, y4m
 from tests.support.system import ROOT, need_packages
@@ -60,6 +64,16 @@ def assert_installs_over_debians_libraries(wheel, folder, environment):
     found = call(python, "-c", "import av, numpy; print(av.__version__, numpy.__file__)")
     assert found.split() == ["14.2.0", "/usr/lib/python3/dist-packages/numpy/__init__.py"]
     assert_encodes_and_reports(folder / "venv/bin/roi-embedded", folder / "run", environment)
+
+
+@pytest.mark.parametrize(
+    ("machine", "gets_pyav"),
+    [("aarch64", True), ("armv7l", True), ("armv8l", True), ("armv6l", False), ("armv5tel", False)],
+)
+def test_pyav_comes_along_wherever_it_has_a_wheel(machine, gets_pyav):
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    (pyav,) = (each for each in map(Requirement, listed) if each.name == "av")
+    assert pyav.marker.evaluate({"platform_machine": machine}) == gets_pyav
 
 
 def test_a_wheel_from_the_sdist_and_a_git_url_both_install_and_work(tmp_path):
