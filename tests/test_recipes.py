@@ -5,13 +5,16 @@ import shlex
 import signal
 import subprocess
 
+import av
 import pytest
+import yaml
 
 from tests.support.cli import COMMAND, PATIENCE_SECONDS, saved, started, stats_of, y4m
 from tests.support.manual import blocks
 from tests.support.motion import visit
 from tests.support.rpicam import FakeRpicam
 from tests.support.servers import Rtsp
+from tests.support.system import need_packages
 from tests.support.video import decode, decode_file
 
 PAGE = "docs/recipes.md"
@@ -53,3 +56,29 @@ def test_the_doorbell_runs_until_its_server_stops_it(tmp_path, monkeypatch, addr
         assert doorbell.wait(PATIENCE_SECONDS) == 0
     assert [len(picture) for picture in pictures] == [1280 * 720 * 3 // 2] * 3
     assert not camera.running
+
+
+def test_frigate_is_told_to_detect_and_record_and_to_listen_to_mqtt():
+    (config,) = (yaml.safe_load(block) for block in blocks(PAGE, "yaml") if "cameras:" in block)
+    door = config["cameras"]["door"]
+    assert door["detect"]["enabled"] is door["record"]["enabled"] is True
+    assert config["mqtt"]["enabled"] and config["mqtt"]["host"]
+
+
+def test_the_stream_that_is_pushed_to_go2rtc_is_declared():
+    (name,) = re.findall(r"-o rtsp://hub:8554/(\w+)", "".join(blocks(PAGE, "sh")))
+    assert {"streams": {name: None}} in map(yaml.safe_load, blocks(PAGE, "yaml"))
+
+
+def test_youtube_gets_an_audio_track_beside_our_video(tmp_path, monkeypatch):
+    need_packages("ffmpeg")
+    FakeRpicam(tmp_path, monkeypatch)
+    (pipe,) = (block for block in blocks(PAGE, "sh") if "youtube" in block)
+    pipe = re.sub(r"rtmp://\S+", "out.flv", pipe).replace("720p", "qcif --frames 15")
+    assert "://" not in pipe
+    pipe = pipe.replace("roi-embedded", shlex.join(COMMAND))
+    subprocess.run(pipe, shell=True, check=True, cwd=tmp_path, timeout=PATIENCE_SECONDS)
+    with av.open(str(tmp_path / "out.flv")) as sent:
+        assert [stream.codec_context.name for stream in sent.streams] == ["h264", "aac"]
+        times = [frame.time for frame in sent.decode(video=0)]
+    assert times == pytest.approx([n / 15 for n in range(15)], abs=0.002)
