@@ -9,7 +9,16 @@ import av
 import pytest
 import yaml
 
-from tests.support.cli import COMMAND, PATIENCE_SECONDS, saved, started, stats_of, y4m
+from tests.support.cli import (
+    COMMAND,
+    PATIENCE_SECONDS,
+    QUICK,
+    encode,
+    saved,
+    started,
+    stats_of,
+    y4m,
+)
 from tests.support.manual import blocks
 from tests.support.motion import visit
 from tests.support.rpicam import FakeRpicam
@@ -70,15 +79,13 @@ def test_the_stream_that_is_pushed_to_go2rtc_is_declared():
     assert {"streams": {name: None}} in map(yaml.safe_load, blocks(PAGE, "yaml"))
 
 
-def test_youtube_gets_an_audio_track_beside_our_video(tmp_path, monkeypatch):
+def test_youtube_gets_an_audio_track_beside_our_video(tmp_path):
     need_packages("ffmpeg")
-    FakeRpicam(tmp_path, monkeypatch)
-    (pipe,) = (block for block in blocks(PAGE, "sh") if "youtube" in block)
-    pipe = re.sub(r"rtmp://\S+", "out.flv", pipe).replace("720p", "qcif --frames 15")
-    assert "://" not in pipe
-    pipe = pipe.replace("roi-embedded", shlex.join(COMMAND))
-    subprocess.run(pipe, shell=True, check=True, cwd=tmp_path, timeout=PATIENCE_SECONDS)
+    encode(saved(tmp_path / "in.y4m", y4m()), tmp_path / "door.mkv", *QUICK)
+    (command,) = (block for block in blocks(PAGE, "sh") if "youtube" in block)
+    command = re.sub(r"rtmp://\S+", "out.flv", re.sub(r"rtsp://\S+", "door.mkv", command))
+    assert "://" not in command
+    subprocess.run(command, shell=True, check=True, cwd=tmp_path, stdin=subprocess.DEVNULL)
     with av.open(str(tmp_path / "out.flv")) as sent:
         assert [stream.codec_context.name for stream in sent.streams] == ["h264", "aac"]
-        times = [frame.time for frame in sent.decode(video=0)]
-    assert times == pytest.approx([n / 15 for n in range(15)], abs=0.002)
+    assert decode_file(tmp_path / "out.flv") == decode_file(tmp_path / "door.mkv")
