@@ -1,14 +1,12 @@
 """The public encoder: one frame in, one frame out."""
 
-import functools
 from fractions import Fraction
 from time import perf_counter_ns, thread_time_ns
 from typing import TYPE_CHECKING, Any
 
 from ._core.engine import Engine, FrameRequest
 from ._core.kernels.table import simd_names
-from .budget.controller import Effort
-from .budget.frame_clock import FrameClock
+from .budget.controller import BudgetController
 from .budget.levels import names_in
 from .budget.work_costs import OPERATIONS
 from .errors import InputError, SettingsError
@@ -22,8 +20,6 @@ from .stream.framing import Framing
 
 if TYPE_CHECKING:
     from .attention.planner import RegionMaps, RegionPlanner
-
-_names_in = functools.cache(names_in)
 
 
 def _needs_attention(settings: Settings) -> bool:
@@ -46,12 +42,11 @@ class Encoder:
             *settings.even_size, settings.stream_profile == "high", settings.simd, settings.threads
         )
         self._request = FrameRequest()
-        self._effort = Effort(self._engine, self._request, settings)
+        self._budget = BudgetController(self._engine, self._request, settings)
         self._framing = Framing(
-            settings, self._engine, self._reader.color_matrix, self._effort.grants_cabac()
+            settings, self._engine, self._reader.color_matrix, self._budget.grants_cabac()
         )
         self._schedule = KeyframeSchedule(settings)
-        self._clock = FrameClock(float(1 / settings.frame_rate))
         self._rate = RateControl()
         self._planner: RegionPlanner | None = None
         self._macroblocks = settings.columns * settings.rows
@@ -72,11 +67,11 @@ class Encoder:
     @property
     def steady_headers(self) -> bool:
         """While this is set, no budget changes the parameter sets, which a server reads once."""
-        return self._effort.keeps_entropy_coder
+        return self._budget.steady_headers
 
     @steady_headers.setter
     def steady_headers(self, is_steady: bool) -> None:
-        self._effort.keeps_entropy_coder = is_steady
+        self._budget.steady_headers = is_steady
 
     def reconfigure(self, **changes: Any) -> None:
         """Changes settings from the next frame on. On an error, nothing changes."""
@@ -106,16 +101,17 @@ class Encoder:
         pixels = None if self._request.drop else self._reader.convert(given)
         maps = self._attend(pixels, time, regions, weights, qp_offsets)
         self._plan_work(maps, started)
-        # The core surveys the frame, asks rate control for its QP, plans it and codes it.
+        # The core pre-analyses the frame, asks rate control for its QP, plans it and codes it.
         slices = self._engine.encode(pixels, self._request, self._rate.plan)
         core_ended = perf_counter_ns()
         packets = self._engine.ranker.rank(Packet, requested)
         result = self._wrap(slices, packets, maps)
         self._keep(frame, pixels)
-        self._settle(result.stats, started, core_ended)
+        ended = thread_time_ns() + self._engine.helper_ns
+        from_core, after_core = ended - self._request.started_ns, perf_counter_ns() - core_ended
+        self._budget.settle(result.stats, ended - started, from_core, after_core)
         if self.live:
-            cpu_ns, wall_ns = int(result.stats.cpu_ms * 1e6), perf_counter_ns() - arrived
-            self._effort.follow_live_source(cpu_ns, wall_ns, self._clock.period)
+            self._budget.follow_live_source(ended - started, perf_counter_ns() - arrived)
         return result
 
     def headers(self) -> bytes:
@@ -147,17 +143,15 @@ class Encoder:
         if planner or _needs_attention(settings):
             from .attention.planner import RegionPlanner
 
-            fresh = RegionPlanner(
-                settings
-            )  # it refuses what the one in use would, and spoils nothing
+            # A new one refuses what the one in use would, and spoils nothing.
+            fresh = RegionPlanner(settings, self._budget.bucket)
             planner = planner or fresh
-        self._effort.reconfigure(settings)  # the last that can refuse
+        self._budget.reconfigure(settings)  # the last that can refuse
         if self._planner:
             self._planner.reconfigure(settings)
         self._settings, self._planner = settings, planner
         self._schedule.requested |= self._framing.reconfigure(settings)
         self._schedule.reconfigure(settings)
-        self._clock.set_nominal(float(1 / settings.frame_rate))
         self._engine.ranker.configure(
             settings.keyframe_interval, settings.intra_refresh, *priority_bounds(settings.link_loss)
         )
@@ -165,20 +159,18 @@ class Encoder:
 
     def _choose_type(self, time: float | None, requested: bool, drop: bool) -> None:
         request, schedule, rate = self._request, self._schedule, self._rate
-        interval, period = self._clock.advance(time), self._clock.period
-        drop |= self._effort.advance(interval, period, self.idle)
-        drop |= rate.advance(interval, period)
-        pacer = self._effort.budget.pacer
-        rate.idle, rate.frames_worth = self.idle, pacer.frames_worth if pacer else 1
+        budget, clock = self._budget, self._budget.clock
+        budget.begin(time, self.idle)
+        drop = budget.why_repeat(drop, rate.advance(clock.interval, clock.period)) is not None
+        rate.idle, rate.frames_worth = self.idle, budget.divider.frames_worth
         request.keyframe = requested or (schedule.due and not drop)
         request.drop = drop and not request.keyframe
         request.may_cut = schedule.may_cut and not self.idle
         request.frames_left = schedule.frames_left
-        request.keyframe_propagation = (
-            1 if self.idle else schedule.propagation
-        )  # none is worth deepening
+        # No idle key frame is worth a finer QP.
+        request.keyframe_propagation = 1 if self.idle else schedule.propagation
         request.refresh_start, request.refresh_end = schedule.refresh(request.drop)
-        if request.keyframe and self._framing.renew(self._effort.grants_cabac()):
+        if request.keyframe and self._framing.renew(self._budget.grants_cabac()):
             schedule.requested = True  # even if this frame is refused: the headers are new
             rate.reconfigure(self._settings, self._framing.level)
 
@@ -190,15 +182,13 @@ class Encoder:
         if is_given and not self._planner:
             from .attention.planner import RegionPlanner
 
-            self._planner = RegionPlanner(self._settings)
+            self._planner = RegionPlanner(self._settings, self._budget.bucket)
         if self._planner and not request.drop and (is_given or not self.idle):
-            budget = self._effort.budget
-            work, began = budget.nominal_work(), perf_counter_ns()
-            if work is not None:  # detectors take up to a quarter, and leave the core its floor
-                work = max(min(work, 4 * (work - self._engine.floor)), 1)
+            budget = self._budget
+            work, began = budget.budget_for_detectors(), perf_counter_ns()
             maps = self._planner.plan(pixels, self._engine, work, regions, weights, time)
-            if maps.work and budget.seconds is not None:
-                self._planner.charge(maps, (perf_counter_ns() - began) / budget.pace.ns_per_work)
+            if maps.work and budget.limits.is_timed:
+                self._planner.charge(maps, (perf_counter_ns() - began) / budget.speed.ns_per_work)
             if self._settings.fmo:
                 self._framing.set_groups(bytes(maps.groups or self._macroblocks))
         request.weights = maps.weights if maps else None
@@ -211,8 +201,7 @@ class Encoder:
         # The CPU clock costs a system call, so it is read only where real work came before.
         now = thread_time_ns() if maps or self._reader.converts else started
         self._request.started_ns = now
-        detecting = maps.work if maps else 0
-        self._effort.budget.plan(self._request, self._clock.period, detecting, now - started)
+        self._budget.grant(maps.work if maps else 0, now - started)
 
     def _wrap(
         self, slices: bytes, packets: list[Packet], maps: "RegionMaps | None"
@@ -225,6 +214,7 @@ class Encoder:
         self._rate.observe(request, 8 * len(data), keyframe, engine.qp_raised / 16)
         coded, detecting = macroblocks - engine.skipped, maps.work if maps else 0
         # Decimals are cut by integer division, since round() goes through text and is slow.
+        # The budget controller fills in its own fields as it settles the frame.
         stats = FrameStats(
             frame=self._frame_number,
             type="I" if keyframe else "P",
@@ -232,17 +222,17 @@ class Encoder:
             qp=request.qp,
             qp_mean=100 * engine.qp_sum // coded / 100 if coded else float(request.qp),
             work=engine.work + detecting,
-            work_budget=self._effort.budget.nominal_work(),
+            work_budget=None,
             work_motion=engine.work_motion,
             work_precoding=engine.work_precoding,
             work_entropy=engine.work_entropy,
             work_attention=detecting,
             work_borrowed=0,
-            tools=_names_in(engine.tools),
+            tools=names_in(engine.tools),
             packets=packets,
             skipped_share=10_000 * engine.skipped // macroblocks / 10_000,
             changed_share=10_000 * engine.changed // macroblocks / 10_000,
-            dropped=request.drop,
+            dropped=False,
             regions=maps.regions if maps else None,
         )
         self._frame_number += 1
@@ -254,11 +244,3 @@ class Encoder:
             self._last_frame = frame
         elif pixels is not None or not self.idle:
             self._last_frame = self._engine.squared_error(pixels or self._reader.i420(frame))
-
-    def _settle(self, stats: FrameStats, started: int, core_ended: int) -> None:
-        engine, budget = self._engine, self._effort.budget
-        ended = thread_time_ns() + engine.helper_ns
-        if budget.seconds is not None and not stats.dropped:
-            from_core = ended - self._request.started_ns
-            budget.pace.observe(engine.work, from_core, perf_counter_ns() - core_ended)
-        self._effort.settle(stats, self._clock.period, ended - started)

@@ -1,7 +1,10 @@
 """What `Encoder.encode` gives back for a frame."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Literal
+
+# Why a frame was written as a repeat. The serial protocol numbers them, so add new ones at the end.
+RepeatReason = Literal["asked", "idle", "bitrate", "cpu", "live", "battery", "floor"]
 
 
 @dataclass(slots=True)
@@ -50,12 +53,13 @@ class FrameStats:
     charge: float | None = None
     seconds_left: float | None = None  # of battery, at the present drain
     regions: list[Region] | None = None
+    repeat_reason: RepeatReason | None = None
 
     def as_dict(self) -> dict[str, Any]:
         """The fields as plain JSON values."""
         fields = asdict(self)
         fields["tools"] = list(self.tools)
-        for optional in ("budget_ms", "charge", "seconds_left", "regions"):
+        for optional in ("budget_ms", "charge", "seconds_left", "regions", "repeat_reason"):
             if fields[optional] is None:
                 del fields[optional]
         return fields

@@ -161,7 +161,8 @@ class Settings:
 
     @property
     def has_budget(self) -> bool:
-        return any(v is not None for v in (self.frame_time, self.cpu, self.work, self.battery))
+        """Of the user's own. A battery is none: it states a limit only when it must."""
+        return not (self.frame_time is None and self.cpu is None and self.work is None)
 
     @property
     def seconds_a_frame(self) -> float | None:

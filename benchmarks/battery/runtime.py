@@ -6,7 +6,7 @@ import time
 from statistics import median
 
 from roi_embedded.battery.governor import Governor
-from tests.support.battery import StandInEncoder, seeded_discharge
+from tests.support.battery import SimulatedEncoder, seeded_discharge
 from tests.support.hats import STEPPED_GAUGES, stepped_discharge
 from tests.support.real_discharge import Outing
 from tests.support.video import real_frames
@@ -35,7 +35,7 @@ def real_discharge(seed):
 
 def microseconds_a_frame(frames=60_000):
     """Over the first hour of an eight-hour recording, emulated battery included."""
-    encoder = StandInEncoder(battery="emulated:2200mAh", runtime=8 * 3600)
+    encoder = SimulatedEncoder(battery="emulated:2200mAh", runtime=8 * 3600)
     stats, governor = encoder.encode(), Governor(encoder.settings)
     started = time.process_time()
     for _ in range(frames):

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._core.attention.background import Background
 from .._core.attention.scoreboard import Zone, greatest, products
+from ..budget.bucket import TokenBucket
 from ..errors import SettingsError
 from ..result import Region
 from ..settings import Settings
@@ -52,7 +53,8 @@ class RegionMaps:
 
 
 class RegionPlanner:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, bucket: TokenBucket | None = None) -> None:
+        self._bucket = bucket or TokenBucket()
         self.shared_background: Background | None = None  # the motion trigger's
         self._choice: Choice | None = None
         self._perceptual: Perceptual | None = None
@@ -81,7 +83,7 @@ class RegionPlanner:
             self._perceptual = Perceptual(self._context)
 
     def _start(self, choice: Choice, settings: Settings) -> None:
-        context = DetectorContext(*settings.even_size, settings.frame_rate)
+        context = DetectorContext(*settings.even_size, settings.frame_rate, self._bucket)
         if choice.skin:
             context.picture.fix_skin(*choice.skin)
         # A detector may refuse to start, and then nothing has changed.
@@ -124,9 +126,8 @@ class RegionPlanner:
 
     def charge(self, planned: RegionMaps, measured_work: float) -> None:
         """Takes what the last run took by the clock, so that detectors keep to their share."""
-        self._context.charge(
-            int(min(max(measured_work - planned.work, 0), MAX_OVERRUN * planned.work))
-        )
+        uncounted = max(measured_work - planned.work, 0)
+        self._bucket.charge_detectors(min(uncounted, MAX_OVERRUN * planned.work))
 
     def _combine(self, i420: Any, core: Core, regions: Any, weights: Any) -> RegionMaps:
         settings = self._settings

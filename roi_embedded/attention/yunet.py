@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from .._core.attention.face_tile import cut_tile
+from ..budget.tuning import DETECTORS_MEAN, DETECTORS_PEAK
 from ..errors import SettingsError
-from .context import MEAN_SHARE, PEAK_SHARE, DetectorContext, Task
+from .context import DetectorContext, Task
 from .face import FaceDetector
 from .face_finder import Examination, FaceFinder, Sighting, Square, Tracker, smallest_face
 
@@ -91,7 +92,7 @@ class YunetFinder(FaceFinder):
 
     def _largest_tile(self) -> int:
         """That a frame can pay for, or 0."""
-        peak = self.context.income * MEAN_SHARE // PEAK_SHARE
+        peak = self.context.income * DETECTORS_MEAN // DETECTORS_PEAK
         return next((tile for tile in TILES if _work(tile) + TURN_RESERVE <= peak), 0)
 
     def _pay_for(self, tile: int) -> Generator[None, None, bool]:

@@ -2,27 +2,15 @@
 
 from typing import NamedTuple
 
+from . import tuning
 from .drain import DrainEstimate
-
-# These were chosen on the discharges of benchmarks/battery/runtime.py.
-# The plan ends this far above the reserve: half a gauge step, and more than its noise.
-MARGIN = 0.011
-STEPPED_MARGIN = 0.022  # where the level has to be reckoned across wide steps
-# An error is spread over at least this share of the runtime, or the last minutes would chase noise.
-SHORTEST_HORIZON = 0.08
-SURE = 2.0  # standard deviations
-# For these shares of the runtime, it takes a sure estimate to drop frames or to spend freely.
-PATIENCE = 0.04
-CAUTION = 0.08
-ROUGHLY = 0.1
-STEPPED_CAUTION = 0.5  # where the gauge speaks only a few times, this much fades only by the end
 
 
 class Loads(NamedTuple):
     """In cores."""
 
-    least: float  # with nearly every frame dropped
-    cheapest: float  # with every frame coded
+    least: float  # with nearly every frame repeated
+    whole: float  # with every frame coded
     modest: float
     plenty: float
 
@@ -37,8 +25,10 @@ class Goal(NamedTuple):
 def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     """The steady load at which the gauge shows just over the reserve when the time is up."""
     now, left = estimate.load, goal.seconds_left
-    cost_of_load = estimate.per_core * max(left, SHORTEST_HORIZON * goal.runtime) + estimate.sag
-    aim = goal.reserve + (STEPPED_MARGIN if goal.stepped else MARGIN)
+    cost_of_load = (
+        estimate.per_core * max(left, tuning.SHORTEST_HORIZON * goal.runtime) + estimate.sag
+    )
+    aim = goal.reserve + (tuning.STEPPED_MARGIN if goal.stepped else tuning.MARGIN)
     spare = estimate.level(now, left) - aim
 
     # A charger or the sun is trusted to stay only for as long as it has been there.
@@ -53,26 +43,31 @@ def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     age = estimate.seconds / goal.runtime
     at_least = estimate.level(loads.least, left) - estimate.level_doubt(loads.least, left)
     if load > loads.modest:
-        caution = max(1 - age / CAUTION, STEPPED_CAUTION * goal.stepped * (1 - age), 0)
-        load = max(load - SURE * doubt * caution, loads.modest)
-    elif age < PATIENCE:
-        load = min(load + SURE * doubt, loads.modest)
-    elif at_least > aim and (hope := load + doubt * left / goal.runtime) > loads.cheapest:
+        caution = max(
+            1 - age / tuning.SHORTEST_HORIZON, tuning.STEPPED_CAUTION * goal.stepped * (1 - age), 0
+        )
+        load = max(load - tuning.SURE * doubt * caution, loads.modest)
+    elif age < tuning.PATIENCE:
+        load = min(load + tuning.SURE * doubt, loads.modest)
+    elif at_least > aim and (hope := load + doubt * left / goal.runtime) > loads.whole:
         load = min(hope, loads.modest)
-    return min(max(load, loads.least), loads.plenty)
+    return min(load, loads.plenty)
 
 
 def longest_left(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float | None:
-    """How long the least load can go on, once that is sure to be too short and known roughly."""
+    """How long the least load can go on, once that is sure to be too short and known to a tenth."""
     least, left = loads.least, goal.seconds_left
-    if estimate.level(least, left) + SURE * estimate.level_doubt(least, left) >= goal.reserve:
+    if (
+        estimate.level(least, left) + tuning.SURE * estimate.level_doubt(least, left)
+        >= goal.reserve
+    ):
         return None
     longest = seconds_until(estimate, goal.reserve, least)
     if longest and goal.stepped and longest > left / 2:  # one short step proves little
         return None
     if longest and not estimate.modelled:
         doubt = estimate.level_doubt(least, longest) - estimate.level_doubt(least, 0)
-        if doubt > ROUGHLY * (estimate.level(least) - goal.reserve):
+        if doubt > (estimate.level(least) - goal.reserve) / 10:
             return None
     return longest
 

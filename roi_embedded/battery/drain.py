@@ -13,30 +13,9 @@ from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
-LEVEL, IDLE, PER_CORE, SAG = range(4)
+from . import tuning
 
-# These were chosen on the discharges of benchmarks/battery/runtime.py.
-GAUGE_NOISE = 0.005
-USUAL_SCATTER = 0.011  # between two readings: a whole percent
-SCATTER_READINGS = 15
-# A gauge's error stays much the same while the level moves this far, so readings that come
-# quicker tell no more.
-NOISE_REACH = 0.004
-# How far the level and the drain wander, as standard deviations over a whole discharge.
-LEVEL_WANDER = 0.01
-DRAIN_WANDER = 0.06
-MODEL_DOUBT = 0.3
-SAG_DOUBT = 0.03  # at the usual load
-# A reading this far off is a glitch, unless the next ones agree with it.
-GLITCH = 0.04
-GLITCH_READINGS = 3
-MAX_REBOUND = 0.09  # of a reading, when the load falls
-# When readings are off by this on average, the drain has changed: a charger, the sun, a lamp.
-CHANGE = 0.012
-# For a gauge with wide steps, in place of GAUGE_NOISE and DRAIN_WANDER.
-EDGE_NOISE = 0.015
-STEP_WANDER = 0.3
-LEAST_PER_CORE = 0.2  # of the first guess; see `_hold_in_bounds`
+LEVEL, IDLE, PER_CORE, SAG = range(4)
 
 
 class Guess(NamedTuple):
@@ -53,12 +32,12 @@ class DrainEstimate:
         self._state = [level, guess.idle, guess.per_core, 0.0]
         self._guess = guess
         self.modelled = guess.modelled
-        doubt = MODEL_DOUBT if guess.modelled else 1.0
+        doubt = tuning.MODEL_DOUBT if guess.modelled else 1.0
         deviations = (
             0.1,
             doubt * (guess.idle + 0.2 * guess.per_core * guess.usual_load),
             doubt * guess.per_core,
-            SAG_DOUBT / guess.usual_load,
+            tuning.SAG_DOUBT / guess.usual_load,
         )
         self._covariance = [
             [deviation**2 * (row == column) for column in range(4)]
@@ -71,7 +50,7 @@ class DrainEstimate:
         self._unread_seconds = 0.0
         self._mean_error = 0.0
         self._quiet_at = 0.0
-        self._shown: deque[float] = deque(maxlen=SCATTER_READINGS)
+        self._shown: deque[float] = deque(maxlen=tuning.SCATTER_READINGS)
         self._glitches = 0
         self._rebound = 0.0
 
@@ -115,55 +94,57 @@ class DrainEstimate:
             row[LEVEL] = value
 
         pace = self._pace()
-        covariance[LEVEL][LEVEL] += LEVEL_WANDER**2 * pace * seconds
-        covariance[IDLE][IDLE] += (DRAIN_WANDER * pace) ** 2 * pace * seconds
+        covariance[LEVEL][LEVEL] += tuning.LEVEL_WANDER**2 * pace * seconds
+        covariance[IDLE][IDLE] += (tuning.DRAIN_WANDER * pace) ** 2 * pace * seconds
 
     def correct(self, shown: float) -> None:
         error = shown - self._rebound - self.level(self.load)
         roughness = self._follow_scatter(shown)
-        if abs(error) > GLITCH + 3 * GAUGE_NOISE * (roughness - 1):
+        if abs(error) > tuning.GLITCH + 3 * tuning.GAUGE_NOISE * (roughness - 1):
             self._glitches += 1
-            if self._glitches < GLITCH_READINGS:
+            if self._glitches < tuning.GLITCH_READINGS:
                 return
             self._jump(error)
             error = 0.0
         self._glitches = 0
-        reach = min(NOISE_REACH / self._pace(), self.seconds / 4)
+        # A gauge errs alike while the level moves less than this, so quicker readings add nothing.
+        reach = min(tuning.GAUGE_NOISE / self._pace(), self.seconds / 4)
         news = min(self._unread_seconds / reach, 1) if reach else 1
         self._unread_seconds = 0.0
         self._watch_for_change(error / roughness, news)
-        self._weigh(error, (GAUGE_NOISE * roughness) ** 2 / max(news, 1e-6))
+        self._weigh(error, (tuning.GAUGE_NOISE * roughness) ** 2 / max(news, 1e-6))
 
     def pass_edge(self, level: float) -> None:
         """A gauge with wide steps has just changed, which it does at this level."""
         error = level - self.level(self.load)
         since, self._unread_seconds = self._unread_seconds, 0.0
-        # Its steps are only as even as its maker's table, so the drain seems to wander far more.
-        self._covariance[IDLE][IDLE] += (STEP_WANDER * self._pace()) ** 2 * self._pace() * since
-        self._weigh(error, EDGE_NOISE**2)
+        self._covariance[IDLE][IDLE] += (
+            (tuning.STEP_WANDER * self._pace()) ** 2 * self._pace() * since
+        )
+        self._weigh(error, tuning.EDGE_NOISE**2)
 
     def keep_between(self, low: float, high: float) -> None:
         """Between two changes, such a gauge says only that the level is on its step."""
         level = self.level(self.load)
         if error := min(max(level, low), high) - level:
-            self._covariance[IDLE][IDLE] += (STEP_WANDER * self._pace()) ** 2 * abs(error)
-            self._weigh(error, EDGE_NOISE**2)
+            self._covariance[IDLE][IDLE] += (tuning.STEP_WANDER * self._pace()) ** 2 * abs(error)
+            self._weigh(error, tuning.EDGE_NOISE**2)
 
     def move_to(self, level: float) -> None:
         """The level is known anew, and its move tells nothing of the drain."""
         self._state[LEVEL] += level - self.level(self.load)
         for place, row in enumerate(self._covariance):
             row[LEVEL] = self._covariance[LEVEL][place] = 0.0
-        self._covariance[LEVEL][LEVEL] = GAUGE_NOISE**2
+        self._covariance[LEVEL][LEVEL] = tuning.GAUGE_NOISE**2
         self._unread_seconds = 0.0
 
     def _follow_scatter(self, shown: float) -> float:
         """How many times noisier than usual the gauge is, as a voltage under a fitful load is."""
         self._shown.append(shown)
-        if len(self._shown) < 5:
+        if len(self._shown) < tuning.SURE_READINGS:
             return 1.0
         scatter = median(abs(second - first) for first, second in pairwise(self._shown))
-        return scatter / GAUGE_NOISE if scatter > USUAL_SCATTER else 1.0
+        return scatter / tuning.GAUGE_NOISE if scatter > 0.011 else 1.0  # over a whole percent
 
     def _weigh(self, error: float, noise_variance: float) -> None:
         parts = (1, 0, 0, -self.load)
@@ -178,10 +159,10 @@ class DrainEstimate:
     def _jump(self, error: float) -> None:
         """A small rise is not planned with: spending it would bring the load that takes it back."""
         rise = self._rebound + error
-        self._rebound = rise if GLITCH / 2 < rise < MAX_REBOUND else 0.0
+        self._rebound = rise if tuning.GLITCH / 2 < rise < tuning.MAX_REBOUND else 0.0
         self._state[LEVEL] += rise - self._rebound
-        self._covariance[LEVEL][LEVEL] += GAUGE_NOISE**2
-        self._mean_error += math.copysign(CHANGE * 0.7, error)  # two in a row are a change
+        self._covariance[LEVEL][LEVEL] += tuning.GAUGE_NOISE**2
+        self._mean_error += math.copysign(tuning.CHANGE * 0.7, error)  # two in a row are a change
 
     def _pace(self) -> float:
         """How fast things happen: the larger of the flows in and out."""
@@ -189,9 +170,9 @@ class DrainEstimate:
 
     def _watch_for_change(self, error: float, news: float) -> None:
         self._mean_error += min(news, 0.25) * (error - self._mean_error)
-        if abs(self._mean_error) < CHANGE / 3:
+        if abs(self._mean_error) < tuning.CHANGE / 3:
             self._quiet_at = self.seconds
-        if abs(self._mean_error) < CHANGE:
+        if abs(self._mean_error) < tuning.CHANGE:
             return
         slope = abs(self._mean_error) / max(self.seconds - self._quiet_at, self.seconds / 50, 1e-3)
         if self.level_doubt(self.load, 1 / self._pace()) < 0.15:  # else it is still being learnt
@@ -209,7 +190,9 @@ class DrainEstimate:
         """
         state, guess = self._state, self._guess
         slower = abs(self.drain(self.load)) / (guess.idle + guess.per_core * self.load)
-        lacking = LEAST_PER_CORE * guess.per_core * min(max(slower, 1e-6), 1) - state[PER_CORE]
+        lacking = (
+            tuning.LEAST_PER_CORE * guess.per_core * min(max(slower, 1e-6), 1) - state[PER_CORE]
+        )
         if lacking > 0:
             state[PER_CORE] += lacking
             state[IDLE] -= lacking * self.load

@@ -1,170 +1,150 @@
-"""The battery governor: from the charge and the time left to each frame's budget.
+"""The battery governor: what a frame may spend, from the charge and the time that are left.
 
-Each frame only draws on a purse. Every second or so a review reads the gauge, and sets the
-allowance anew. What a budget buys, and at which frame rate, is the encoder's own policy.
+Every second or so a review reads the gauge, and sets the allowance anew. What that buys, and at
+which frame rate, is the budget controller's business. Amounts are CPU seconds of the device.
 """
 
 import math
 import warnings
-from typing import NamedTuple
 
 from ..errors import BatteryEmpty, BudgetWarning
 from ..power.boards import DEFAULT_BOARD
 from ..power.choose import is_emulated, open_gauge
 from ..power.gauge import Reading
-from ..result import FrameStats
 from ..settings import Settings
+from . import tuning
 from .allowance import Goal, Loads, allowed_load, longest_left, seconds_until
 from .clock import BatteryClock
 from .device_file import load_device
 from .drain import DrainEstimate, Guess
-from .events import Activity
-from .frame_costs import FrameCosts
-from .purse import MODEST, Purse
-from .tool_steps import ToolSteps
+from .events import EventShare
+from .scenes import SceneShares
 from .watch import BatteryWatch
-
-# These are shares of the runtime, so that 30 seconds and three weeks are governed alike.
-REVIEW_SHARE = 1 / 400
-SMOOTHING_SHARE = 1 / 100
-MAX_REVIEW_SECONDS = 2.0  # of the stream
-ASSUMED_RUNTIME = 3600.0  # sets those times where no runtime is asked for
-PLENTY = 3  # times what a frame may take: an allowance that leaves even a still scene its fill
-
-
-class Plan(NamedTuple):
-    tools: tuple[str, ...] | None
-    frame_time: float | None
-    work: int | None
-    drop: bool
 
 
 class Governor:
+    longest_gap = tuning.MAX_REVIEW_SECONDS  # however short the battery, a picture comes this often
+
     def __init__(self, settings: Settings) -> None:
-        self._settings: Settings | None = None
+        self.charge: float | None = None
+        self.seconds_left: float | None = None
         self._clock = BatteryClock()
+        self._events = EventShare()
+        self._scenes = SceneShares()
         self._cpu_seconds = 0.0  # since the last review
-        self._purse = Purse()
-        self._activity = Activity()
         self._idle = False
-        self._charge: float | None = None
-        self._seconds_left: float | None = None
-        self.reconfigure(settings)
+        self._settings = settings
+        self._open(settings, is_new_battery=True)
+        self._start_runtime()
 
     def reconfigure(self, settings: Settings) -> None:
         """A new runtime counts from now. On an error, nothing changes."""
         old = self._settings
-        if old is None or (settings.battery, settings.device) != (old.battery, old.device):
-            self._open(settings, new_battery=old is None or settings.battery != old.battery)
-        if old is None or settings.runtime != old.runtime:
-            self._started = self._clock.now
-            self._load: float | None = None  # allowed during events
-            self._warned = False
-        self._costs.reconfigure(settings)
-        self._tools.reconfigure(self._device, settings)
+        if (settings.battery, settings.device) != (old.battery, old.device):
+            self._open(settings, is_new_battery=settings.battery != old.battery)
+        if settings.runtime != old.runtime:
+            self._start_runtime()
         self._settings = settings
-        self._runtime, self._reserve = settings.runtime, settings.reserve
         self._clock.review_in(0)
 
-    def plan(self, interval: float | None = None, idle: bool = False) -> Plan:
-        """`interval` is the stream's seconds since the frame before. None is the nominal period.
+    def allow(
+        self, interval: float, period: float, idle: bool, picture: float, repeat: float
+    ) -> float:
+        """What frames like this one may spend on average.
 
-        A frame is `idle` while a motion trigger waits for an event.
+        It came `interval` seconds after the last, and `period` is the usual time. It is `idle`
+        while a motion trigger waits for an event. A whole `picture` and a `repeat` cost so much.
         """
-        self._idle = idle
+        self._idle, self._period = idle, period
         if self._clock.started:  # the first frame has none before it
-            self._clock.stream(self._costs.follow(interval) * self._watch.gauge.speed)
+            self._clock.stream(interval * self._watch.gauge.speed)
         if self._clock.review_is_due:
-            self._review()
-        if self._load is None:
-            return Plan(self._tools.tools, *self._costs.limits(math.inf), False)
-        purse, costs = self._purse, self._costs
-        budget = purse.idle_budget() if idle else purse.budget()
-        drop = purse.is_short and (idle or (costs.is_limited and purse.is_in_debt))
-        if costs.is_limited:  # the encoder then drops no frame itself, and would tear pictures
-            budget = max(budget, purse.cheapest)
-        return Plan(self._tools.tools, *costs.limits(budget), drop)
+            self._review(picture, repeat)
+        if self._allowance is None:
+            return math.inf
+        most = self._most_cores * period
+        return most if idle else min(self._scenes.share(self._allowance, picture), most)
 
-    def observe(self, stats: FrameStats) -> None:
-        seconds = self._costs.observe(stats)
-        if self._idle:
-            self._activity.observe_idle(seconds, guess=self._costs.least)
-        else:
-            self._activity.observe_event()
-            ordinary = stats.type == "P" and not stats.dropped
-            self._purse.spend(seconds, stats.changed_share if ordinary else None)
+    def spend(self, seconds: float) -> None:
         self._cpu_seconds += seconds
-        stats.charge, stats.seconds_left = self._charge, self._seconds_left
+        self._events.observe(self._idle, seconds)
 
-    def _open(self, settings: Settings, new_battery: bool) -> None:
-        """All that can refuse the settings, before any of it is kept."""
+    def _open(self, settings: Settings, is_new_battery: bool) -> None:
+        """All that can refuse the settings comes before any of them is kept."""
         emulated = is_emulated(settings.battery)
-        named = DEFAULT_BOARD if emulated and settings.device is None else settings.device
-        device = load_device(named)
-        costs, tools = FrameCosts(settings, device, emulated), ToolSteps(device, settings)
-        if new_battery:
+        device = load_device(DEFAULT_BOARD if emulated and not settings.device else settings.device)
+        if is_new_battery:
             self._watch = BatteryWatch(open_gauge(settings.battery, device.power), self._guess)
-        self._device, self._costs, self._tools = device, costs, tools
+        self._device = device
+        # Work a second. A real battery pays for the time measured, and an emulated one for work.
+        self.emulated_speed = 1 / device.seconds_per_work if emulated else None
+        self._most_cores = tuning.REAL_TIME_SHARE * settings.threads
 
-    @property
-    def _frame_seconds(self) -> float:
-        """On the battery's clock."""
-        return self._costs.period * self._watch.gauge.speed
+    def _start_runtime(self) -> None:
+        self.tool_share = 1.0  # of the complexity levels over the fast one
+        self.is_short = False  # of the charge for every frame of an event
+        self._started = self._clock.now
+        self._allowance: float | None = None  # for the usual frame of an event
+        self._has_warned = False
 
-    def _review(self) -> None:
-        clock, watch, span = self._clock, self._watch, self._runtime or ASSUMED_RUNTIME
+    def _review(self, picture: float, repeat: float) -> None:
+        clock, watch, settings = self._clock, self._watch, self._settings
+        span, speed = settings.runtime or tuning.ASSUMED_RUNTIME, watch.gauge.speed
         seconds = clock.begin_review(watch.gauge.emulated)
-        smoothing = max(SMOOTHING_SHARE * span, 4 * self._frame_seconds)
-        watch.update(seconds, self._cpu_seconds * watch.gauge.speed, smoothing)
+        frame_seconds = self._period * speed  # on the battery's clock
+        smoothing = max(tuning.SMOOTHING_SHARE * span, 4 * frame_seconds)
+        watch.update(seconds, self._cpu_seconds * speed, smoothing)
         self._cpu_seconds = 0.0
-        period = clock.lateness * self._frame_seconds
-        pause = min(REVIEW_SHARE * span, MAX_REVIEW_SECONDS * watch.gauge.speed, clock.now / 20)
-        clock.review_in(pause - period if watch.settled else 0)
+        pause = min(tuning.REVIEW_SHARE * span, tuning.MAX_REVIEW_SECONDS * speed, clock.now / 20)
+        clock.review_in(pause - clock.lateness * frame_seconds if watch.settled else 0)
 
         estimate, charge = watch.estimate, watch.charge
         if estimate is None or charge is None:
             return
-        if watch.is_down_to(self._reserve):
+        if watch.is_down_to(settings.reserve):
             raise BatteryEmpty(
-                f"the battery is down to its reserve of {100 * self._reserve:g}% "
-                f"after {spell_seconds(self._clock.now)}"
+                f"the battery is down to its reserve of {100 * settings.reserve:g}% "
+                f"after {spell_seconds(clock.now)}"
             )
-        left = seconds_until(estimate, watch.level_at_end(self._reserve), estimate.load)
-        self._charge = round(charge, 4)
-        self._seconds_left = None if left is None else round(left, 1)
-        if self._runtime is None:
-            self._tools.follow_charge(charge, self._reserve)
-        else:
-            self._activity.review(seconds, self._runtime, self._started + self._runtime - clock.now)
-            self._set_allowance(estimate, self._runtime, seconds / smoothing, period)
+        end = watch.level_at_end(settings.reserve)
+        left = seconds_until(estimate, end, estimate.load)
+        self.charge, self.seconds_left = round(charge, 4), None if left is None else round(left, 1)
+        if settings.runtime is None:
+            self._follow_charge(charge)
+            return
+        goal = Goal(end, span, max(self._started + span - clock.now, 0), watch.stepped)
+        self._events.review(seconds, span, goal.seconds_left)
+        self._scenes.review(picture, self._modelled_picture(), goal.seconds_left / span)
+        self._set_allowance(estimate, goal, repeat, min(seconds / smoothing, 1))
+
+    def _follow_charge(self, charge: float) -> None:
+        reserve = self._settings.reserve
+        span = max(tuning.ALL_TOOLS_CHARGE - reserve, tuning.MAX_REBOUND)
+        recharged = max(self.tool_share, (charge - tuning.MAX_REBOUND - reserve) / span)
+        self.tool_share = max(min(recharged, (charge - reserve) / span, 1), 0)
 
     def _set_allowance(
-        self, estimate: DrainEstimate, runtime: float, agility: float, period: float
+        self, estimate: DrainEstimate, goal: Goal, repeat: float, agility: float
     ) -> None:
-        """`period` is the battery's seconds from one frame to the next."""
-        costs, purse = self._costs, self._purse
-        frame_of_load = period / self._watch.gauge.speed
-        purse.least, purse.cheapest, purse.most = costs.least, costs.cheapest, costs.most
-        modest = min(MODEST * costs.cheapest, costs.most)
-        frames = costs.least, costs.cheapest, modest, PLENTY * costs.most
-        loads = Loads(*(self._activity.mean_cost(seconds) / frame_of_load for seconds in frames))
-        done = self._clock.now - self._started
-        end = self._watch.level_at_end(self._reserve)
-        goal = Goal(end, runtime, max(runtime - done, 0), self._watch.stepped)
-
-        load = loads.plenty if self._watch.overflowing else allowed_load(estimate, goal, loads)
-        load = self._activity.event_cost(load * frame_of_load) / frame_of_load
-        if self._load is not None and self._watch.settled:
-            load = self._load + min(agility, 1) * (load - self._load)
-        self._load = load
-        purse.allow(load * frame_of_load, done / runtime, goal.seconds_left / runtime)
-
-        if self._watch.settled and not (self._warned or self._watch.overflowing):
+        watch, events = self._watch, self._events
+        period = self._period * self._clock.lateness  # in which a frame's seconds are a load
+        most = self._most_cores * self._period
+        whole = min(self._scenes.usual_picture, most)
+        least = min(repeat + (whole - repeat) * self._period / self.longest_gap, whole)
+        # Plenty leaves even a still scene its fill.
+        frames = least, whole, min(tuning.MODEST * whole, most), 3 * most
+        loads = Loads(*(events.mean_cost(seconds) / period for seconds in frames))
+        load = loads.plenty if watch.overflowing else allowed_load(estimate, goal, loads)
+        allowance = max(events.event_cost(load * period), 1e-9)
+        if self._allowance is not None and watch.settled:
+            allowance += (1 - agility) * (self._allowance - allowance)
+        self._allowance, self.is_short = allowance, allowance < whole
+        if watch.settled and not (self._has_warned or watch.overflowing):
             self._warn_if_out_of_reach(estimate, goal, loads)
 
     def _warn_if_out_of_reach(self, estimate: DrainEstimate, goal: Goal, loads: Loads) -> None:
         if (left := longest_left(estimate, goal, loads)) is not None:
-            self._warned = True
+            self._has_warned = True
             longest = goal.runtime - goal.seconds_left + left
             warnings.warn(
                 f"the battery cannot last {spell_seconds(goal.runtime)}: the longest is about "
@@ -173,14 +153,21 @@ class Governor:
                 stacklevel=2,
             )
 
+    def _modelled_picture(self) -> float:
+        """The model's cheapest tools."""
+        macroblocks = self._settings.columns * self._settings.rows
+        return 0.8 * self._device.ladder[0].work * macroblocks * self._device.seconds_per_work
+
     def _guess(self, reading: Reading) -> Guess:
         """From the model where the gauge tells the capacity. Else the battery is taken to fit."""
-        power = self._device.power
-        load = self._costs.middling * self._watch.gauge.speed / self._frame_seconds
+        power, settings, sets = self._device.power, self._settings, self._device.ladder
+        middling = self._modelled_picture() / 0.8 * math.sqrt(sets[-1].work / sets[0].work)
+        load = min(middling / self._period, self._most_cores)
         if power and reading.full_wh:
             joules = 3600 * reading.full_wh
             return Guess(power.idle_watts / joules, power.core_watts / joules, load, True)
-        half = max(reading.charge - self._reserve, 0.02) / (self._runtime or ASSUMED_RUNTIME) / 2
+        spare = max(reading.charge - settings.reserve, tuning.STEPPED_MARGIN)
+        half = spare / (settings.runtime or tuning.ASSUMED_RUNTIME) / 2
         return Guess(half, half / load, load, False)
 
 

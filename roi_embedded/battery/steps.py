@@ -6,12 +6,8 @@ soon as the level leaves the last step above that.
 
 from itertools import pairwise
 
-from .drain import GLITCH_READINGS
+from . import tuning
 
-FINE_MOVE = 0.025  # a gauge that has moved by less than this has no wide steps
-USUAL_STEP = 0.05
-WIDEST_STEP = 0.25
-RECKONING_ERROR = 0.2  # of the way across a wide step. Chosen with benchmarks/battery/runtime.py.
 # The tables of PiSugar 2's driver, for its standard and its Pro model.
 KNOWN_STEPS = (
     frozenset({1.0, 0.95, 0.8, 0.65, 0.4, 0.25, 0.1, 0.06, 0.03, 0.0}),
@@ -33,7 +29,7 @@ class Steps:
     def wide(self) -> bool:
         if self._fine:
             return False
-        on_grid = all(round(value / USUAL_STEP, 3).is_integer() for value in self._seen)
+        on_grid = all(round(value / tuning.USUAL_STEP, 3).is_integer() for value in self._seen)
         return on_grid or len(self._seen) > 2 or bool(self._tables())
 
     @property
@@ -43,10 +39,10 @@ class Steps:
     def follow(self, charge: float) -> float | None:
         """Returns the step that was left, once the next has been shown too often for a glitch."""
         charge = round(charge, 4)
-        self._fine |= 0 < abs(charge - self._last) < FINE_MOVE
+        self._fine |= 0 < abs(charge - self._last) < tuning.USUAL_STEP / 2
         self._last = charge
         self._strays = 0 if charge == self.shown else self._strays + 1
-        if self._fine or self._strays < GLITCH_READINGS:
+        if self._fine or self._strays < tuning.GLITCH_READINGS:
             return None
         left, self.shown, self._strays = self.shown, charge, 0
         self._seen.add(charge)
@@ -55,7 +51,7 @@ class Steps:
     def ceiling(self) -> float:
         """Of the step that is shown."""
         above = [value for value in self._seen if value > self.shown]
-        return min([*above, self.shown + WIDEST_STEP, 1.0])
+        return min([*above, self.shown + tuning.WIDEST_STEP, 1.0])
 
     def last_above(self, reserve: float) -> float:
         """A level that is safely on the lowest step over the reserve, known or guessed."""
@@ -65,7 +61,7 @@ class Steps:
             lowest_two = ([*sorted(s for s in table if s > reserve), 1.0][:2] for table in tables)
             return max(_safely_on(low, high - low) for low, high in lowest_two)
         narrowest = min(high - low for low, high in pairwise(sorted(self._seen)))
-        if narrowest > WIDEST_STEP + FINE_MOVE:  # a jump, and no step
+        if narrowest > tuning.WIDEST_STEP + tuning.USUAL_STEP / 2:  # a jump, and no step
             return reserve
         lowest = min((value for value in self._seen if value > reserve), default=reserve)
         steps_down = max((lowest - reserve - 1e-6) // narrowest, 0)
@@ -82,4 +78,4 @@ class Steps:
 
 
 def _safely_on(step: float, width: float) -> float:
-    return step + RECKONING_ERROR * max(width - USUAL_STEP, 0)
+    return step + tuning.RECKONING_ERROR * max(width - tuning.USUAL_STEP, 0)

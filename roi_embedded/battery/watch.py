@@ -9,17 +9,9 @@ from statistics import median
 from ..errors import BudgetWarning
 from ..power.cell import charge_of_energy, energy_of_charge
 from ..power.gauge import Gauge, Reading
+from . import tuning
 from .drain import DrainEstimate, Guess
-from .steps import WIDEST_STEP, Steps
-
-FIRST_READINGS = 3  # their median is the starting level, since any one may be a glitch
-SILENT_READINGS = 5  # in a row, before the gauge counts as gone
-FULL = 0.97
-# A charger is not keeping up once the gauge has fallen this far, which is more than its noise.
-LOSING = 0.015
-# On its first step, a stepped gauge may hide this much charge. More is left unspent.
-HIDDEN = 0.15
-EMPTY_READINGS = 5  # in a row at the reserve end the recording, whatever the estimate says
+from .steps import Steps
 
 
 class BatteryWatch:
@@ -35,11 +27,11 @@ class BatteryWatch:
         self._silent = 0
         self._steps = Steps(1.0)
         self._peak = 0.0  # the most that the gauge has shown for several readings in a row
-        self._last_charges: deque[float] = deque(maxlen=EMPTY_READINGS)
+        self._last_charges: deque[float] = deque(maxlen=tuning.SURE_READINGS)
 
     @property
     def settled(self) -> bool:
-        return len(self._first_charges) >= FIRST_READINGS
+        return len(self._first_charges) >= tuning.GLITCH_READINGS
 
     @property
     def stepped(self) -> bool:
@@ -50,7 +42,7 @@ class BatteryWatch:
         """What the gauge would show without its noise."""
         if self.estimate is None:
             return None
-        if self.stepped and self._silent < SILENT_READINGS:
+        if self.stepped and self._silent < tuning.SURE_READINGS:
             return self._steps.shown
         level = min(max(self.estimate.level(self.estimate.load), 0.0), 1.0)
         return level if self._of_energy else charge_of_energy(level)
@@ -58,7 +50,11 @@ class BatteryWatch:
     @property
     def overflowing(self) -> bool:
         """Whether a full battery is being offered more, so that saving gains nothing."""
-        return bool(self._reading.charging) and not self._silent and self._reading.charge >= FULL
+        return (
+            bool(self._reading.charging)
+            and not self._silent
+            and self._reading.charge >= tuning.FULL
+        )
 
     def level_of(self, charge: float) -> float:
         """A steady load takes energy at a steady rate, but amp-hours ever faster."""
@@ -74,7 +70,7 @@ class BatteryWatch:
         if charge is None or not self.settled or min(charge, lately) > reserve:
             return False
         if self._reading.charging and not self._silent:
-            return lately < self._peak - LOSING or lately == 0 < self._peak
+            return lately < self._peak - 3 * tuning.GAUGE_NOISE or lately == 0 < self._peak
         self._peak = min(charge, lately)  # a charger that comes now gets its chance
         return True
 
@@ -94,6 +90,7 @@ class BatteryWatch:
             self._start(reading)
 
     def _start(self, reading: Reading) -> None:
+        """From the median of the first readings, since any one may be a glitch."""
         self._of_energy = reading.of_energy
         self._first_charges.append(reading.charge)
         self._peak = charge = median(self._first_charges)
@@ -108,13 +105,13 @@ class BatteryWatch:
         steps, was_stepped, had_moved = self._steps, self.stepped, self._steps.moved
         left = steps.follow(charge)
         if not self.stepped:
-            if was_stepped and abs(charge - steps.shown) < WIDEST_STEP / 5:
+            if was_stepped and abs(charge - steps.shown) < tuning.USUAL_STEP:
                 estimate.pass_edge(self.level_of(charge))  # it stood still, and is fine after all
             estimate.correct(self.level_of(charge))
         elif left is None:
-            floor = steps.shown - HIDDEN * (not steps.moved)
+            floor = steps.shown - tuning.HIDDEN * (not steps.moved)
             estimate.keep_between(self.level_of(floor), self.level_of(steps.ceiling()))
-        elif abs(left - steps.shown) > WIDEST_STEP + 0.01:
+        elif abs(left - steps.shown) > tuning.WIDEST_STEP + 0.01:
             estimate.move_to(self.level_of(steps.shown))
         elif had_moved:
             estimate.pass_edge(self.level_of(max(left, steps.shown)))
@@ -124,12 +121,12 @@ class BatteryWatch:
     def _read(self) -> Reading | None:
         reading = self.gauge.read()
         if reading is not None and 0 <= reading.charge <= 1:
-            if self._silent >= SILENT_READINGS:
+            if self._silent >= tuning.SURE_READINGS:
                 logging.getLogger("roi_embedded").info("the battery's gauge is back")
             self._reading, self._silent = reading, 0
             return reading
         self._silent += 1
-        if self._silent == SILENT_READINGS:
+        if self._silent == tuning.SURE_READINGS:
             cause = f" ({self.gauge.fault})" if self.gauge.fault else ""
             way = "by the model" if self.estimate else "with no limit"
             warnings.warn(

@@ -1,88 +1,61 @@
-"""Each frame's work, from a budget in work or in seconds, with the loans that key frames take."""
+"""What is owed: the one token bucket. Every frame adds its budget, and takes what it spends."""
 
-from .._core.engine import Engine, FrameRequest
-from .frame_rate import FramePacer
-from .levels import WHOLE_LEVEL
-from .speed import Pace
-
-# A key frame borrows this many frames' budgets: few where the P frames are short of work, and more
-# for each level that they stand above the whole one. Chosen by PSNR in x264 ultrafast's time.
-LEAST_LOAN = 1
-LOAN_A_LEVEL = 1
-MAX_LOAN = 6  # with what the frames before it left unspent
-FIRST_LOAN = 4
-LOAN_MEMORY_FRAMES = 8
-# Under a tiny budget even the plainest key frame takes more than it may borrow. That is paid back
-# too, up to this many pictures' budgets, and over this many frames.
-MAX_DEBT = 15
-REPAYMENT_FRAMES = 100
-MAX_REPAYMENT = 0.5  # of a frame's budget, where the next key frame is near
+from . import tuning
 
 
-class WorkBudget:
-    """Debts and savings are counted in frames' budgets, so they suit work and seconds alike."""
+class TokenBucket:
+    """A token is a unit of work."""
 
     def __init__(self) -> None:
-        self.work: int | None = None
-        self.seconds: float | None = None
-        self.pacer: FramePacer | None = None  # where the budget is an average, and not a limit
-        self.pace = Pace()
-        self._debt = 0.0  # that key frames have left; under zero, savings for the next
-        self._income = 1.0  # of a frame, after it has paid its part of that
-        self._loan: float = FIRST_LOAN
+        self.balance = 0.0  # under zero, a debt
+        self._deferred = 0.0  # the part of the debt that is paid back in instalments
+        self._for_detectors = 0.0  # what they have left of their share
 
     @property
-    def one_in(self) -> int:
-        return self.pacer.one_in if self.pacer else 1
+    def due(self) -> float:
+        """The surplus to be spent now, or under zero the debt to be paid now."""
+        return self.balance + self._deferred
 
-    def nominal_work(self) -> int | None:
-        """A whole frame's budget, before loans."""
-        if self.seconds is None:
-            return self.work
-        return int(self.seconds * 1e9 / self.pace.ns_per_work) or 1
+    def instalment(self, budget: float, frames_to_keyframe: int) -> float:
+        """What a frame pays of the deferred debt."""
+        if not self._deferred:
+            return 0.0
+        frames = min(frames_to_keyframe, tuning.REPAYMENT_FRAMES)
+        return min(self._deferred / (frames if frames > 0 else 1), tuning.MAX_INSTALMENT * budget)
 
-    def plan(self, request: FrameRequest, period: float, spent_work: int, spent_ns: int) -> None:
-        """What the core may take, after what the frame has spent before it."""
-        request.lowest_level, request.nanoseconds = WHOLE_LEVEL if self.pacer else 0, 0
-        share = self._income = 1.0
-        if self._debt > 0:
-            frames = min(max(request.frames_left, 1), REPAYMENT_FRAMES)
-            share = self._income = 1 - min(self._debt / frames, MAX_REPAYMENT)
-        if self.pacer:
-            share = self.pacer.share(self._income, period)
-        if self.seconds is not None:
-            request.nanoseconds = self.pace.core_nanoseconds(share * self.seconds * 1e9, spent_ns)
-            work = int(request.nanoseconds / self.pace.ns_per_work)
-        elif self.work is not None:
-            work = int(share * self.work) - spent_work
-        else:
-            request.work = request.keyframe_work = None
-            return
-        repayable = MAX_REPAYMENT * (request.keyframe_propagation - 1)
-        loan = min(self._loan - self._debt, MAX_LOAN, repayable)
-        request.work, request.keyframe_work = work, int(work * (1 + loan)) if loan > 0 else work
+    def keyframe_credit(self, wanted: float, budget: float, frames_to_repay: int) -> float:
+        """The budgets that a key frame may borrow: what it wants, and what was saved or owed."""
+        repayable = tuning.MAX_INSTALMENT * frames_to_repay
+        credit = min(wanted + self.balance / budget, tuning.MAX_BORROWED, repayable)
+        return credit if credit > 0 else 0
 
-    def settle(self, engine: Engine, period: float, work: int, cpu_ns: int) -> int:
-        """Returns the work that the frame borrowed."""
-        if self.seconds is not None:
-            used = (cpu_ns + self.pace.untimed_ns) / (self.seconds * 1e9)
-        elif self.work is not None:
-            used = work / self.work
-        else:
-            self._debt = 0.0
-            return 0
-        if not self.pacer:
-            debt = self._debt + used - 1
-        elif engine.keyframe:
-            debt = self._debt + used - 1 - self.pacer.pay_keyframe()
-        else:
-            debt = self._debt - (1 - self._income)
-            debt -= self.pacer.pay(engine, used, self._income, period)
-        self._debt = min(max(debt, self._loan - MAX_LOAN), MAX_DEBT * self.one_in)
-        if engine.keyframe:
-            return max(int(work * (1 - 1 / used)), 1) if used > 1 else 0
-        if not engine.repeated:
-            levels = engine.level - WHOLE_LEVEL
-            loan = min(LEAST_LOAN + LOAN_A_LEVEL * levels, MAX_LOAN) if levels > 0 else LEAST_LOAN
-            self._loan += (loan - self._loan) / LOAN_MEMORY_FRAMES
-        return 0
+    def settle(self, surplus: float, depth: float, picture_budget: float) -> None:
+        """Takes a frame's budget less its spending. The bucket holds `depth` tokens at most."""
+        balance, lowest = self.balance + surplus, -tuning.MAX_DEBT * picture_budget
+        self.balance = depth if balance > depth else lowest if balance < lowest else balance
+
+    def defer(self, tokens: float, is_picture: bool) -> None:
+        """Under zero, an instalment has been paid. What a picture leaves over pays the rest early.
+        What a repeat leaves is for the next picture."""
+        deferred = self._deferred + tokens
+        if is_picture and deferred > -self.balance:
+            deferred = -self.balance
+        self._deferred = deferred if deferred > 0 else 0.0
+
+    def grant_detectors(self, budget: int, frames: float, is_new_scene: bool) -> int:
+        """What they may spend in this frame, after `frames` more of their share.
+
+        A run has a fixed cost, so they wait until they can afford a full one.
+        """
+        peak = budget // tuning.DETECTORS_PEAK
+        if is_new_scene:
+            fewest, most = tuning.HEAD_START_FRAMES
+            self._for_detectors = min(max(tuning.FIRST_FACE_WORK, fewest * peak), most * peak)
+        elif self._for_detectors < peak:
+            income = frames * (budget // tuning.DETECTORS_MEAN)
+            self._for_detectors = min(self._for_detectors + income, peak)
+        return peak if self._for_detectors >= peak else 0
+
+    def charge_detectors(self, work: float) -> None:
+        """Their work is part of the frame's too, which `settle` takes."""
+        self._for_detectors -= work

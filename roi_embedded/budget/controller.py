@@ -1,38 +1,51 @@
-"""Decides, frame by frame, the tools and the work: from the settings, or from the governor."""
+"""The budget controller. For each frame: `begin`, `why_repeat`, `grant`, the core, `settle`."""
 
-import math
-from collections.abc import Iterable
+from math import inf
 from typing import TYPE_CHECKING
 
 from .._core.engine import Engine, FrameRequest
 from .._core.kernels.table import simd_names
-from ..battery.frame_costs import MAX_GAP_SECONDS
-from ..result import FrameStats
+from ..result import FrameStats, RepeatReason
 from ..settings import Settings
-from .bucket import WorkBudget
-from .entropy_coder import EntropyChoice
-from .frame_rate import FramePacer
+from . import tuning
+from .bucket import TokenBucket
+from .entropy_coder import affords_cabac, starts_with_cabac
+from .frame_clock import FrameClock
+from .frame_rate import FrameRateDivider
 from .keep_up import KeepUp
-from .levels import ALL_EFFORTS, FAST_LEVEL, INTER_LEVELS, TOOL_BITS, build_levels, mask_of
+from .levels import WHOLE_LEVEL, allowed_mask, build_levels
+from .limits import Limits
+from .picture_cost import PictureCost
+from .repeats import reason_repeated, reason_to_repeat
 from .shortage import Shortage
+from .speed import MachineSpeed
 from .work_costs import costs_for
 
 if TYPE_CHECKING:
     from ..battery.governor import Governor
 
 
-class Effort:
-    def __init__(self, engine: Engine, request: FrameRequest, settings: Settings) -> None:
-        self._settings = settings
-        self._entropy = EntropyChoice(settings)
-        self._engine, self._request = engine, request
-        self._governor: Governor | None = None
-        self._shortage = Shortage()
-        self._levels_for: object = None
+class BudgetController:
+    """Amounts are work. It reads no clock: its caller says how long things took."""
+
+    def __init__(self, core: Engine, request: FrameRequest, settings: Settings) -> None:
+        self._core, self._request, self._settings = core, request, settings
+        self.clock = FrameClock(float(1 / settings.frame_rate))
+        self.bucket = TokenBucket()
+        self.divider = FrameRateDivider()
+        self.speed = MachineSpeed()
+        self.limits = Limits()
+        self.steady_headers = False
+        self._cost = PictureCost(settings.columns * settings.rows)
         self._keep_up = KeepUp()
-        self._affords_cabac: bool | None = None
-        self.keeps_entropy_coder = False
-        self.budget = WorkBudget()
+        self._shortage = Shortage()
+        self._governor: Governor | None = None
+        self._has_cabac = starts_with_cabac(settings)
+        self._usual_level = WHOLE_LEVEL + tuning.MAX_BORROWED / 2
+        self._pictures = 0  # that a budget has chosen a level for
+        self._idle = False
+        self._reason: RepeatReason | None = None
+        self._income = self._share = 0.0
 
     def reconfigure(self, settings: Settings) -> None:
         """On an error, nothing changes."""
@@ -46,78 +59,159 @@ class Effort:
             self._governor = Governor(settings)
         if settings.has_budget:
             self._keep_up = KeepUp()
-        is_limit = settings.frame_time is not None or settings.work is not None
-        if is_limit or not (settings.has_budget or self._keep_up.engaged):
-            self.budget.pacer = None
-        elif not self.budget.pacer or settings.cpu != self._settings.cpu:
-            self.budget.pacer = FramePacer()
-        if self.budget.pacer:
-            self.budget.pacer.longest_gap = MAX_GAP_SECONDS if settings.runtime else math.inf
-        self._settings, self._levels_for = settings, None
-        self._set(None, settings.seconds_a_frame, settings.work)
+        if settings.cpu != self._settings.cpu:
+            self.divider = FrameRateDivider()
+        self._settings = settings
+        self._longest_gap = (
+            self._governor.longest_gap if self._governor and settings.runtime else inf
+        )
+        self.clock.set_nominal(float(1 / settings.frame_rate))
+        self._set_levels()
 
-    def advance(self, interval: float, period: float, idle: bool) -> bool:
-        """Tells whether the frame must be dropped to save time or charge."""
-        self._request.highest_level = FAST_LEVEL if idle else len(INTER_LEVELS)
-        if self._governor:
-            plan = self._governor.plan(interval, idle=idle)
-            self._set(plan.tools, plan.frame_time, plan.work)
-            if plan.drop:
-                return True
-        elif self._settings.cpu is not None:
-            self.budget.seconds = self._settings.cpu * period
-        elif self._keep_up.engaged:
-            self.budget.pacer = self.budget.pacer or FramePacer()
-            self._set(None, self._keep_up.cores * period, None)
-        pacer = self.budget.pacer
-        return pacer is not None and pacer.must_wait and not idle
+    def begin(self, time: float | None, idle: bool) -> None:
+        """Gathers the limits on the frame that was taken at `time`."""
+        clock, limits, governor = self.clock, self.limits, self._governor
+        clock.advance(time)
+        self._idle, work_a_second = idle, 1e9 / self.speed.ns_per_work
+        limits.gather(self._settings, clock.period, work_a_second, self._keep_up.cores, idle)
+        if governor:
+            speed, cost = governor.emulated_speed or work_a_second, self._cost
+            seconds = governor.allow(
+                clock.interval, clock.period, idle, cost.whole / speed, cost.repeat / speed
+            )
+            limits.add_average("battery", seconds * speed, is_timed=not governor.emulated_speed)
+            if governor.tool_share < 1:
+                limits.add_tool_share(governor.tool_share)
+
+    def why_repeat(self, is_asked: bool, buffer_is_full: bool) -> RepeatReason | None:
+        is_short = self._governor is not None and self._governor.is_short
+        waits_for = self.limits.average_of if self.divider.must_wait else None
+        self._reason = reason_to_repeat(is_asked, self._idle, buffer_is_full, is_short, waits_for)
+        return self._reason
 
     def grants_cabac(self) -> bool:
-        """To be asked at a key frame. The governor's tools leave the entropy coder alone."""
-        settings = self._settings
-        has_budget = settings.work is not None or settings.seconds_a_frame is not None
-        if not self.keeps_entropy_coder or self._affords_cabac is None:
-            self._affords_cabac = self._entropy.affords_cabac(has_budget)
-        return self._affords_cabac and "cabac" in settings.allowed_tools
+        """For the frames from this key frame to the next."""
+        if not self.steady_headers:
+            if self._pictures >= tuning.LEVEL_MEMORY // 2:
+                self._has_cabac = affords_cabac(self._usual_level, self._has_cabac)
+            self._has_cabac |= not self._settings.has_budget and self.limits.budget == inf
+        return self._has_cabac and "cabac" in self._settings.allowed_tools
 
-    def settle(self, stats: FrameStats, period: float, cpu_ns: int) -> None:
-        budget, engine = self.budget, self._engine
-        stats.cpu_ms = cpu_ns / 1e6
-        stats.work_borrowed = budget.settle(engine, period, stats.work, cpu_ns)
-        if budget.seconds is not None:
-            stats.budget_ms = 1e3 * budget.seconds
-        if self._governor:
-            self._governor.observe(stats)
-        if engine.keyframe or stats.dropped:
-            # These alone cannot be made cheaper, so only they tell by their cost.
-            is_all = stats.dropped or self._settings.keyframe_interval == 1
-            used = stats.work / (stats.work_budget or stats.work)
-            if is_all and used > 1.1 and not self._governor:
-                self._shortage.observe(self._settings, budget, engine, over=True)
-        else:
-            self._entropy.observe(engine.level, budget.one_in > 1)
-            if self._settings.runtime is None or not budget.pacer:  # else it is the battery's doing
-                self._shortage.observe(self._settings, budget, engine, over=False)
+    def budget_for_detectors(self) -> int | None:
+        """What their share is taken from: so small that they leave the core its floor."""
+        if self.limits.budget == inf:
+            return None
+        budget = int(self.limits.budget)
+        return max(min(budget, tuning.DETECTORS_PEAK * (budget - self._core.floor)), 1)
 
-    def follow_live_source(self, cpu_ns: int, wall_ns: int, period: float) -> None:
-        if not self._settings.has_budget:
-            self._keep_up.observe(cpu_ns / 1e9, wall_ns / 1e9, period)
-
-    def _set(self, tools: Iterable[str] | None, seconds: float | None, work: int | None) -> None:
-        self.budget.seconds, self.budget.work = seconds, work
-        timed = seconds is not None
-        if self._levels_for == (tools, timed):
+    def grant(self, spent_work: int, spent_ns: int) -> None:
+        """Tells the core what it may take, after what the frame has spent before it."""
+        limits, request, bucket = self.limits, self._request, self.bucket
+        request.lowest_level, request.highest_level = 0, limits.highest_level
+        request.nanoseconds = 0
+        if limits.budget == inf:
+            request.work = request.keyframe_work = None
             return
-        self._levels_for, settings = (tools, timed), self._settings
-        allowed = mask_of(settings.allowed_tools) | ALL_EFFORTS
-        if tools is not None:
-            allowed &= mask_of(tools) | ALL_EFFORTS
-        if settings.intra_refresh:  # an older picture has fewer clean pixels
-            allowed &= ~TOOL_BITS["multiref"]
-        if settings.keyframe_interval == 1:  # no later frame keeps anything
-            allowed &= ~TOOL_BITS["background"]
+        share = most = limits.budget - bucket.instalment(limits.budget, request.frames_left)
+        self._income = share
+        if limits.average_of:
+            # A steady level gives more picture than steady work, so the level keeps the average.
+            share = self._share = self.divider.share(share, self._cost.repeat)
+            level = self._cost.level_for(share / self.divider.bits_cost)
+            request.highest_level = min(level, limits.highest_level)
+            request.lowest_level = WHOLE_LEVEL if limits.each_frame == inf else 0
+            most = min(tuning.PEAK * share, limits.each_frame)
+        if self._settings.frame_time is None:
+            request.work = work = int(most) - spent_work
+        else:
+            ns_per_work = self.speed.ns_per_work
+            request.nanoseconds = self.speed.core_nanoseconds(most * ns_per_work, spent_ns)
+            request.work = work = int(request.nanoseconds / ns_per_work)
+        # A key frame borrows more, the better off the P frames are.
+        wanted = 1 + self._usual_level - WHOLE_LEVEL if self._usual_level > WHOLE_LEVEL else 1
+        credit = bucket.keyframe_credit(wanted, share, request.keyframe_propagation - 1)
+        request.keyframe_work = int(work * (1 + credit) * (share / most if share < most else 1))
+
+    def settle(self, stats: FrameStats, cpu_ns: int, from_core_ns: int, after_core_ns: int) -> None:
+        """Charges the frame, and completes its stats. The times are as `MachineSpeed` has them."""
+        limits, speed, governor = self.limits, self.speed, self._governor
+        stats.cpu_ms = cpu_ns / 1e6
+        if self._core.repeated:
+            stats.repeat_reason = reason_repeated(self._reason, self._request, self._core)
+            stats.dropped = stats.repeat_reason is not None
+        ns_per_work = speed.ns_per_work  # as the frame was planned
+        if self._learns_speed and not self._request.drop:
+            speed.observe(self._core.work, from_core_ns, after_core_ns)
+        if limits.is_timed:
+            stats.budget_ms = int(limits.budget * ns_per_work + 0.5) / 1e6
+            spent = (cpu_ns + speed.untimed_ns) / speed.ns_per_work
+            self._charge(stats, spent, ns_per_work / speed.ns_per_work)
+        elif limits.budget < inf:
+            self._charge(stats, stats.work, 1)
+        if governor:
+            speed_there = governor.emulated_speed
+            governor.spend(stats.work / speed_there if speed_there else cpu_ns / 1e9)
+            stats.charge, stats.seconds_left = governor.charge, governor.seconds_left
+
+    def follow_live_source(self, cpu_ns: int, wall_ns: int) -> None:
+        if not self._settings.has_budget:
+            had_limit = self._keep_up.cores < inf
+            self._keep_up.observe(cpu_ns / 1e9, wall_ns / 1e9, self.clock.period)
+            if self._keep_up.cores < inf and not had_limit:
+                self._set_levels()
+
+    def _charge(self, stats: FrameStats, spent: float, speedup: float) -> None:
+        """The machine has turned out `speedup` times as fast as the frame was planned for."""
+        core, limits, divider = self._core, self.limits, self.divider
+        stats.work_budget, budget = int(limits.budget) or 1, speedup * limits.budget
+        if core.keyframe:
+            if spent > budget:
+                stats.work_borrowed = int(stats.work * (1 - budget / spent)) or 1
+        elif not (self._request.drop or self._idle):
+            if self._pictures < tuning.LEVEL_MEMORY:
+                self._pictures += 1
+            level = core.level if divider.one_in == 1 else 0
+            self._usual_level += (level - self._usual_level) / self._pictures
+        if limits.average_of or self._governor:
+            self._cost.observe(core, spent, divider.bits_cost)
+        if limits.average_of:
+            self._charge_average(budget, spent, speedup)
+        else:  # no P frame may catch up later, so every debt is deferred
+            self.bucket.settle(budget - spent, tuning.MAX_BORROWED * budget, budget)
+            self.bucket.defer(inf, True)
+            if divider.one_in > 1:
+                self.divider = FrameRateDivider()
+        is_battery = limits.average_of == "battery"  # which has a warning of its own
+        if not (self._shortage.has_warned or is_battery):
+            self._shortage.observe(self._settings, limits, core, stats, self.divider.one_in)
+
+    def _charge_average(self, budget: float, spent: float, speedup: float) -> None:
+        core, bucket, divider, period = self._core, self.bucket, self.divider, self.clock.period
+        income, overrun = speedup * self._income, 0.0
+        depth = (tuning.AVERAGING_SECONDS / period / 2 + divider.one_in) * budget
+        bucket.settle(budget - spent, depth, divider.one_in * budget)
+        if core.keyframe:
+            repayable = tuning.MAX_INSTALMENT * (self._request.keyframe_propagation - 1) * budget
+            overrun = min(max(spent - speedup * self._share, 0), repayable)
+        bucket.defer(overrun + income - budget, not core.repeated)
+        divider.count(core.repeated, bucket.due, period)
+        whole = min(self._cost.whole, self.limits.each_frame)
+        divider.choose(income, whole, self._cost.repeat, self._longest_gap / period)
+        if divider.one_in > 1 and self._settings.bitrate:
+            divider.add_bits()
+
+    def _set_levels(self) -> None:
+        settings, governor = self._settings, self._governor
+        self._learns_speed = (
+            settings.seconds_a_frame is not None
+            or self._keep_up.cores < inf
+            or (governor is not None and not governor.emulated_speed)
+        )
         # Work is counted alike on every CPU. Time is predicted better by the CPU's own costs.
-        simd = (simd_names()[-1] if settings.simd == "auto" else settings.simd) if timed else None
-        self._request.tools = allowed
-        self._engine.set_costs(list(costs_for(simd).values()))
-        self._engine.set_levels(*build_levels(allowed, simd))
+        simd = simd_names()[-1] if settings.simd == "auto" else settings.simd
+        kernels = simd if self._learns_speed and settings.work is None else None
+        self._request.tools = allowed_mask(settings)
+        inter, intra = build_levels(self._request.tools, kernels)
+        self._core.set_costs(list(costs_for(kernels).values()))
+        self._core.set_levels(inter, intra)
+        self._cost.set_levels(inter)

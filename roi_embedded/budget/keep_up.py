@@ -1,26 +1,21 @@
-"""The budget that a live source is given when it has none, once the encoder falls behind it."""
+"""The limit that a live source states, once the encoder has fallen behind it."""
 
-# Of the wall clock. The rest is for reading the camera, writing, and catching up after key frames.
-BUSY_SHARE = 0.65
-BEHIND_SHARE = 0.85  # frames that take more leave the encoder behind
-MAX_LAG_SECONDS = 0.1
-MEMORY_SECONDS = 0.5  # of encoding
+from math import inf
+
+from . import tuning
 
 
 class KeepUp:
     def __init__(self) -> None:
-        self.engaged = False
+        self.cores = inf
         self._lag = 0.0
         self._cpu = self._wall = 0.0
 
-    @property
-    def cores(self) -> float:
-        """Threads raise what a second on the wall clock buys, and other programs lower it."""
-        return BUSY_SHARE * self._cpu / self._wall
-
     def observe(self, cpu: float, wall: float, period: float) -> None:
         """Takes a frame's seconds of CPU and on the wall clock."""
-        kept = MEMORY_SECONDS / (MEMORY_SECONDS + wall)
+        kept = tuning.AVERAGING_SECONDS / (tuning.AVERAGING_SECONDS + wall)
         self._cpu, self._wall = kept * self._cpu + cpu, kept * self._wall + wall
-        self._lag = max(self._lag + wall - BEHIND_SHARE * period, 0)
-        self.engaged |= self._lag > MAX_LAG_SECONDS
+        self._lag = max(self._lag + wall - tuning.SLACK * period, 0)
+        if self._lag > tuning.MAX_LAG_SECONDS or self.cores < inf:
+            # Threads raise what a second on the wall clock buys, and other programs lower it.
+            self.cores = tuning.BUSY_SHARE * max(self._cpu, 1e-9) / self._wall

@@ -4,10 +4,12 @@ A level sets three things at once: the tools, the skip threshold, and an offset 
 benchmarks/core/ladder.py measures what each level costs and what it buys.
 """
 
+import functools
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from .._core.analyse.tools import Tool
+from ..settings import Settings
 from ..tools import TOOLS
 
 TOOL_BITS = {name.lower(): int(bit) for name, bit in Tool.__members__.items()}
@@ -47,6 +49,7 @@ INTER_LEVELS = (
 )
 WHOLE_LEVEL = INTER_LEVELS.index(WHOLE)  # the lowest with clean pictures: fewer frames beat a lower
 FAST_LEVEL = INTER_LEVELS.index(FAST)  # the cheapest that gives up nothing but tools
+TOP_LEVEL = len(INTER_LEVELS) - 1
 INTRA_LEVELS = (
     LevelSpec("background deblock transform8x8", 1, 0, (0.78, 0.69, 0.57)),
     LevelSpec("intra8x8 decimate rdoq satd", 1, 0, (1, 1, 1)),
@@ -68,6 +71,15 @@ class ComplexityLevel(NamedTuple):
 class LevelTable(NamedTuple):
     entries: list[ComplexityLevel]
     fast: int
+
+
+def allowed_mask(settings: Settings) -> int:
+    allowed = mask_of(settings.allowed_tools) | ALL_EFFORTS
+    if settings.intra_refresh:  # an older picture has fewer clean pixels
+        allowed &= ~TOOL_BITS["multiref"]
+    if settings.keyframe_interval == 1:  # no later frame keeps anything
+        allowed &= ~TOOL_BITS["background"]
+    return allowed
 
 
 def build_levels(allowed: int, simd: str | None) -> tuple[LevelTable, LevelTable]:
@@ -104,6 +116,7 @@ def mask_of(names: Iterable[str]) -> int:
     return sum(TOOL_BITS[name] for name in names)
 
 
+@functools.cache
 def names_in(mask: int) -> tuple[str, ...]:
     """Of the user's tools."""
     return tuple(name for name in TOOLS if mask & TOOL_BITS[name])

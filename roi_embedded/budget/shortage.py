@@ -5,42 +5,50 @@ import warnings
 
 from .._core.engine import Engine
 from ..errors import BudgetWarning
+from ..result import FrameStats
 from ..settings import Settings
-from .bucket import WorkBudget
-
-STARVED_FRAMES = 3  # in a row: one may be a stall of the machine
-FAST_WORK = 700  # of a macroblock in a moving picture, where the frame's own is not known
-LEAST_POSTPONED = 1 / 8  # of the changed macroblocks
+from . import tuning
+from .limits import Limits
 
 
 class Shortage:
     def __init__(self) -> None:
+        self.has_warned = False
         self._frames = 0
-        self._warned = False
 
-    def observe(self, settings: Settings, budget: WorkBudget, engine: Engine, over: bool) -> None:
-        """`over` tells that the frame took more than its budget and any loan."""
-        work = budget.nominal_work()
-        if self._warned or work is None:
-            return
-        under_floor = engine.repeated or over
-        is_short = engine.postponed > LEAST_POSTPONED * engine.changed + 1 or budget.one_in > 1
-        self._frames = self._frames + 1 if under_floor or is_short else 0
-        if self._frames < (1 if under_floor and budget.seconds is None else STARVED_FRAMES):
-            return
-        self._warned = True
-        amount = f"{work} work" if budget.seconds is None else f"{budget.seconds * 1e3:.3g} ms"
-        if under_floor:
+    def observe(
+        self, settings: Settings, limits: Limits, core: Engine, stats: FrameStats, one_in: int
+    ) -> None:
+        if core.keyframe or stats.dropped:
+            # These cannot be made cheaper, so they tell by their cost, where all frames are such.
+            is_usual = stats.dropped or settings.keyframe_interval == 1
+            is_over = is_usual and tuning.SLACK * stats.work > limits.budget
+            if not (is_over or stats.repeat_reason == "floor"):
+                return
+        if core.keyframe or core.repeated:
             result = "is under the floor for this picture size, so frames are repeated or late"
-        elif budget.one_in > 1:
-            result = f"buys one whole picture in {budget.one_in}, so the frame rate falls"
-        else:
+        elif one_in > 1:
+            result = f"buys one whole picture in {one_in}, so the frame rate falls"
+        elif core.postponed > tuning.LEAST_POSTPONED * core.changed + 1:
             result = "cannot renew the whole picture, so parts of it lag"
-        need = engine.floor + (engine.demand or FAST_WORK * settings.columns * settings.rows)
-        scale = min(math.sqrt(work / need), 0.9)
-        width, height = (max(int(side * scale) // 16 * 16, 16) for side in settings.even_size)
-        if settings.has_budget:
-            message = f"the budget of {amount} a frame {result}: raise it, or try"
         else:
-            message = f"keeping up with the source leaves {amount} a frame, which {result}: try"
-        warnings.warn(f"{message} {width}x{height}", BudgetWarning, stacklevel=4)
+            self._frames = 0
+            return
+        self._frames += 1
+        is_sure = (core.keyframe or core.repeated) and not limits.is_timed
+        if is_sure or self._frames >= tuning.STARVED_FRAMES:
+            self.has_warned = True
+            warnings.warn(_message(settings, limits, core, stats, result), BudgetWarning, 4)
+
+
+def _message(
+    settings: Settings, limits: Limits, core: Engine, stats: FrameStats, result: str
+) -> str:
+    amount = f"{stats.work_budget} work" if stats.budget_ms is None else f"{stats.budget_ms:.3g} ms"
+    need = core.floor + (core.demand or tuning.MOVING_WORK * settings.columns * settings.rows)
+    scale = min(math.sqrt(limits.budget / need), tuning.SLACK)
+    width, height = (max(int(side * scale) // 16 * 16, 16) for side in settings.even_size)
+    size = f"{width}x{height}"
+    if limits.average_of == "live":
+        return f"keeping up with the source leaves {amount} a frame, which {result}: try {size}"
+    return f"the budget of {amount} a frame {result}: raise it, or try {size}"

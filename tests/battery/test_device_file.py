@@ -16,7 +16,7 @@ from roi_embedded.battery.device_file import (
 )
 from roi_embedded.errors import InputError, SettingsError
 from roi_embedded.power.boards import BOARDS
-from tests.support.battery import DEVICE, StandInEncoder, record
+from tests.support.battery import DEVICE, SimulatedEncoder, record
 from tests.support.video import real_frames
 
 TEXT = device_text(device_from_json(device_to_json(DEVICE), "stand-in"))
@@ -99,7 +99,7 @@ def test_any_one_wrong_value_is_refused_or_harmless(data, wrong):
     except InputError as error:
         assert "garden.json" in str(error)
     else:
-        encoder = StandInEncoder(battery=lambda: 0.5, runtime=60, device=model)
+        encoder = SimulatedEncoder(battery=lambda: 0.5, runtime=60, device=model)
         assert record(encoder.encode, 10).frames
 
 

@@ -15,7 +15,7 @@ from tests.support.battery import (
     FRAMES,
     RESERVE,
     RUNTIME,
-    StandInEncoder,
+    SimulatedEncoder,
     battery_for,
     cores,
     record,
@@ -41,7 +41,7 @@ class Tampered(Gauge):
 
 
 def run(gauge, frames=FRAMES, runtime=RUNTIME):
-    return record(StandInEncoder(battery=gauge, runtime=runtime, device=DEVICE).encode, frames)
+    return record(SimulatedEncoder(battery=gauge, runtime=runtime, device=DEVICE).encode, frames)
 
 
 def assert_met_closely(recording, battery, most=0.03):

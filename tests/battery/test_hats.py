@@ -13,7 +13,7 @@ from tests.support.battery import (
     FRAMES,
     RESERVE,
     RUNTIME,
-    StandInEncoder,
+    SimulatedEncoder,
     battery_for,
     record,
     write_supply,
@@ -22,7 +22,7 @@ from tests.support.battery import (
 
 def run(battery, show, frames=FRAMES, **settings):
     settings = {"runtime": RUNTIME, "device": DEVICE} | settings
-    return record(StandInEncoder(battery=hats.Behind(battery, show), **settings).encode, frames)
+    return record(SimulatedEncoder(battery=hats.Behind(battery, show), **settings).encode, frames)
 
 
 @pytest.mark.parametrize("charge", [1.0, 0.78])
@@ -98,7 +98,7 @@ def test_pisugar_2_on_a_weak_supply_stops_at_the_reserve(tmp_path):
 def test_a_charger_that_comes_after_the_stop_lets_the_recording_go_on():
     charges = iter([0.09, 0.08, 0.07, 0.06, 0.05, *[0.04] * 99])
     charging = False
-    encoder = StandInEncoder(battery=lambda: Reading(next(charges), charging=charging))
+    encoder = SimulatedEncoder(battery=lambda: Reading(next(charges), charging=charging))
     assert record(encoder.encode, 20).stopped
     charging = True
     assert not record(encoder.encode, 20).stopped

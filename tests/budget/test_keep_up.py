@@ -1,10 +1,13 @@
 """A live source with no budget, on clocks that the test drives."""
 
+import math
+
 import pytest
 
 from roi_embedded import Encoder
 from roi_embedded import encoder as encoder_module
-from roi_embedded.budget.keep_up import BUSY_SHARE, KeepUp
+from roi_embedded.budget.keep_up import KeepUp
+from roi_embedded.budget.tuning import BUSY_SHARE
 from tests.support.encoding import check_against_ffmpeg, encode_all
 from tests.support.video import real_frames
 
@@ -19,13 +22,12 @@ def followed(frames):
 
 
 def test_an_encoder_that_keeps_up_gets_no_budget_for_its_key_frames():
-    assert not followed(([(0.1, 0.1)] + [(0.02, 0.02)] * 29) * 10).engaged
+    assert followed(([(0.1, 0.1)] + [(0.02, 0.02)] * 29) * 10).cores == math.inf
 
 
 @pytest.mark.parametrize("cores", [0.3, 1, 2])
 def test_a_slow_encoder_gets_a_share_of_the_cores_that_it_has_had(cores):
     keep_up = followed([(0.1 * cores, 0.1)] * 2)
-    assert keep_up.engaged
     assert keep_up.cores == pytest.approx(BUSY_SHARE * cores)
 
 

@@ -7,7 +7,7 @@ import warnings
 import pytest
 
 from roi_embedded import BudgetWarning, Encoder
-from roi_embedded.budget.bucket import MAX_LOAN
+from roi_embedded.budget.tuning import MAX_BORROWED
 from tests.support.encoding import check_against_ffmpeg, encode_all, stream_of, synthetic_frames
 from tests.support.video import decode, luma_psnr, real_frames
 
@@ -77,10 +77,10 @@ def test_a_key_frame_borrows_from_the_frames_after_it():
     assert sum(result.stats.work for result in results) <= 90 * 60_000
 
 
-def test_a_key_frame_over_its_loan_is_paid_back_too():
+def test_a_key_frame_over_its_credit_is_paid_back_too():
     frames, work = real_frames(count=120, size=(352, 288)), 100_000
     results = encode_all(frames, (352, 288), qp=30, keyint=0, work=work)
-    assert results[0].stats.work > (1 + MAX_LOAN) * work
+    assert results[0].stats.work > (1 + MAX_BORROWED) * work
     assert max(p_work(results[:10])) <= work - results[0].stats.work_borrowed // 110
     assert sum(result.stats.work for result in results) <= len(frames) * work
 

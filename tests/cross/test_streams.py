@@ -78,7 +78,7 @@ def test_the_hard_jobs_take_the_paths_that_they_are_named_for(monkeypatch):
 
     weighted = {name: size(name) for name in ("flicker", "fast flicker")}
     unweighted = ALL_EFFORTS & ~TOOL_BITS["weighted"]
-    monkeypatch.setattr("roi_embedded.budget.controller.ALL_EFFORTS", unweighted)
+    monkeypatch.setattr("roi_embedded.budget.levels.ALL_EFFORTS", unweighted)
     assert [name for name in weighted if size(name) == weighted[name]] == []
 
 

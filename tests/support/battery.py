@@ -1,29 +1,25 @@
-"""Discharges under the governor, with a stand-in for the encoder that takes no time."""
+"""Discharges under the governor, with the real budget controller and a simulated core."""
 
 import dataclasses
 import math
 import random
 import warnings
 from collections.abc import Callable
-from itertools import count, pairwise
+from itertools import pairwise
 
 from roi_embedded.battery.device import BudgetCurve, DeviceModel, Effect, Point, RateFit, ToolSet
-from roi_embedded.battery.governor import Governor
 from roi_embedded.errors import BatteryEmpty
 from roi_embedded.power import EmulatedBattery, PowerFigures
 from roi_embedded.power.cell import MEAN_VOLTS, energy_of_charge
 from roi_embedded.result import FrameStats
-from roi_embedded.settings import Settings
 from roi_embedded.tools import TOOLS
+from tests.support.simulated import FPS, MACROBLOCKS, NS_PER_WORK, REPEAT, SimulatedEncoder
 
-FPS = 15
-MACROBLOCKS = 99
 RESERVE = 0.05
 RUNTIME, FRAMES = 8 * 3600, 1200
 POWER = PowerFigures(0.3, 1.0)
-WHOLE = 800  # the least work for a macroblock of a whole picture
-_RUNGS = {0: 1000, 2: 1500, 4: 2400, 7: 4000, 10: 6000, len(TOOLS): 10000}
-_STEPS = {list(TOOLS)[n - 1]: _RUNGS[n] / _RUNGS[before] for before, n in pairwise(_RUNGS)}
+_WORKS = {0: 1000, 2: 1500, 4: 2400, 7: 4000, 10: 6000, len(TOOLS): 10000}
+_STEPS = {list(TOOLS)[n - 1]: _WORKS[n] / _WORKS[before] for before, n in pairwise(_WORKS)}
 
 
 def _point(work):
@@ -42,12 +38,12 @@ DEVICE = DeviceModel(
     scene="none",
     power=POWER,
     speed_source="assumed",
-    seconds_per_work=40e-9,
-    repeat_work=100,
+    seconds_per_work=NS_PER_WORK / 1e9,
+    repeat_work=REPEAT,
     operation_nanoseconds={},
     gains=[],
     ladder=[
-        ToolSet(list(TOOLS)[:n], math.log(work), work, work * 40e-9) for n, work in _RUNGS.items()
+        ToolSet(list(TOOLS)[:n], math.log(work), work, work * 40e-9) for n, work in _WORKS.items()
     ],
     rates=[RateFit(60, _point(1000), _EFFECTS, [_CURVE])],
     pairs={},
@@ -68,43 +64,6 @@ def battery_for(work_a_macroblock, **options):
     """When full, it pays for this work throughout `RUNTIME`, for which `FRAMES` frames stand."""
     amp_hours = 1.015 * amp_hours_for(POWER.watts(cores(work_a_macroblock)), RUNTIME)
     return EmulatedBattery(amp_hours, POWER, speed=RUNTIME * FPS / FRAMES, **options)
-
-
-class StandInEncoder:
-    """Takes the work that its tools and its scene call for, or its budget if that is less.
-
-    Under an average budget it saves up for whole pictures, as the real one does.
-    """
-
-    def __init__(self, scene: Callable[[int], float] = lambda frame: 0.5, **settings):
-        self.settings = Settings(176, 144, FPS, **settings)
-        self.governor = Governor(self.settings)
-        self._scene = scene
-        self._frames = count()
-        self._saved = self._waited = 0
-
-    def encode(self, interval=None, idle=False):
-        """While `idle`, it codes two frames a second, as under a motion trigger."""
-        plan, frame = self.governor.plan(interval, idle), next(self._frames)
-        drop = plan.drop or (idle and frame % (FPS // 2) > 0)
-        budget, repeat = plan.work or math.inf, MACROBLOCKS * DEVICE.repeat_work
-        if self.settings.work is None and not idle and budget < MACROBLOCKS * WHOLE:
-            self._saved += budget
-            drop = self._saved < MACROBLOCKS * WHOLE and self._waited + 1 < 2 * FPS
-            self._saved = (
-                self._saved - repeat if drop else max(self._saved - MACROBLOCKS * WHOLE, 0)
-            )
-            budget = MACROBLOCKS * WHOLE
-        self._waited = self._waited + 1 if drop else 0
-        busy = self._scene(frame)
-        wanted = MACROBLOCKS * (0.5 + busy) * _RUNGS.get(len(plan.tools), 1000)
-        work = int(repeat if drop else min(wanted, 0.97 * budget))
-        stats = FrameStats(
-            frame, "P", 0, 30, 30, work, plan.work, 0, 0, 0, 0, 0, plan.tools, [], 0, busy, drop
-        )
-        stats.cpu_ms = 1e3 * work * DEVICE.seconds_per_work
-        self.governor.observe(stats)
-        return stats
 
 
 @dataclasses.dataclass
@@ -175,7 +134,7 @@ def seeded_discharge(seed, frames=900) -> Discharge:
         amp_hours_for(watts, runtime, charge), true, charge=charge, speed=speed, seed=seed
     )
     device = dataclasses.replace(DEVICE, power=believed if seed % 5 else None)
-    encoder = StandInEncoder(scene, battery=battery, runtime=runtime, device=device)
+    encoder = SimulatedEncoder(scene, battery=battery, runtime=runtime, device=device)
     recording = record(encoder.encode, frames + 1)
     left = battery.charge - RESERVE
     met = not recording.stopped and left >= 0

@@ -9,7 +9,7 @@ from tests.support.battery import (
     FRAMES,
     RESERVE,
     RUNTIME,
-    StandInEncoder,
+    SimulatedEncoder,
     battery_for,
     record,
     write_supply,
@@ -107,5 +107,5 @@ def stepped_discharge(seed, show):
     chance = random.Random(seed)
     battery = battery_for(chance.uniform(1000, 4000), charge=min(chance.uniform(0.7, 1.2), 1))
     battery.cell.amp_hours *= (1 - RESERVE) / (battery.charge - 0.25)  # some gauges end at 25%
-    encoder = StandInEncoder(battery=Behind(battery, show), runtime=RUNTIME, device=DEVICE)
+    encoder = SimulatedEncoder(battery=Behind(battery, show), runtime=RUNTIME, device=DEVICE)
     return not record(encoder.encode, FRAMES + 1).stopped, battery.charge - RESERVE

@@ -6,10 +6,10 @@ At 115,200 baud a frame has under 400 bytes, so its stats travel as bare numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
-from typing import Any
+from typing import Any, get_args
 
 from ...media.video import VideoFormat
-from ...result import EncodedFrame
+from ...result import EncodedFrame, RepeatReason
 from ...tools import tool_mask
 from ..transport import varint
 from . import messages
@@ -17,6 +17,8 @@ from .messages import Kind
 
 START_CODE = b"\0\0\0\1"
 _KEYFRAME, _RECOVERY_POINT, _REPEAT = 1, 2, 4
+# Three more bits of the flags hold the reason for a repeat. Older hosts ignore them.
+_REASONS, _REASON_SHIFT = (None, *get_args(RepeatReason)), 3
 _MICROSECONDS = 1_000_000
 _SLICE_TYPES = (1, 5)
 # Each stat with its steps in a unit. New ones are added at the end.
@@ -78,6 +80,7 @@ class FramePacker:
         if drift:
             self._time += Fraction(drift, _MICROSECONDS)
         flags = result.keyframe * _KEYFRAME + result.recovery_point * _RECOVERY_POINT
+        flags += _REASONS.index(stats.repeat_reason) << _REASON_SHIFT
         numbers = [flags + stats.dropped * _REPEAT, missed, varint.unsigned(drift)]
         numbers += len(stats.packets), tool_mask(stats.tools)
 
@@ -137,6 +140,8 @@ class FrameUnpacker:
             **_named(self._stats),
             **(_read_details(reader, slices) if reader else {}),
         }
+        if reason := _REASONS[flags >> _REASON_SHIFT & 7]:
+            stats["repeat_reason"] = reason
         keyframe = bool(flags & _KEYFRAME)
         frame = RecordedFrame(data, self._time, keyframe, stats, self._missed, self._lost_slices)
         self._units, self._missed, self._lost_slices = [], 0, 0
