@@ -10,7 +10,7 @@ from tests.support.battery import (
     MACROBLOCKS,
     RESERVE,
     RUNTIME,
-    StandInEncoder,
+    SimulatedEncoder,
     battery_for,
     record,
 )
@@ -26,14 +26,16 @@ DAYS = {
 
 
 def watch(battery, is_active, tell=True):
-    """Returns the recording and the frames of its events."""
-    encoder = StandInEncoder(battery=battery, runtime=RUNTIME, device=DEVICE)
-    if not tell:
-        plan = encoder.governor.plan
-        encoder.governor.plan = lambda interval, idle: plan(interval)
+    """Returns the recording and the frames of its events. Between them, it codes two a second."""
+    encoder = SimulatedEncoder(battery=battery, runtime=RUNTIME, device=DEVICE)
     active = [is_active(frame / FRAMES) for frame in range(FRAMES + 1)]
-    states = iter(active)
-    recording = record(lambda: encoder.encode(idle=not next(states)), len(active))
+    states = enumerate(active)
+
+    def encode():
+        frame, is_event = next(states)
+        return encoder.encode(idle=tell and not is_event, drop=not is_event and frame % 7 > 0)
+
+    recording = record(encode, len(active))
     return recording, [stats for stats in recording.frames if active[stats.frame]]
 
 
@@ -65,5 +67,8 @@ def test_a_governor_that_is_not_told_of_idling_gives_events_less():
 
 def test_with_charge_to_spare_the_lead_in_is_not_stinted():
     recording, _ = watch(battery_for(300_000), DAYS["5%, evenly"])
-    coded = [stats for stats in recording.frames[FRAMES // 5 :] if not stats.dropped]
-    assert mean_work(coded) == pytest.approx(10000, rel=0.01)
+    free = SimulatedEncoder()
+    unlimited = {free.encode(idle=idle).work for idle in (False, True)}
+    later = recording.frames[FRAMES // 5 :]
+    assert {stats.work for stats in later if not stats.dropped} == unlimited
+    assert {stats.repeat_reason for stats in later} == {None, "idle"}

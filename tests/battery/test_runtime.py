@@ -1,4 +1,4 @@
-"""The governor against a stand-in encoder and an emulated battery."""
+"""The governor and the budget controller, with a simulated core and an emulated battery."""
 
 import dataclasses
 from itertools import pairwise
@@ -14,7 +14,7 @@ from tests.support.battery import (
     MACROBLOCKS,
     RESERVE,
     RUNTIME,
-    StandInEncoder,
+    SimulatedEncoder,
     battery_for,
     record,
     seeded_discharge,
@@ -23,7 +23,7 @@ from tests.support.battery import (
 
 def run(battery, frames=FRAMES, **settings):
     settings = {"runtime": RUNTIME, "device": DEVICE} | settings
-    return record(StandInEncoder(battery=battery, **settings).encode, frames)
+    return record(SimulatedEncoder(battery=battery, **settings).encode, frames)
 
 
 def test_a_hundred_discharges_meet_their_runtime_and_leave_little():
@@ -73,7 +73,8 @@ def test_with_no_runtime_tools_step_down_and_it_stops_at_the_reserve():
     recording = run(battery, 3 * FRAMES, runtime=None, reserve=0.2)
     counts = [len(stats.tools) for stats in recording.frames]
     assert counts == sorted(counts, reverse=True)
-    assert len(set(counts)) == len(DEVICE.ladder)
+    assert len(set(counts)) >= len(DEVICE.ladder)
+    assert recording.frames[-1].tools == SimulatedEncoder().encode(idle=True).tools
     assert recording.stopped
     assert battery.charge == pytest.approx(0.2, abs=0.02)
 
@@ -93,22 +94,22 @@ def test_the_stats_tell_the_charge_and_the_time_left():
 
 def test_the_users_budget_and_tools_are_upper_limits():
     plenty = {"battery": battery_for(300_000), "runtime": RUNTIME, "device": DEVICE}
-    by_work = record(StandInEncoder(**plenty, work=2000 * MACROBLOCKS).encode, 200)
+    by_work = record(SimulatedEncoder(**plenty, work=2000 * MACROBLOCKS).encode, 200)
     assert {stats.work_budget for stats in by_work.frames[100:]} == {2000 * MACROBLOCKS}
     assert max(stats.work_budget for stats in by_work.frames) == 2000 * MACROBLOCKS
 
-    encoder = StandInEncoder(**plenty, frame_time=0.005, tools="cabac,deblock")
-    record(encoder.encode, 100)
-    assert encoder.governor.plan() == (("cabac", "deblock"), 0.005, None, False)
+    encoder = SimulatedEncoder(**plenty, frame_time=0.005, tools="deblock")
+    last = record(encoder.encode, 100).frames[-1]
+    assert (last.tools, last.budget_ms, last.dropped) == (("deblock",), 5, False)
 
 
 def test_a_new_runtime_counts_from_when_it_is_given():
     battery = battery_for(3000)
-    encoder = StandInEncoder(battery=battery, runtime=RUNTIME, device=DEVICE)
+    encoder = SimulatedEncoder(battery=battery, runtime=RUNTIME, device=DEVICE)
     record(encoder.encode, FRAMES // 2)
     with pytest.raises(SettingsError):
-        encoder.governor.reconfigure(encoder.settings.changed(device="no-such-board", runtime=1))
-    encoder.governor.reconfigure(encoder.settings.changed(runtime=0.6 * RUNTIME))
+        encoder.reconfigure(device="no-such-board", runtime=1)
+    encoder.reconfigure(runtime=0.6 * RUNTIME)
     assert not record(encoder.encode, int(0.6 * FRAMES)).stopped
     assert 0 < battery.charge - RESERVE < 0.03
 
@@ -126,7 +127,7 @@ def test_a_new_runtime_counts_from_when_it_is_given():
 )
 def test_the_runtime_is_met_at_the_real_frame_rate(periods):
     battery = battery_for(1200)
-    encoder = StandInEncoder(battery=battery, runtime=RUNTIME, device=DEVICE)
+    encoder = SimulatedEncoder(battery=battery, runtime=RUNTIME, device=DEVICE)
     frame = 0
     while battery.seconds < RUNTIME:
         encoder.encode(periods(frame) / FPS)
@@ -136,20 +137,20 @@ def test_the_runtime_is_met_at_the_real_frame_rate(periods):
 
 
 def test_a_share_of_a_core_follows_the_real_frame_rate():
-    encoder = StandInEncoder(battery=battery_for(300_000), cpu=0.1, device=DEVICE)
+    encoder = SimulatedEncoder(battery=battery_for(300_000), cpu=0.1, device=DEVICE)
     record(lambda: encoder.encode(0.5), 60)
-    assert encoder.governor.plan(0.5).frame_time == pytest.approx(0.05, rel=0.01)
+    assert encoder.encode(0.5).budget_ms == pytest.approx(50, rel=0.01)
 
 
 @pytest.mark.parametrize("bad", [{"battery": "/missing"}, {"device": "no-such-board"}])
 def test_settings_that_are_refused_change_nothing(bad):
     def frames(disturbed):
-        encoder = StandInEncoder(battery=battery_for(3000), runtime=RUNTIME, device=DEVICE)
+        encoder = SimulatedEncoder(battery=battery_for(3000), runtime=RUNTIME, device=DEVICE)
         record(encoder.encode, 100)
         if disturbed:
             good = {"battery": "emulated:1Ah", "device": "pi-5", "runtime": 60, "tools": "cabac"}
             with pytest.raises(SettingsError):
-                encoder.governor.reconfigure(encoder.settings.changed(**good | bad))
+                encoder.reconfigure(**good | bad)
         return record(encoder.encode, 100).frames
 
     assert frames(disturbed=True) == frames(disturbed=False)
