@@ -8,10 +8,10 @@ import subprocess
 import pytest
 
 from roi_embedded.cli.main import build_parser
-from tests.release1.sessions import DATA_FOLDER
 from tests.support.board import bundle
+from tests.support.releases import RELEASE_1
 
-OLD_SETTINGS = (DATA_FOLDER / "service-settings").read_text()
+OLD_SETTINGS = (RELEASE_1.data / "service-settings").read_text()
 OLD_CAMERA = "rpicam-vid -t 0 -n --width 640 --height 480 --framerate 15 --codec yuv420 -o -"
 
 

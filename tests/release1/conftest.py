@@ -1,14 +1,19 @@
 import pytest
 
-from tests.release1.sessions import prepare
 from tests.support.line import Line
+from tests.support.releases import RELEASE_1
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    """The working folder, with the sessions' clip and device model."""
+def release():
+    return RELEASE_1
+
+
+@pytest.fixture
+def folder(release, tmp_path, monkeypatch):
+    """The working folder, with the sessions' clips and device model."""
     monkeypatch.chdir(tmp_path)
-    prepare(tmp_path)
+    release.prepare(tmp_path)
     return tmp_path
 
 

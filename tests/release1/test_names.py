@@ -3,6 +3,7 @@
 import ast
 import importlib
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
@@ -11,8 +12,8 @@ from roi_embedded import Encoder, Region
 from roi_embedded.cli.main import build_parser
 from roi_embedded.link import Board
 from roi_embedded.power import EmulatedBattery, Gauge, PowerFigures, Reading
-from tests.release1.sessions import DATA_FOLDER, HEIGHT, WIDTH, picture
 from tests.support.agent import serving
+from tests.support.releases import HEIGHT, RELEASE_1, WIDTH, picture
 from tests.support.system import ROOT
 
 EXPORTS = {
@@ -51,7 +52,7 @@ SETTABLE = [
     {"frame_time": 0.5},
     {"cpu": 0.9, "tools": TOOLS.split(",")},
     {"work": 500_000, "roi_strength": 2, "perceptual": True},
-    {"battery": BATTERY, "runtime": 3600, "reserve": 0.1, "device": DATA_FOLDER / "device.json"},
+    {"battery": BATTERY, "runtime": 3600, "reserve": 0.1, "device": RELEASE_1.data / "device.json"},
     *({"battery": "emulated:2Ah", "device": board} for board in BOARDS),
     *({"roi": roi} for roi in DETECTORS),
 ]
@@ -154,16 +155,27 @@ def test_gauges():
         assert stats.charge == pytest.approx(0.5, abs=0.03)
 
 
+def picamera_class(name):
+    """Its methods, the attributes that it sets, and its constructor's arguments."""
+    sources = ROOT.glob("roi_embedded/picamera/*.py")
+    nodes = [node for path in sources for node in ast.parse(path.read_text()).body]
+    (found,) = (node for node in nodes if getattr(node, "name", "") == name)
+    methods = {node.name: node for node in found.body if isinstance(node, ast.FunctionDef)}
+    attributes = [node for node in ast.walk(found) if isinstance(node, ast.Attribute)]
+    arguments = methods["__init__"].args
+    return SimpleNamespace(
+        attributes={*methods, *(a.attr for a in attributes if isinstance(a.ctx, ast.Store))},
+        positional=[argument.arg for argument in arguments.args[1:]],
+        keywords={argument.arg for argument in arguments.kwonlyargs},
+    )
+
+
 def test_the_picamera2_class():
     """Read, not imported: tests/test_picamera.py runs it under picamera2."""
-    sources = [*ROOT.glob("roi_embedded/picamera.py"), *ROOT.glob("roi_embedded/picamera/*.py")]
-    nodes = [node for path in sources for node in ast.parse(path.read_text()).body]
-    (encoder,) = (node for node in nodes if getattr(node, "name", "") == "H264Encoder")
-    methods = {node.name: node for node in encoder.body if isinstance(node, ast.FunctionDef)}
-    assert methods.keys() >= {"reconfigure", "force_key_frame"}
-    arguments = methods["__init__"].args
-    assert [a.arg for a in arguments.args[1:5]] == ["bitrate", "repeat", "iperiod", "framerate"]
-    assert {a.arg for a in arguments.kwonlyargs} >= {"enable_sps_framerate", "qp", "profile"}
+    encoder = picamera_class("H264Encoder")
+    assert encoder.attributes >= {"reconfigure", "force_key_frame"}
+    assert encoder.positional[:4] == ["bitrate", "repeat", "iperiod", "framerate"]
+    assert encoder.keywords >= {"enable_sps_framerate", "qp", "profile"}
 
 
 def test_the_client(line):
