@@ -29,6 +29,7 @@ _BLOCKING_RECEIVE, _RECEIVE_TIMEOUT = 2, 14
 _NO_CONNECTION = -1
 _CONNECTING, _CONNECTED = 4, 5  # SRT_SOCKSTATUS
 _CONNECTION_LOST, _NOT_CONNECTED, _NOTHING_YET, _TIMED_OUT = 2001, 2002, 6002, 6003  # SRT_ERRNO
+_FATAL = 2  # syslog's LOG_CRIT
 _MOST_PACKET_BYTES = 1500
 _GLANCE_MS = 50  # how soon a receiver's wait ends when it is no longer wanted
 _LISTENER = "mode=listener"
@@ -44,6 +45,7 @@ def library() -> ctypes.CDLL:
         except OSError:
             continue
         found.srt_getlasterror_str.restype = found.srt_rejectreason_str.restype = ctypes.c_char_p
+        found.srt_setloglevel(_FATAL)  # it would print each failure that we report ourselves
         return found
     raise OutputError(
         "srt:// needs libsrt, which is not installed: `sudo apt install libsrt1.5-gnutls`, or "

@@ -54,12 +54,13 @@ def test_a_wrong_passphrase_is_named_and_not_shown(tmp_path):
 
 
 @pytest.mark.parametrize("query", ["mode=listener", "connect_timeout=999999"])
-def test_the_wait_for_a_peer_ends_when_it_is_abandoned(query):
+def test_the_wait_for_a_peer_ends_when_it_is_abandoned(query, capfd):
     need_packages("libsrt1.5-gnutls")
     url, abandoned = f"srt://127.0.0.1:{free_port(socket.SOCK_DGRAM)}?{query}", threading.Event()
     threading.Timer(0.1, abandoned.set).start()
     with pytest.raises(ConnectionError, match="given up"):
         SrtReceiver(Address.parse(url, is_output=False), abandoned)
+    assert capfd.readouterr().err == ""
 
 
 def test_an_option_that_neither_we_nor_ffmpeg_can_take_is_refused(tmp_path, monkeypatch):
