@@ -41,6 +41,7 @@ BENDS = {
     "bare LF": (MULTIPART, BY_THE_RULES.replace(b"\r", b"")),
     "no blank line": (MULTIPART, b"--frame\r\n" + TYPE + b"JPEG"),
     "blank lines and padding": (MULTIPART, b"\r\n\r\n" + BY_THE_RULES + bytes(64)),
+    "a binary header": (b"", bytes(range(128, 168)) + b"JPEG"),
     "bare JPEGs": (b"", b"JPEG"),
 }
 
@@ -73,6 +74,11 @@ def assert_all_arrive(url, numbers=range(COUNT)):
 def test_every_picture_arrives(bend):
     headers, template = BENDS[bend]
     with camera(sending(parts(template), headers=headers)) as place:
+        assert_all_arrive(f"http://{place}/video")
+
+
+def test_a_stream_may_start_in_the_middle_of_a_picture():
+    with camera(sending([pictures()[0][-5000:], *parts(BY_THE_RULES)], headers=MULTIPART)) as place:
         assert_all_arrive(f"http://{place}/video")
 
 

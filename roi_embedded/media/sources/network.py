@@ -5,6 +5,7 @@ import errno
 import itertools
 import re
 import threading
+import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -22,11 +23,13 @@ from .source import SILENCE_SECONDS, InputOptions, warn
 from .watched import Watched
 
 _CHUNK_BYTES = 32768  # FFmpeg's buffer
-# A body is judged by its start: by this much of it, or by less once that holds more than text.
-_LEAST_START_BYTES, _MOST_START_BYTES = 12, 2048
-_TEXT = rb"[\0\t\r\n -~]*"
-_UNDECIDED = re.compile(_TEXT + rb".{0,2}", re.DOTALL)
-_MJPEG = re.compile(rb"\s*(--|content-)|" + _TEXT + mjpeg.START, re.IGNORECASE)
+# A body's start is searched for a JPEG, which may follow the tail of another, unless it has a
+# signature. A second or a large picture's bytes bound the wait for any other kind of stream.
+_SIGNATURE_BYTES, _MOST_START_BYTES, _MOST_START_SECONDS = 12, 1 << 20, 1.0
+_MULTIPART = re.compile(rb"\s*(--|content-)", re.IGNORECASE)
+_JPEG = re.compile(rb"\xff\xd8\xff(\xe0..(JFIF|AVI1)|\xe1..Exif|\xdb\0[C\x84])", re.DOTALL)
+_JPEG_AFTER_TEXT = re.compile(rb"[\0\t\r\n -~]*" + mjpeg.START)
+_STREAM = re.compile(rb"G[@-_]|FLV|\x1aE\xdf\xa3|RIFF|OggS|nut/|0&\xb2u|YUV4|\0\0\0?\x01")
 _PLAYLIST = re.compile(rb"(\xef\xbb\xbf)?\s*(#EXTM3U|<\?xml|<MPD|v=0)")
 _MP4 = re.compile(rb"....(ftyp|moov|mdat|free|wide)", re.DOTALL)
 
@@ -90,13 +93,9 @@ class _Call:
         )
         is_file = (body.size or 0) > 0
         live = True if self._like else False if is_file else None
-        chunks, start = self._chunks_of(body, is_file), b""
+        chunks = self._chunks_of(body, is_file)
         try:
-            for chunk in chunks:
-                start += chunk
-                undecided = _UNDECIDED.fullmatch(start) and len(start) < _MOST_START_BYTES
-                if len(start) >= _LEAST_START_BYTES and not undecided:
-                    break
+            start = _start_of(chunks)
         except ConnectionError as error:
             body.close()
             raise InputError(f"cannot read {name}: {error.strerror}") from None
@@ -104,10 +103,11 @@ class _Call:
             body.close()
             return self._open_url(live)
         chunks = itertools.chain([start], chunks)
-        if _MP4.match(start) or not _MJPEG.match(start):
+        if _has_signature(start) or not _is_mjpeg(start):
             return self._open_bytes(_Chunks(chunks, body.close), live)
         parts = _Chunks(mjpeg.as_multipart(chunks), body.close)
-        return self._open_bytes(parts, live if start.startswith(mjpeg.START) else True, "mpjpeg")
+        is_multipart = _MULTIPART.match(start)  # whatever length it claims
+        return self._open_bytes(parts, True if is_multipart else live, "mpjpeg")
 
     def _chunks_of(self, body: av.container.InputContainer, is_file: bool) -> Iterator[bytes]:
         try:
@@ -150,6 +150,30 @@ class _Chunks:
 
     def close(self) -> None:
         self._close()
+
+
+def _start_of(chunks: Iterator[bytes]) -> bytes:
+    """As much of a body as tells its kind."""
+    start = next(chunks, b"")
+    deadline = time.monotonic() + _MOST_START_SECONDS
+    while len(start) < _SIGNATURE_BYTES or not (
+        _has_signature(start)
+        or _is_mjpeg(start)
+        or len(start) > _MOST_START_BYTES
+        or time.monotonic() > deadline
+    ):
+        if not (chunk := next(chunks, b"")):
+            break
+        start += chunk
+    return start
+
+
+def _has_signature(start: bytes) -> bool:
+    return any(kind.match(start) for kind in (_STREAM, _MP4, _PLAYLIST))
+
+
+def _is_mjpeg(start: bytes) -> bool:
+    return bool(_MULTIPART.match(start) or _JPEG_AFTER_TEXT.match(start) or _JPEG.search(start))
 
 
 def _ffmpeg_has_srt() -> bool:
