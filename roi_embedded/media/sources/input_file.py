@@ -7,7 +7,7 @@ from io import FileIO
 
 from ...errors import InputError
 from ..address import STANDARD, is_mistyped, shown
-from .source import GLANCE_SECONDS
+from .source import GLANCE_SECONDS, Source
 
 
 class InputFile:
@@ -66,6 +66,19 @@ class InputFile:
         start = self.read(count)
         self._ahead = start + self._ahead
         return start
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class FileSource(Source):
+    """Frames that are read straight from an `InputFile`."""
+
+    def __init__(self, file: InputFile) -> None:
+        self.name, self._file = file.name, file
+
+    def interrupt(self) -> None:
+        self._file.interrupt()
 
     def close(self) -> None:
         self._file.close()

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from ...errors import InputError, SettingsError
 from ..video import VideoFormat
-from .input_file import InputFile
-from .source import Frame, InputOptions, InputWarning, Source
+from .input_file import FileSource, InputFile
+from .source import Frame, InputOptions, InputWarning
 
 # Cameras pad rows to one of these multiples: 64 is rpicam-vid's.
 _ROW_ALIGNMENTS = (64, 32, 16)
@@ -23,15 +23,14 @@ def frame_bytes(width: int, height: int, pixel_format: str, stride: int | None) 
         raise SettingsError(str(error)) from None
 
 
-class RawSource(Source):
+class RawSource(FileSource):
     def __init__(self, file: InputFile, options: InputOptions) -> None:
         if options.size is None:
             raise SettingsError(
                 f"{file.name} holds raw frames, which do not tell their size: "
                 "give it, like --size 640x480"
             )
-        self.name = file.name
-        self._file = file
+        super().__init__(file)
         layout = options.pixel_format or "yuv420p"
         self.format = options.applied_to(
             VideoFormat(*options.size, pixel_format=layout, stride=options.stride)
@@ -49,12 +48,6 @@ class RawSource(Source):
                     self._check_length(index * self._frame_bytes + len(data))
                 return
             yield Frame(data, index / self.format.fps)
-
-    def interrupt(self) -> None:
-        self._file.interrupt()
-
-    def close(self) -> None:
-        self._file.close()
 
     def _check_length(self, length: int) -> None:
         whole, rest = divmod(length, self._frame_bytes)

@@ -9,8 +9,8 @@ from fractions import Fraction
 
 from ...errors import InputError
 from ..video import DEFAULT_FPS, VideoFormat
-from .input_file import InputFile
-from .source import Frame, InputOptions, InputWarning, NeedsConversion, Source
+from .input_file import FileSource, InputFile
+from .source import Frame, InputOptions, InputWarning, NeedsConversion
 
 SIGNATURE = b"YUV4MPEG2"
 FRAME_LINE = b"FRAME\n"
@@ -25,10 +25,9 @@ _SAMPLINGS = {
 }
 
 
-class Y4mSource(Source):
+class Y4mSource(FileSource):
     def __init__(self, file: InputFile, options: InputOptions) -> None:
-        self.name = file.name
-        self._file = file
+        super().__init__(file)
         header = file.read_line(MAX_HEADER_BYTES)
         self._check_line(header, "the Y4M header")
         words = header.decode("ascii", "replace").split()[1:]
@@ -69,12 +68,6 @@ class Y4mSource(Source):
                 )
                 return
             yield Frame(data, index / self.format.fps)
-
-    def interrupt(self) -> None:
-        self._file.interrupt()
-
-    def close(self) -> None:
-        self._file.close()
 
     def _finish_frame_line(self, start: bytes, index: int) -> bytes:
         """Reads past the tags that may follow FRAME."""
