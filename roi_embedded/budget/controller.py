@@ -9,7 +9,7 @@ from ..result import FrameStats, RepeatReason
 from ..settings import Settings
 from . import tuning
 from .bucket import TokenBucket
-from .entropy_coder import affords_cabac, starts_with_cabac
+from .entropy_coder import affords_cabac
 from .frame_clock import FrameClock
 from .frame_rate import FrameRateDivider
 from .keep_up import KeepUp
@@ -40,7 +40,9 @@ class BudgetController:
         self._keep_up = KeepUp()
         self._shortage = Shortage()
         self._governor: Governor | None = None
-        self._has_cabac = starts_with_cabac(settings)
+        # Until a frame has been timed, a unit of work is taken for a nanosecond.
+        work = settings.work or 1e9 * (settings.seconds_a_frame or inf)
+        self._has_cabac = affords_cabac(settings, work, self.clock.period, 0)
         self._usual_level = WHOLE_LEVEL + tuning.MAX_BORROWED / 2
         self._pictures = 0  # that a budget has chosen a level for
         self._idle = False
@@ -91,10 +93,9 @@ class BudgetController:
 
     def grants_cabac(self) -> bool:
         """For the frames from this key frame to the next."""
-        if not self.steady_headers:
-            if self._pictures >= tuning.LEVEL_MEMORY // 2:
-                self._has_cabac = affords_cabac(self._usual_level, self._has_cabac)
-            self._has_cabac |= not self._settings.has_budget and self.limits.budget == inf
+        if self._pictures and not self.steady_headers:
+            work, period = self.limits.budget, self.clock.period
+            self._has_cabac = affords_cabac(self._settings, work, period, self._usual_level)
         return self._has_cabac and "cabac" in self._settings.allowed_tools
 
     def budget_for_detectors(self) -> int | None:

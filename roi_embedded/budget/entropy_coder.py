@@ -1,25 +1,25 @@
 """Whether a budget affords CABAC. The PPS names the coder, so it changes only at a key frame.
 
-CABAC gains about 0.4 dB, and takes about a sixth of the fast level's work. Under the whole level
-that work buys far more elsewhere, so CABAC comes in only over it: more work is then never worse.
+CABAC gains about 0.3 dB, and takes more work for each bit. Where work is short, that loses up to
+2 dB. So it comes in only where it has caught up with CAVLC, and more work is never worse.
 """
 
 from math import inf
 
-from ..settings import Settings
+from ..settings import DEFAULT_QP, Settings
 from . import tuning
-from .levels import WHOLE_LEVEL
+from .levels import FAST_LEVEL
 
 
-def starts_with_cabac(settings: Settings) -> bool:
-    """Nothing is known of the scene, so it is taken to move. Nor of the machine: a unit of work
-    is taken for a nanosecond."""
-    work = settings.work or 1e9 * (settings.seconds_a_frame or inf)
-    bits = (settings.bitrate or 0) / settings.frame_rate
+def affords_cabac(settings: Settings, work: float, period: float, usual_level: float) -> bool:
+    """Where it catches up depends on the bits far more than on the scene. But a scene that leaves
+    bits unspent, or that hardly changes, shows by its high level that it has work to spare."""
+    macroblocks = settings.columns * settings.rows
+    if settings.bitrate:
+        bits = settings.bitrate * period
+    else:
+        qp = DEFAULT_QP if settings.qp is None else settings.qp
+        bits = macroblocks * (tuning.BITS_AT_QP_0 >> qp // 6)
     each = tuning.MOVING_WORK + tuning.REFRESH_WORK / (settings.intra_refresh or inf)
-    return work > tuning.WORK_A_BIT * bits + each * settings.columns * settings.rows
-
-
-def affords_cabac(usual_level: float, has_cabac: bool) -> bool:
-    """The same work reaches about one level more without it."""
-    return usual_level - (not has_cabac) >= WHOLE_LEVEL + tuning.CABAC_MARGIN
+    need = each * macroblocks + tuning.WORK_A_BIT * bits
+    return work > need or usual_level > FAST_LEVEL + tuning.SPARE_LEVELS

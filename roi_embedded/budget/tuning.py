@@ -1,7 +1,7 @@
 """The budget controller's tuned constants. levels.py and work_costs.py hold the measured tables.
 
 A "budget" here is what one frame may spend. Each constant says how it was chosen:
-[match] by PSNR in x264 ultrafast's time, [dips] by benchmarks/budget/entropy_coder.py,
+[match] by PSNR in x264 ultrafast's time, [steps] by benchmarks/budget/steps.py,
 [simulated] on the scenes of tests/budget/test_share.py, [x86] measured there, [design] by choice.
 """
 
@@ -22,12 +22,12 @@ COST_MEMORY = 4  # pictures over which their cost is a mean [simulated]
 SLACK = 0.85  # the frame rate changes once it is off by this ratio, so that it is even [simulated]
 BITS_SHARE = 0.5  # of a picture's work at the fast level, that goes with its bits [x86]
 
-# The entropy coder.
-LEVEL_MEMORY = 16  # pictures over which their complexity level is a mean [dips]
-CABAC_MARGIN = 0.5  # levels by which that mean must be over the whole level [dips]
-# Until pictures have been coded, CABAC needs this work a macroblock and this much more a bit
-# [dips], and this for each macroblock that intra refresh must code [x86].
-MOVING_WORK, WORK_A_BIT, REFRESH_WORK = 550, 6, 4000
+# The entropy coder. CABAC comes in at this work a macroblock and this much more a bit [steps].
+MOVING_WORK, WORK_A_BIT = 620, 25
+REFRESH_WORK = 4000  # more, for each macroblock that intra refresh must code [x86]
+BITS_AT_QP_0 = 512  # that a macroblock is taken to need at a fixed QP, halving every 6 [steps]
+SPARE_LEVELS = 2  # over the fast level, at which it comes in whatever the work [steps]
+LEVEL_MEMORY = 16  # pictures over which that level is a mean [steps]
 
 # The machine's speed.
 AIM = 0.99  # of a frame time: an interrupt late in a frame cannot be made up for [x86]
