@@ -16,23 +16,23 @@ SIZE_TOLERANCE, PSNR_TOLERANCE = 0.04, 0.15
 # clip, setting, its value, work a macroblock: bytes, luma PSNR
 PINS = {
     ("carphone_pristine", "qp", 28, None): (50205, 38.62),
-    ("carphone_pristine", "qp", 28, 1200): (62474, 34.6),
+    ("carphone_pristine", "qp", 28, 1200): (69405, 35.37),
     ("carphone_pristine", "bitrate", 64000, None): (24329, 35.07),
-    ("carphone_pristine", "bitrate", 64000, 2000): (24225, 34.35),
-    ("carphone_pristine", "bitrate", 64000, 900): (23939, 31.97),
-    ("carphone_pristine", "bitrate", 256000, 1200): (74581, 34.79),
+    ("carphone_pristine", "bitrate", 64000, 2000): (24253, 34.33),
+    ("carphone_pristine", "bitrate", 64000, 900): (23734, 31.91),
+    ("carphone_pristine", "bitrate", 256000, 1200): (83062, 35.5),
     ("bikes", "qp", 28, None): (65587, 41.86),
-    ("bikes", "qp", 28, 1200): (60863, 37.05),
+    ("bikes", "qp", 28, 1200): (76957, 38.14),
     ("bikes", "bitrate", 200000, None): (77981, 42.75),
     ("bikes", "bitrate", 200000, 2000): (77922, 41.44),
-    ("bikes", "bitrate", 200000, 900): (56630, 34.05),
+    ("bikes", "bitrate", 200000, 900): (67197, 35.55),
     ("bikes", "bitrate", 800000, 1200): (142906, 38.49),
     ("bigbuckbunny", "qp", 28, None): (84609, 37.65),
-    ("bigbuckbunny", "qp", 28, 1200): (99893, 36.14),
+    ("bigbuckbunny", "qp", 28, 1200): (100576, 36.77),
     ("bigbuckbunny", "bitrate", 150000, None): (54251, 35.34),
-    ("bigbuckbunny", "bitrate", 150000, 2000): (54141, 35.05),
-    ("bigbuckbunny", "bitrate", 150000, 900): (53891, 33.81),
-    ("bigbuckbunny", "bitrate", 600000, 1200): (192701, 37.25),
+    ("bigbuckbunny", "bitrate", 150000, 2000): (54216, 35.04),
+    ("bigbuckbunny", "bitrate", 150000, 900): (53830, 33.89),
+    ("bigbuckbunny", "bitrate", 600000, 1200): (212448, 38.49),
 }
 
 
