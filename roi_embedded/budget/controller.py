@@ -95,7 +95,8 @@ class BudgetController:
         """For the frames from this key frame to the next."""
         if self._pictures and not self.steady_headers:
             work, period = self.limits.budget, self.clock.period
-            self._has_cabac = affords_cabac(self._settings, work, period, self._usual_level)
+            level = self._usual_level + self._has_cabac  # it takes about one level's work
+            self._has_cabac = affords_cabac(self._settings, work, period, level)
         return self._has_cabac and "cabac" in self._settings.allowed_tools
 
     def budget_for_detectors(self) -> int | None:
