@@ -2,12 +2,15 @@
 
 import warnings
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..errors import BudgetWarning, SettingsError
 from ..result import EncodedFrame
 from ..settings import Settings
 
+KEYFRAME_INTERVAL = 2.0  # seconds: what recorders expect, and the most that a lead-in runs over
 MAX_BYTES = 16_000_000  # by default: half a minute at 4 Mbit/s
 MIN_BYTES = 100_000
 FRAME_OVERHEAD = 800  # bytes of Python objects around a frame's data, measured with tracemalloc
@@ -35,6 +38,17 @@ def check_lead_in(seconds: float, margin: float, settings: Settings, limit: int)
         )
 
 
+def is_oldest_spare(groups: Sequence[Sequence[Any]], start: float) -> bool:
+    """Whether a lead-in from `start` can do without the first of these groups of frames.
+
+    One from before an outage would be older than was asked for, so it is spare too.
+    """
+    if len(groups) < 2:
+        return False
+    is_stale = groups[0][-1].time < start and groups[0][0].time < start - KEYFRAME_INTERVAL
+    return bool(is_stale or groups[1][0].time <= start)
+
+
 class LeadIn:
     def __init__(self, seconds: float, limit: int) -> None:
         self._seconds, self._limit = seconds, limit
@@ -56,7 +70,7 @@ class LeadIn:
             groups.append([])
         groups[-1].append(frame)
         self._bytes += _size(frame)
-        while len(groups) > 1 and groups[1][0].time <= now - self._seconds:
+        while is_oldest_spare(groups, now - self._seconds):
             self._forget_oldest()
 
     def keep_to_limit(self) -> None:

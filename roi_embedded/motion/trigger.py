@@ -10,12 +10,13 @@ from ..encoder import Encoder
 from ..errors import InputError
 from ..result import EncodedFrame, Region
 from .detector import MotionDetector
-from .lead_in import MAX_BYTES, ClipFrame, LeadIn, check_lead_in
+from .lead_in import KEYFRAME_INTERVAL, MAX_BYTES, ClipFrame, LeadIn, check_lead_in
 from .settings import MotionSettings
 
-KEYFRAME_INTERVAL = 2.0  # seconds: what recorders expect, and the most that a lead-in runs over
 IDLE_INTERVAL = 0.5  # seconds between the pictures of a scene in which only leaves or light change
 SLACK = 1e-6  # seconds: sums of frame periods are not exact
+JITTER = 0.5  # seconds: a time that is further back comes from a clock that has been set
+OUTAGE_SECONDS, OUTAGE_PERIODS = 1.0, 3  # a gap between frames that is longer than both
 
 
 @dataclass(slots=True)
@@ -61,7 +62,7 @@ class MotionTrigger:
             encoder.reconfigure(keyint=frames)
         self.recording = False
         self._origin: float | None = None
-        self._time = 0.0
+        self._time = self._interval = self._clock_steps = 0.0
         self._keyed = self._coded = self._moved = -math.inf  # when each last happened
         self._last_regions: list[Region] = []
 
@@ -77,6 +78,11 @@ class MotionTrigger:
         """Codes one frame, taken at `time` seconds. The keywords are those of `Encoder.encode`."""
         detector, lead_in = self._detector, self._lead_in
         now, period = self._clock(time)
+        is_back = self._is_after_outage(now)
+        if is_back:
+            detector.moving_since = None
+        # An event that has run out meanwhile ends with its last frame, and does not get this one.
+        ended = self.finish() if is_back and now >= self._moved + self.settings.after else None
         is_moving = detector.sample(frame, now)
         is_idle = not self.recording and detector.moving_since is None
         keyframe |= lead_in.needs_keyframe
@@ -90,9 +96,9 @@ class MotionTrigger:
             frame, time=time if time is None else now, keyframe=keyframe, drop=drop, **attention
         )
 
-        self._time = now
         if self._origin is None:
-            self._origin = now
+            self._origin = self._time = now
+        self._time, self._interval = now, now - self._time
         if coded.keyframe:
             self._keyed = now
         if not coded.stats.dropped:
@@ -104,13 +110,15 @@ class MotionTrigger:
         lead_in.add(latest, began)
 
         event, clip = None, [latest] if self.recording else []
-        if is_moving and not self.recording:
+        if ended:
+            event = ended
+        elif is_moving and not self.recording:
             self.recording = True
             event, clip = self._event("start", began), lead_in.frames()
         elif detector.moving_since is None and now >= self._moved + self.settings.after - SLACK:
             event = self.finish()
         lead_in.keep_to_limit()
-        return MotionStep(coded, now, event, clip, detector.regions, bool(clip))
+        return MotionStep(coded, now, event, clip, detector.regions, bool(clip or ended))
 
     def finish(self) -> MotionEvent | None:
         """Ends the event in progress, if there is one."""
@@ -122,6 +130,11 @@ class MotionTrigger:
     def _event(self, kind: Literal["start", "end"], time: float) -> MotionEvent:
         return MotionEvent(kind, round(time - (self._origin or 0), 6), self._last_regions)
 
+    def _is_after_outage(self, now: float) -> bool:
+        usual = max(self._interval, float(1 / self.encoder.settings.frame_rate))
+        gap = 0 if self._origin is None else now - self._time
+        return gap > max(OUTAGE_SECONDS, OUTAGE_PERIODS * usual)
+
     def _clock(self, time: Any) -> tuple[float, float]:
         """The frame's time, and how long the next frame may be in coming."""
         fps = self.encoder.settings.frame_rate
@@ -132,5 +145,7 @@ class MotionTrigger:
             raise InputError(f"time must be a number of seconds, not {time!r}")
         if self._origin is None:
             return float(time), period
-        now = max(float(time), self._time)
+        if float(time) + self._clock_steps < self._time - JITTER:
+            self._clock_steps = self._time + max(self._interval, period) - float(time)
+        now = max(float(time) + self._clock_steps, self._time)
         return now, max(now - self._time, period)

@@ -41,6 +41,35 @@ def test_a_clip_runs_whole_from_before_the_event_to_after_it(arrival):
         assert luma_psnr(picture, frames[number]) > 30 or arrival <= number / FPS < began
 
 
+def timed(frames, times, **keywords):
+    trigger = MotionTrigger(Encoder(*SIZE, FPS), **keywords)
+    return [trigger.encode(frame, time) for frame, time in zip(frames, times, strict=True)]
+
+
+def test_a_lead_in_has_nothing_from_before_an_outage():
+    times = [number / FPS + 11 * (number >= 4 * FPS) for number in range(6 * FPS)]
+    [clip] = clips(timed(visit(6, (4.5, 6)), times, before=3))
+    assert clip[0].frame.keyframe
+    assert clip[0].time == pytest.approx(15)
+
+
+def test_an_event_that_runs_out_in_an_outage_ends_with_its_last_frame():
+    times = [number / FPS + 60 * (number >= 4 * FPS) for number in range(5 * FPS)]
+    steps = timed(visit(5, (3, 5)), times, after=2)
+    assert [kind for kind, _ in events(steps)] == ["start", "end", "start"]
+    first, second = clips(steps)
+    assert events(steps)[1][1] == pytest.approx(first[-1].time) == 4 - 1 / FPS
+    assert second[0].time == pytest.approx(64)
+
+
+def test_a_clock_that_is_set_back_does_no_harm():
+    frames = visit(8, (4, 5))
+    times = [1000 + number / FPS - 3600 * (number >= 2 * FPS) for number in range(len(frames))]
+    kinds, when = zip(*events(timed(frames, times, after=1)), strict=True)
+    assert kinds == ("start", "end")
+    assert when == pytest.approx([time for _, time in events(watch(frames, after=1))], abs=0.001)
+
+
 def test_it_idles_between_events_and_not_in_them():
     steps = watch(visit(8, (5, 6)), after=1)
     quiet = [step for step in steps if step.time < 5]
