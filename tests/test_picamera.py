@@ -4,9 +4,11 @@ import enum
 import importlib
 import os
 import re
+import socket
 import subprocess
 import sys
 import threading
+import warnings
 from types import SimpleNamespace as Namespace
 from unittest.mock import MagicMock
 
@@ -15,10 +17,12 @@ import numpy as np
 import pytest
 
 from roi_embedded import Encoder, SettingsError
-from tests.support.cli import decoded_frames, saved, stats_of, times_of
+from roi_embedded.media.sinks.sink import parameter_sets
+from tests.support.cli import decoded_frames, saved, stats_of, times_of, wait_until
 from tests.support.manual import blocks
 from tests.support.motion import visit
 from tests.support.pictures import colourful_frames, padded_rows, psnr, shown
+from tests.support.servers import free_port
 from tests.support.video import decode_file
 
 # picamera2's other requirements serve stills and previews, and libcamera is not on PyPI.
@@ -312,6 +316,30 @@ def test_on_motion_each_visit_gets_a_file_with_its_lead_in(picamera2, ours, reco
     for path, start, end in zip(files, heard[::2], heard[1::2], strict=True):
         assert 1 - 0.01 < times_of(path)[-1] - (end.time - start.time) < 3.01
     assert len(decode_file(tmp_path / "live.h264")) == 90
+
+
+def test_an_event_ends_when_the_camera_stops_sending(picamera2, ours, recorder, tmp_path):
+    camera = Camera(picamera2, tmp_path, "YUV420", visit(3, (2, 3), fps=10))
+    encoder, heard = ours(200_000, framerate=10, on_motion=True, after=0.5), []
+    encoder.event_callback = heard.append
+    hand_over = f'mv "$ROI_FILE" {tmp_path}/done.mp4'
+    camera.start(encoder, recorder(tmp_path / "out.mp4", dated=True, on_file=hand_over))
+    camera.capture(30, 100_000_000)
+    wait_until(lambda: len(heard) == 2 and (tmp_path / "done.mp4").exists())
+    camera.stop()
+    assert len(decode_file(tmp_path / "done.mp4")) == 30
+
+
+def test_a_server_among_the_outputs_keeps_the_headers_steady(picamera2, ours, recorder, tmp_path):
+    camera, encoder = Camera(picamera2, tmp_path), ours(100_000, iperiod=10, work=2_000_000)
+    stream = picamera2.outputs.FileOutput(str(tmp_path / "out.h264"))
+    camera.start(encoder, [recorder(f"rtp://127.0.0.1:{free_port(socket.SOCK_DGRAM)}"), stream])
+    camera.capture(10)
+    encoder.reconfigure(work=30_000)
+    with warnings.catch_warnings(action="ignore"):
+        camera.capture(40)
+    camera.stop()
+    assert len(set(parameter_sets((tmp_path / "out.h264").read_bytes()))) == 2
 
 
 @pytest.mark.parametrize(

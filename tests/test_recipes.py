@@ -38,6 +38,7 @@ def test_the_wildlife_camera_keeps_a_visit_and_switches_off_at_the_reserve(tmp_p
         "/home/pi": str(tmp_path),
         "rpicam: --size 720p": f"{clip} --loop --duration 2m",
         "--battery auto --runtime 30h": "--battery emulated:1.2mAh --runtime 30s",
+        "--keep-free 1GB": "--keep-free 1MB",
         "1280,120": "176,16",
         "poweroff": "touch off",
     }.items():
@@ -59,11 +60,11 @@ def test_the_doorbell_runs_until_its_server_stops_it(tmp_path, monkeypatch, addr
     command = re.search(rf"{PROGRAM}(.*){re.escape(address)}", config, re.DOTALL)[1]
     camera, server = FakeRpicam(tmp_path, monkeypatch), Rtsp()
     with started(*shlex.split(command), server.url) as doorbell:
-        pictures = decode(server.receive(3))
+        pictures = decode(server.receive(45))  # a connection counts once it has lasted
         assert camera.running
         doorbell.send_signal(signal.SIGINT)
         assert doorbell.wait(PATIENCE_SECONDS) == 0
-    assert [len(picture) for picture in pictures] == [1280 * 720 * 3 // 2] * 3
+    assert [len(picture) for picture in pictures] == [1280 * 720 * 3 // 2] * 45
     assert not camera.running
 
 

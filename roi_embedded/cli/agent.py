@@ -27,12 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--source-command", metavar="COMMAND", help="a shell command that writes the video")
     add = parser.add_argument
     add("--battery", metavar="GAUGE", help=f"{REAL_GAUGES} (default: the kernel's)")
-    add(
-        "--no-reconnect",
-        dest="reconnect",
-        action="store_false",
-        help="end a recording when its camera goes away",
-    )
+    flags.add_camera_flags(parser)
     add("-q", "--quiet", action="store_true", help="log only warnings and errors")
     add_port_flags(parser, host=False)
     flags.add_input_flags(parser)
@@ -78,4 +73,4 @@ def _supply(arguments: Namespace) -> "Supply":
         return PipeSupply(name, options, arguments.reconnect)
     from ..link.agent.supply import ReopenedSupply
 
-    return ReopenedSupply(name, options, arguments.reconnect)
+    return ReopenedSupply(name, options, arguments.reconnect, arguments.wait)

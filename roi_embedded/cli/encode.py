@@ -7,16 +7,20 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..errors import BatteryEmpty, InputError
+from ..media.address import shown
+from ..media.recording.uplink import rate_within
 from ..media.sinks.sink import AccessUnit
+from ..media.sources.feed import Wait
 from ..media.sources.inputs import open_source
 from ..media.sources.playback import paced
 from ..media.sources.source import Frame, InputWarning
 from ..media.video import VideoFormat
 from ..report.stats import MapMeans, luma_psnr
 from ..result import EncodedFrame
+from ..settings import Settings
 from . import flags, motion_flags
-from .output_flags import add_output_flags, check_output_flags, needs_pacing, stream_defaults
-from .overlay import Motion, Overlay, add_overlay_flag, check_overlay
+from .output_flags import add_output_flags, check_output_flags, has_viewers, stream_defaults
+from .overlay import Motion, add_overlay_flag, check_overlay
 from .progress import Progress
 from .recording import Recording
 from .stopping import StopSignals
@@ -39,12 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="IN",
         help="a video file, - for standard input, rpicam:, /dev/videoN or rtsp://...",
     )
-    parser.add_argument(
-        "--no-reconnect",
-        dest="reconnect",
-        action="store_false",
-        help="end the run when a live input closes or fails",
-    )
+    flags.add_camera_flags(parser)
     add_output_flags(parser)
     add_overlay_flag(parser)
     motion_flags.add_arguments(parser)
@@ -59,22 +58,24 @@ def run(arguments: Namespace) -> None:
     check_output_flags(arguments, _files_read(arguments), [arguments.overlay])
     check_overlay(arguments.overlay)
     watching = motion_flags.keywords(arguments)
+    wait = Wait(shown(arguments.input), arguments.wait) if arguments.wait else None
     with open_source(
-        arguments.input, flags.input_options(arguments), arguments.reconnect
+        arguments.input, flags.input_options(arguments), arguments.reconnect, wait
     ) as source:
         video = source.format
         keywords = stream_defaults(arguments, video.fps) | flags.encoder_keywords(arguments)
         encoder = Encoder(**video.keywords(), **keywords)
-        encoder.live = source.live
+        encoder.live, encoder.steady_headers = source.live, has_viewers(arguments)
         trigger = None if watching is None else MotionTrigger(encoder, **watching)
         note_padding(video)
-        frames = paced(source) if needs_pacing(arguments) and not source.live else source
+        frames = paced(source) if has_viewers(arguments) and not source.live else source
         with (
             StopSignals() as stop,
-            Recording(arguments, video, source.frame_count, source.live) as recording,
+            Recording(
+                arguments, video, source.frame_count, source.live, stop.has_come
+            ) as recording,
         ):
-            overlay = Overlay(arguments.overlay, video) if arguments.overlay else None
-            with closing(_Pipeline(encoder, trigger, recording, overlay)) as pipeline:
+            with closing(_Pipeline(encoder, encoder.settings, trigger, recording)) as pipeline:
                 try:
                     for frame in stop.until_stopped(frames):
                         pipeline.take(frame, is_last=recording.frames + 1 == source.frame_count)
@@ -92,14 +93,18 @@ class _Pipeline:
     """What happens to each frame."""
 
     encoder: "Encoder"
+    wanted: Settings  # by the user; a slow link may allow less
     trigger: "MotionTrigger | None"
     recording: Recording
-    overlay: Overlay | None
+    link_bitrate: float | None = None
     map_means: MapMeans = field(default_factory=MapMeans)
 
     def take(self, frame: Frame, is_last: bool) -> None:
         encoder, recording = self.encoder, self.recording
-        keyframe = recording.wants_keyframe(frame.time)
+        if (limit := recording.recorder.link_bitrate) != self.link_bitrate:
+            self.link_bitrate = limit
+            encoder.reconfigure(**rate_within(limit, self.wanted))
+        keyframe = recording.recorder.wants_keyframe(frame.time)
         if self.trigger:
             result, motion = self._watch(self.trigger, frame, keyframe)
         else:
@@ -107,17 +112,15 @@ class _Pipeline:
             motion = None
         stats = self._stats(result, motion, is_last)
         recording.write(AccessUnit.of(result, frame.time), stats, frame.missed)
-        if recording.keeps_pictures:
-            recording.write_picture(encoder.reconstruction())
-        if self.overlay:
+        if recording.recon:
+            recording.recon.write(AccessUnit.alone(encoder.reconstruction()))
+        if recording.overlay:
             weights, regions = encoder.maps().weights, result.stats.regions or ()
-            self.overlay.write(encoder.reconstruction(), weights, regions, frame.time, motion)
+            recording.overlay.write(encoder.reconstruction(), weights, regions, frame.time, motion)
 
     def close(self) -> None:
         if self.trigger and (event := self.trigger.finish()):
             self.recording.mark(event)
-        if self.overlay:
-            self.overlay.close()
 
     def _watch(
         self, trigger: "MotionTrigger", frame: Frame, keyframe: bool

@@ -69,6 +69,22 @@ def add_input_flags(parser: ArgumentParser) -> None:
     )
 
 
+def add_camera_flags(parser: ArgumentParser) -> None:
+    """For the commands that open a camera themselves."""
+    parser.add_argument(
+        "--wait",
+        type=units.seconds,
+        metavar="TIME",
+        help="wait this long for a camera that is absent at the start: 5m",
+    )
+    parser.add_argument(
+        "--no-reconnect",
+        dest="reconnect",
+        action="store_false",
+        help="end the recording when a camera closes or fails",
+    )
+
+
 def add_encoder_flags(parser: ArgumentParser) -> None:
     _add_rate_flags(parser)
     _add_budget_flags(parser)

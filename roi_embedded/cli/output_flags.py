@@ -6,8 +6,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+from ..media.address import is_address
 from ..media.recording.options import OutputOptions
 from ..media.sinks.outputs import is_rtp, is_server
+from ..media.sinks.sink import warn
+from ..motion.settings import MotionSettings
 from ..report.pages import need_matplotlib
 from . import units
 
@@ -52,6 +55,22 @@ def add_output_flags(parser: ArgumentParser) -> None:
         metavar="SIZE",
         help="delete this recording's oldest numbered files beyond this: 2GB",
     )
+    add(
+        "--keep-free",
+        type=units.file_size,
+        metavar="SIZE",
+        help="delete them while the disk has less than this free: 500MB",
+    )
+    add(
+        "--dated",
+        action="store_true",
+        help="name files by their start, and start segments on the clock's marks",
+    )
+    add(
+        "--on-file",
+        metavar="COMMAND",
+        help="a shell command for each finished file, which finds it in $ROI_FILE",
+    )
     add("--sdp", metavar="FILE", help=f"the file that RTP players open (default {DEFAULT_SDP})")
     add("--stats", metavar="FILE.jsonl", help="write one line of JSON for each frame")
     add("--recon", metavar="FILE.y4m", help="write the pictures that a decoder will show")
@@ -63,13 +82,20 @@ def sends_rtp(arguments: Namespace) -> bool:
     return any(map(is_rtp, arguments.outputs))
 
 
-def needs_pacing(arguments: Namespace) -> bool:
-    """A network's players take frames as they come, so a file must go no faster than it plays."""
-    return sends_rtp(arguments) or any(map(is_server, arguments.outputs))
+def has_viewers(arguments: Namespace) -> bool:
+    """A network's players take frames as they come, and read the headers once.
+
+    So a file must go no faster than it plays, and no budget may change the parameter sets.
+    """
+    return any(map(is_address, arguments.outputs))
+
+
+def _publishes(arguments: Namespace) -> bool:
+    return any(map(is_server, arguments.outputs))
 
 
 def _chooses_keyframes(arguments: Namespace) -> bool:
-    return needs_pacing(arguments) and arguments.keyint is None and not arguments.intra_refresh
+    return has_viewers(arguments) and arguments.keyint is None and not arguments.intra_refresh
 
 
 def stream_defaults(arguments: Namespace, fps: Fraction) -> dict[str, Any]:
@@ -77,7 +103,7 @@ def stream_defaults(arguments: Namespace, fps: Fraction) -> dict[str, Any]:
     defaults = {}
     if _chooses_keyframes(arguments):
         defaults["keyint"] = max(math.floor(JOIN_SECONDS * fps), 1)
-    if sends_rtp(arguments):
+    if sends_rtp(arguments) and not _publishes(arguments):  # a server may drop many small slices
         from ..media.sinks.rtp import Destination
 
         # One slice a packet, so that a loss costs one slice and each packet has its own priority.
@@ -91,7 +117,11 @@ def output_options(arguments: Namespace) -> OutputOptions:
         arguments.outputs,
         segment=arguments.segment,
         keep=arguments.keep,
+        keep_free=arguments.keep_free,
+        dated=arguments.dated,
+        on_file=arguments.on_file,
         on_motion=arguments.on_motion,
+        after=MotionSettings.after if arguments.after is None else arguments.after,
         events=arguments.events,
         run=arguments.command,
         sdp=arguments.sdp or (DEFAULT_SDP if sends_rtp(arguments) else None),
@@ -107,3 +137,10 @@ def check_output_flags(
     output_options(arguments).check(inputs, records)
     if arguments.report:
         need_matplotlib()
+    if _publishes(arguments) and (
+        arguments.keyint == 0 or (arguments.intra_refresh and not arguments.keyint)
+    ):
+        warn(
+            "the stream has no periodic key frames, and go2rtc and MediaMTX's recorder show a late "
+            "viewer nothing without one: give --keyint, such as --keyint 150"
+        )

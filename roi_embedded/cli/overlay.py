@@ -2,17 +2,17 @@
 
 from argparse import ArgumentParser
 from collections.abc import Iterable, Sequence
-from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..errors import SettingsError
 from ..media.address import is_address
-from ..media.background import Writer
-from ..media.sinks.outputs import check_sink, open_sink, shown_name
+from ..media.recording.recorder import Recorder
+from ..media.sinks.files import OutputFile
+from ..media.sinks.outputs import check_sink, file_sink, shown_name
+from ..media.sinks.plain import Y4mSink
 from ..media.sinks.sink import AccessUnit
-from ..media.sinks.y4m import Y4mWriter
 from ..media.video import VideoFormat
 from ..result import Region
 
@@ -65,15 +65,15 @@ def _outlines(motion: Motion, width: int, height: int) -> list[Region]:
 
 
 class Overlay:
-    def __init__(self, name: str, video: VideoFormat) -> None:
+    def __init__(self, name: str, video: VideoFormat, recorder: Recorder) -> None:
         from ..encoder import Encoder
 
         width, height = video.even_size
         video = replace(video, width=width, height=height, pixel_format="yuv420p", stride=None)
         self._size = width, height
-        self._output = Y4mWriter(name, video) if _is_y4m(name) else open_sink(name, video)
         self._encoder = None if _is_y4m(name) else Encoder(**video.keywords(), qp=OVERLAY_QP)
-        self._writer = Writer()
+        file_format = file_sink if self._encoder else Y4mSink
+        self._output = recorder.add_record(name, file_format(OutputFile(name), video))
 
     def write(
         self,
@@ -88,12 +88,8 @@ class Overlay:
         if motion:
             regions = [*regions, *_outlines(motion, *self._size)]
         picture = bytes(draw(i420, *self._size, weights, regions))
-        if isinstance(pictures := self._output, Y4mWriter):
-            self._writer.submit(lambda: pictures.write(picture), len(picture))
-        elif self._encoder:
-            sink, unit = pictures, AccessUnit.of(self._encoder.encode(picture), time)
-            self._writer.submit(lambda: sink.write(unit), len(unit.data))
-
-    def close(self) -> None:
-        with closing(self._output):
-            self._writer.close()
+        if self._encoder:
+            coded = self._encoder.encode(picture, keyframe=self._output.wants_keyframe(time))
+            self._output.write(AccessUnit.of(coded, time))
+        else:
+            self._output.write(AccessUnit.alone(picture))

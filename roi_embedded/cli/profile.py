@@ -12,7 +12,7 @@ from .. import profiling
 from ..battery.device import DeviceModel
 from ..battery.device_file import device_text, save_device
 from ..errors import SettingsError
-from ..media.sinks.files import check_outputs
+from ..media.sinks.checks import check_outputs
 from ..media.sources.inputs import open_source
 from ..power.boards import BOARDS, PowerFigures
 from ..power.choose import is_emulated, system_gauge

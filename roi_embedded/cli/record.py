@@ -8,18 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..media import pyav
-from ..media.sinks.files import OutputFile
 from ..media.sinks.outputs import is_file
 from ..media.sources.playback import paced
 from ..media.sources.source import InputOptions
-from ..media.video import DEFAULT_FPS
+from ..media.video import DEFAULT_FPS, VideoFormat
 from . import flags, motion_flags
 from .console import say
 from .encode import note_padding
 from .output_flags import (
     add_output_flags,
     check_output_flags,
-    needs_pacing,
+    has_viewers,
     sends_rtp,
     stream_defaults,
 )
@@ -38,6 +37,7 @@ roi-embedded record --port /dev/ttyUSB0 -o out.mp4 --bitrate 64k --duration 1m
 roi-embedded record --port /dev/ttyUSB0 -o out.mp4 --battery emulated:2Ah,speed=100 --runtime 6h
 roi-embedded record --port /dev/ttyUSB0 -o visit.mp4 --on-motion --events visits.jsonl --keep 2GB
 """
+_KEYFRAME_BITS_A_PIXEL = 4  # three times those of an ordinary scene at the default QP
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -63,9 +63,16 @@ def run(arguments: Namespace) -> None:
         note_padding(stream.format)
         with (
             StopSignals(stream.stop) as stop,
-            Recording(arguments, stream.format, stream.frame_count, stream.live) as recording,
+            Recording(
+                arguments,
+                stream.format,
+                stream.frame_count,
+                stream.live,
+                stop.has_come,
+                _jitter(arguments, stream.format),
+            ) as recording,
         ):
-            rushed = needs_pacing(arguments) and not stream.live
+            rushed = has_viewers(arguments) and not stream.live
             items: Iterable[Any] = stop.until_stopped(paced(stream)) if rushed else stream
             if only_events and stream.live and not arguments.quiet:
                 items = _telling_of_backlog(items, stop)
@@ -81,6 +88,14 @@ def run(arguments: Namespace) -> None:
                 raise InputError(f"on the board: {stream.end_reason or 'the source has no frame'}")
 
 
+def _jitter(arguments: Namespace, video: VideoFormat) -> float:
+    """The seconds that a frame can be late: by a line that was cut, and then by a key frame."""
+    from ..link.transport.handshake import ABANDONED_SECONDS
+
+    keyframe_seconds: float = _KEYFRAME_BITS_A_PIXEL * video.width * video.height / arguments.baud
+    return ABANDONED_SECONDS + keyframe_seconds
+
+
 def _keywords(arguments: Namespace, board: "Board") -> dict[str, Any]:
     from ..link.protocol.video import ratio_from
 
@@ -92,7 +107,8 @@ def _keywords(arguments: Namespace, board: "Board") -> dict[str, Any]:
         **flags.encoder_keywords(arguments),
         "stats": bool(arguments.stats) or sends_rtp(arguments),  # which needs the priorities
         "maps": bool(arguments.report or arguments.overlay),
-        "segment": arguments.segment,
+        "segment": None if arguments.dated else arguments.segment,  # the clock is the host's
+        "steady_headers": has_viewers(arguments),
         "on_motion": arguments.on_motion,
         "continuous": _has_live_output(arguments),
         **(motion_flags.keywords(arguments) or {}),
@@ -104,9 +120,7 @@ def _pipeline(arguments: Namespace, stream: "Stream[Any]", recording: Recording)
 
     if not arguments.on_motion:
         return Pipeline(arguments, stream, recording)
-    if arguments.events:  # so that a reader can follow it, though no frame may come for hours
-        with closing(OutputFile(arguments.events, append=True)) as events:
-            events.write(b"")
+    recording.recorder.begin()  # since no frame may come for hours
     if not arguments.quiet:
         say("The board is watching for motion.")
     kind = StreamAndEventPipeline if _has_live_output(arguments) else EventPipeline

@@ -3,17 +3,22 @@
 import time
 from argparse import Namespace
 from collections import deque
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from ..errors import SettingsError
 from ..link.client.stream import Stream
 from ..link.protocol.events import RecordedEvent
 from ..link.protocol.video import RecordedFrame
+from ..media.recording.uplink import rate_within
 from ..media.sinks.sink import AccessUnit
+from ..motion.lead_in import is_oldest_spare
 from ..motion.settings import MotionSettings
 from ..result import Region
+from ..settings import Settings
 from . import motion_flags
-from .overlay import Motion, Overlay
+from .overlay import Motion
 from .recording import Recording
 
 _NOTICE_SECONDS = 5.0  # more than an event's start can lie before the frame that tells of it
@@ -25,7 +30,10 @@ class Pipeline:
 
     def __init__(self, arguments: Namespace, stream: Stream[Any], recording: Recording) -> None:
         self._stream, self._recording = stream, recording
-        self._overlay = Overlay(arguments.overlay, stream.format) if arguments.overlay else None
+        self._wanted = Settings(
+            16, 16, bitrate=arguments.bitrate, max_bitrate=arguments.max_bitrate
+        )
+        self._link_bitrate: float | None = None
         self._weights: list[int] = []
         self._awaits_keyframe = False
         self._decoder = None
@@ -36,15 +44,22 @@ class Pipeline:
 
     def take(self, frame: Any) -> None:
         self._write(frame, self._picture(frame))
-        # The board cuts segments by itself. This is for a server that is back, or a file too large.
-        self._awaits_keyframe &= not frame.keyframe
-        if not self._awaits_keyframe and self._recording.wants_keyframe(frame.time):
-            self._awaits_keyframe = True
-            self._stream.request_keyframe()
+        self._steer(frame)
 
     def close(self) -> None:
-        if self._overlay:
-            self._overlay.close()
+        pass
+
+    def _steer(self, frame: RecordedFrame) -> None:
+        """The board cuts segments by itself. The rest that the outputs need, it must be told."""
+        recorder = self._recording.recorder
+        self._awaits_keyframe &= not frame.keyframe
+        if not self._awaits_keyframe and recorder.wants_keyframe(frame.time):
+            self._awaits_keyframe = True
+            self._stream.request_keyframe()
+        if (limit := recorder.link_bitrate) != self._link_bitrate:
+            self._link_bitrate = limit
+            with suppress(SettingsError):  # the first release's agent has no max_bitrate
+                self._stream.reconfigure(**rate_within(limit, self._wanted))
 
     def _picture(self, frame: RecordedFrame) -> bytes | None:
         return self._decoder.picture(frame.data) if self._decoder else None
@@ -57,12 +72,12 @@ class Pipeline:
             frame.stats["lost_slices"] = frame.lost_slices
         recording.progress.board = self._stream.board_status
         recording.write(_unit_of(frame), frame.stats | {"frame": recording.frames}, frame.missed)
-        if picture:
-            recording.write_picture(picture)
-        if picture and self._overlay:
+        if picture and recording.recon:
+            recording.recon.write(AccessUnit.alone(picture))
+        if picture and recording.overlay:
             self._weights = frame.stats.get("maps", {}).get("weights", self._weights)
             regions = [Region(**region) for region in frame.stats.get("regions", ())]
-            self._overlay.write(picture, self._weights, regions, frame.time, motion)
+            recording.overlay.write(picture, self._weights, regions, frame.time, motion)
 
 
 class _MotionPipeline(Pipeline):
@@ -87,16 +102,15 @@ class EventPipeline(_MotionPipeline):
             self._take_frame(item)
         elif item.kind == "start":
             self._start, self._start_arrived = item, time.monotonic()
+            if self._stream.live:
+                self._recording.recorder.clock.tell(item.time, item.age)
         else:
             self._mark_start()
             self._recording.mark(item, item.age)
             self._release()
 
     def close(self) -> None:
-        try:
-            self._release()
-        finally:
-            super().close()
+        self._release()
 
     def _take_frame(self, frame: RecordedFrame) -> None:
         self._release()
@@ -146,9 +160,10 @@ class StreamAndEventPipeline(_MotionPipeline):
         if self._in_event:
             self._recording.write_clip(unit)
         self._write(frame, self._picture(frame), self._motion(self._in_event))
+        self._steer(frame)
 
     def _forget_before(self, seconds: float) -> None:
-        while len(self._groups) > 1 and float(self._groups[1][0].time) <= seconds:
+        while is_oldest_spare(self._groups, seconds):
             self._groups.popleft()
 
 

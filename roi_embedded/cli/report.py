@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ..media.sinks.files import check_outputs
+from ..media.sinks.checks import check_outputs
 from ..report.pages import need_matplotlib, write_report
 
 EXAMPLES = """

@@ -33,6 +33,9 @@ class StopSignals:
         for number, handler in self._previous.items():
             signal.signal(number, handler)
 
+    def has_come(self) -> bool:
+        return self.reason is not None
+
     def until_stopped(self, items: Iterable[Item]) -> Iterator[Item]:
         """The items until a signal comes, even if it comes during a wait for the next."""
         iterator = iter(items)

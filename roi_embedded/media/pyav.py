@@ -11,8 +11,10 @@ OLDEST = (14, 2)  # Debian 13's
 def _version() -> str | None:
     if importlib.util.find_spec("av") is None:
         return None
-    import av
-
+    try:
+        import av
+    except ImportError:  # as its 32-bit wheel does on a kernel with 16K pages
+        return None
     return str(av.__version__)
 
 
@@ -28,7 +30,10 @@ def missing(purpose: str, alternative: str) -> str:
             f"{purpose} needs PyAV {oldest} or newer, and this is PyAV {version}: "
             f"`pip install 'av>={oldest}'`, or {alternative}"
         )
-    return f"{purpose} needs PyAV, which is not installed: `pip install av`, or {alternative}"
+    return (
+        f"{purpose} needs PyAV, which is not installed or does not load: "
+        f"`pip install av`, or {alternative}"
+    )
 
 
 def fraction(ratio: Any) -> Fraction | None:

@@ -8,16 +8,20 @@ from fractions import Fraction
 from typing import Any
 
 from picamera2.encoders import Encoder as PicameraEncoder
+from picamera2.outputs import FfmpegOutput, PyavOutput
 from picamera2.request import MappedArray
 
 from ..encoder import Encoder
 from ..errors import BatteryEmpty, SettingsError
+from ..media.recording.uplink import rate_within
 from ..media.sources.raw import frame_bytes
 from ..media.sources.timeline import STREAM_PATIENCE, Timeline
+from ..media.supervision import Watchdog
 from ..media.video import VideoFormat
 from ..motion.settings import MotionSettings
 from ..motion.trigger import MotionEvent, MotionStep, MotionTrigger
 from ..result import EncodedFrame, FrameStats
+from ..settings import Settings
 from .frame_rate import rate_of, rounded
 from .output import RecorderOutput
 
@@ -75,6 +79,9 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
         self._keywords = keywords
         self._follows_rate = framerate is None and "fps" not in keywords
         self._encoder: Encoder | None = None
+        self._wanted: Settings  # by the user; a slow link may allow less
+        self._watchdog: Watchdog | None = None
+        self._link_bitrate: float | None = None
         self._keyframe_wanted = False
         # An output may call `reconfigure` while the base class holds its own lock.
         self._encoder_lock = threading.Lock()
@@ -87,7 +94,9 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
         with self._encoder_lock:
             if self._encoder is None:
                 raise SettingsError("the encoder is not running: start recording first")
+            wanted = self._wanted.changed(**changes)
             self._encoder.reconfigure(**changes)
+            self._wanted, self._link_bitrate = wanted, None
 
     def _setup(self, quality: Any) -> None:
         """Runs in the user's thread before any output opens, so a wrong setting spoils nothing."""
@@ -123,7 +132,7 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
 
     def _use(self, encoder: Encoder) -> None:
         self._trigger = MotionTrigger(encoder, **vars(self._motion)) if self._motion else None
-        self._encoder = encoder
+        self._encoder, self._wanted = encoder, encoder.settings
 
     def _recorders(self) -> list[RecorderOutput]:
         """The outputs of our own kind, which may be changed while recording."""
@@ -144,15 +153,40 @@ class H264Encoder(PicameraEncoder):  # type: ignore[misc]
         output._add_stream("video", "h264", width=video.width, height=video.height, rate=video.fps)
 
     def _stop(self) -> None:
+        if self._watchdog:
+            self._watchdog.close()
         self._end_event()
-        self._encoder = self._trigger = None
+        self._encoder = self._trigger = self._watchdog = self._link_bitrate = None
 
     def _encode(self, stream: Any, request: Any) -> None:
         if self.battery_empty.is_set() or self._encoder is None:
             return
         if not self._knows_camera:
             self._adopt_camera(request)
-        now, recorders = self._time_of(request), self._recorders()
+        now = self._time_of(request)
+        self._watchdog = self._watchdog or Watchdog(self._video.fps, self._look)
+        with self._watchdog.lock:
+            self._watchdog.feed(now)
+            self._take(stream, request, now)
+
+    def _look(self, silence: float) -> None:
+        if self._motion and silence > self._motion.after:
+            self._end_event()
+
+    def _suit_outputs(self, recorders: list[RecorderOutput]) -> None:
+        """Servers read the headers once. If nothing else takes the stream, their links limit it."""
+        is_relayed = any(isinstance(each, FfmpegOutput | PyavOutput) for each in self._output)
+        is_alone = len(recorders) == len(self._output) == 1
+        limit = recorders[0].link_bitrate if is_alone else None
+        with self._encoder_lock:
+            assert self._encoder
+            self._encoder.steady_headers = is_relayed or any(each.has_viewers for each in recorders)
+            if limit != self._link_bitrate:
+                self._link_bitrate = limit
+                self._encoder.reconfigure(**rate_within(limit, self._wanted))
+
+    def _take(self, stream: Any, request: Any, now: Fraction) -> None:
+        self._suit_outputs(recorders := self._recorders())
         keyframe, self._keyframe_wanted = self._keyframe_wanted, False
         keyframe |= any(recorder.wants_keyframe(now) for recorder in recorders)
         try:

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 from picamera2.outputs import Output
 
 from ..errors import RoiEmbeddedError
-from ..media.recording.recorder import OutputOptions, Recorder
+from ..media.address import is_address
+from ..media.recording.options import OutputOptions
+from ..media.recording.recorder import Recorder
 from ..media.sinks.outputs import is_server
 from ..media.sinks.sink import AccessUnit
 from ..media.video import DEFAULT_FPS, VideoFormat
@@ -28,8 +30,8 @@ _MICROSECONDS = 1_000_000
 class RecorderOutput(Output):  # type: ignore[misc]
     """Files and servers, written off the camera's thread. The keywords mirror the flags.
 
-    A failure, such as a full card, ends this output alone: it is kept in `error`, and given to
-    `error_callback` or else warned of.
+    A failure, such as a full card, never reaches the camera, and what can come back is tried again.
+    The first loss is kept in `error`, and given to `error_callback` or else warned of.
     """
 
     def __init__(
@@ -40,6 +42,9 @@ class RecorderOutput(Output):  # type: ignore[misc]
         events: str | os.PathLike[str] | None = None,
         run: str | None = None,
         pts: Any = None,
+        keep_free: int | None = None,
+        dated: bool = False,
+        on_file: str | None = None,
     ) -> None:
         super().__init__(pts=pts)
         self.needs_add_stream = True
@@ -52,8 +57,12 @@ class RecorderOutput(Output):  # type: ignore[misc]
             keep=keep,
             events=None if events is None else os.fspath(events),
             run=run,
+            keep_free=keep_free,
+            dated=dated,
+            on_file=on_file,
             keyframe_seconds=_JOIN_SECONDS if any(map(is_server, names)) else None,
         )
+        self.has_viewers = any(map(is_address, names))
         self._video: VideoFormat | None = None
         self._recorder: Recorder | None = None
         self._lock = threading.RLock()  # `stop` may come from the user's thread at any time
@@ -64,12 +73,13 @@ class RecorderOutput(Output):  # type: ignore[misc]
         super().start()
 
     def stop(self) -> None:
-        """Waits until the files are whole."""
+        """Waits some seconds for the files to be whole, as the command does after a signal."""
         with self._guard():
             super().stop()
             recorder, self._recorder = self._recorder, None
             if recorder:
                 recorder.close()
+                self._report(recorder.failure)
 
     def outputframe(
         self,
@@ -84,6 +94,7 @@ class RecorderOutput(Output):  # type: ignore[misc]
                 time = Fraction(timestamp, _MICROSECONDS)
                 recorder.write(AccessUnit(bytes(frame), time, keyframe))
                 self.outputtimestamp(timestamp)
+                self._report(recorder.loss)
 
     def _add_stream(self, stream: Any, codec_name: str, **video: Any) -> None:
         if codec_name == "h264":
@@ -98,9 +109,16 @@ class RecorderOutput(Output):  # type: ignore[misc]
         self, video: VideoFormat, bitrate: float | None, motion: "MotionSettings | None"
     ) -> None:
         """Refuses what cannot work, before anything is written or deleted."""
-        self._video, self._options = video, replace(self._options, on_motion=bool(motion))
+        self._video, self._options = (
+            video,
+            replace(self._options, on_motion=bool(motion), after=motion.after if motion else 0),
+        )
         self._options.check()
         self._options.check_keep(video, bitrate, motion.before + motion.after if motion else None)
+
+    @property
+    def link_bitrate(self) -> float | None:
+        return recorder.link_bitrate if (recorder := self._recorder) else None
 
     def wants_keyframe(self, time: Fraction) -> bool:
         with self._guard():
@@ -119,7 +137,7 @@ class RecorderOutput(Output):  # type: ignore[misc]
 
     def _opened(self, keyframe: bool) -> Recorder | None:
         if self._recorder is None and self.recording and self._video and keyframe:
-            self._recorder = Recorder(self._options, self._video, live=True)
+            self._recorder = Recorder(self._options, self._video, True, lambda: not self.recording)
         return self._recorder
 
     @contextlib.contextmanager
@@ -129,11 +147,14 @@ class RecorderOutput(Output):  # type: ignore[misc]
             with self._lock:
                 yield
         except (RoiEmbeddedError, OSError) as error:
-            if self.error:  # closing has failed for the same cause
-                return
+            self._report(error)
+            if self.recording:
+                self.stop()
+
+    def _report(self, error: Exception | None) -> None:
+        if error and not self.error:
             self.error = error
-            self.stop()
             if self.error_callback:
                 self.error_callback(error)
             else:
-                warnings.warn(f"recording has stopped: {error}", stacklevel=1)
+                warnings.warn(f"the recording has lost frames: {error}", stacklevel=1)

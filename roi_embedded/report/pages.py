@@ -20,10 +20,10 @@ def need_matplotlib() -> None:
         )
 
 
-def write_run_page(run: Run, title: str, path: str) -> None:
+def page_of_run(run: Run, title: str) -> bytes:
     from .run_page import run_page
 
-    _write(run_page(run, title), path)
+    return _encoded(run_page(run, title))
 
 
 def write_report(source: str, path: str) -> None:
@@ -37,7 +37,7 @@ def write_report(source: str, path: str) -> None:
             run = Run()
             for line in read_stats(file):
                 run.add(line)
-            write_run_page(run, file.name, path)
+            _write(page_of_run(run, file.name), path)
             return
     try:
         document = json.loads(text)
@@ -45,10 +45,13 @@ def write_report(source: str, path: str) -> None:
         raise InputError(f"the device file {file.name} is damaged: {error}") from None
     from .device_page import device_page
 
-    _write(device_page(device_file.device_from_json(document, file.name)), path)
+    _write(_encoded(device_page(device_file.device_from_json(document, file.name))), path)
 
 
-def _write(page: str, path: str) -> None:
-    with closing(OutputFile(path)) as file:
-        # A file's name need not be valid Unicode.
-        file.write(page.encode(errors="replace"))
+def _encoded(page: str) -> bytes:
+    return page.encode(errors="replace")  # a file's name need not be valid Unicode
+
+
+def _write(page: bytes, path: str) -> None:
+    with OutputFile(path) as file:
+        file.write(page)

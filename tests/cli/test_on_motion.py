@@ -136,17 +136,16 @@ def test_a_command_that_hangs_holds_up_neither_the_run_nor_its_end(clip):
 
 def test_commands_are_bounded_in_number_and_a_failure_is_told(clip, monkeypatch):
     monkeypatch.setattr(commands, "MOST_RUNNING", 1)
-    monkeypatch.setattr(commands, "MOST_WAITING", 2)
-    monkeypatch.setattr(commands, "CLOSE_SECONDS", PATIENCE_SECONDS)
+    monkeypatch.setattr(commands, "STOP_SECONDS", PATIENCE_SECONDS)
     with pytest.warns(OutputWarning) as caught:
         runner = commands.Commands(
-            "echo $N >> log; while [ -e in.y4m ]; do sleep 0.1; done; exit 3"
+            "--run", "echo $N >> log; while [ -e in.y4m ]; do sleep 0.1; done; exit 3", 2
         )
         for number in range(5):
             runner.start({"N": str(number)})
             wait_until(Path("log").exists)
         clip.unlink()
-        runner.close()
+        assert runner.close(bool) == "--run was left out 2 times"
     assert Path("log").read_text().split() == ["0", "1", "2"]
     assert {str(warning.message)[-8:] for warning in caught} == {"ot ended", "status 3"}
 

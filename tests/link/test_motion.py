@@ -154,6 +154,18 @@ def test_a_restart_of_the_board_ends_the_event_and_the_watch_goes_on(line, stree
     assert clips[0][-1][1] < clips[1][0][1] <= events[2][1]
 
 
+@pytest.mark.parametrize("continuous", [False, True])
+def test_the_board_ends_an_event_whose_camera_has_gone(line, continuous):
+    with serving(line, "-", "--realtime") as agent, connected(line) as board:
+        scene = y4m(visit(2, (1.2, 2), fps=FPS), f"W176 H144 F{FPS}:1")
+        threading.Thread(target=agent.stdin.write, args=[scene], daemon=True).start()
+        stream = board.record(on_motion=True, continuous=continuous, **WATCH)
+        events = (item for item in stream if isinstance(item, RecordedEvent))
+        start, end = next(events), next(events)  # though the pipe stays open, and silent
+    assert (start.kind, end.kind) == ("start", "end")
+    assert end.time <= 2 <= end.age
+
+
 class Trickle:
     """A session whose line carries only what `carry` lets through, at a rate that it reports."""
 

@@ -8,10 +8,8 @@ import av
 import pytest
 
 from roi_embedded import Encoder
-from roi_embedded.media.sinks.files import OutputFile
-from roi_embedded.media.sinks.outputs import open_sink
 from roi_embedded.media.sinks.sink import AccessUnit, nal_units
-from roi_embedded.media.video import VideoFormat
+from tests.support.card import open_file, recording, units
 from tests.support.cli import (
     PATIENCE_SECONDS,
     QUICK,
@@ -60,7 +58,7 @@ def test_a_finished_mp4_is_an_ordinary_one_that_can_seek(tmp_path, clip):
 @every_format
 def test_headers_may_change_in_mid_stream(tmp_path, suffix):
     encoder, right, parameter_sets = Encoder(176, 144, tools="none"), [], set()
-    with open_sink(str(tmp_path / f"out.{suffix}"), VideoFormat(176, 144)) as sink:
+    with open_file(tmp_path / f"out.{suffix}") as sink:
         for number, frame in enumerate(real_frames()):
             if number == 15:
                 encoder.reconfigure(fps=60, bitrate=5e6, tools="cabac,transform8x8")
@@ -76,7 +74,7 @@ def test_headers_may_change_in_mid_stream(tmp_path, suffix):
 @pytest.mark.parametrize("tools", [("cabac", "none"), ("none", "cabac")], ids="-".join)
 def test_the_header_alone_has_the_parameter_sets_of_both_entropy_coders(tmp_path, suffix, tools):
     path, encoder, right = tmp_path / f"out.{suffix}", Encoder(176, 144, tools=tools[0]), []
-    with open_sink(str(path), VideoFormat(176, 144)) as sink:
+    with open_file(path) as sink:
         for number, frame in enumerate(real_frames()[:6]):
             if number == 3:
                 encoder.reconfigure(tools=tools[1])
@@ -121,7 +119,7 @@ def test_what_was_written_plays_after_a_signal(tmp_path, clip, right_pictures, s
 @every_format
 def test_a_power_cut_at_any_byte_leaves_the_frames_before_it(tmp_path, right_pictures, suffix):
     path, encoder = tmp_path / f"out.{suffix}", Encoder(176, 144, tools="none")
-    with open_sink(str(path), VideoFormat(176, 144)) as sink:
+    with open_file(path) as sink:
         sizes = []
         for number, frame in enumerate(real_frames(count=FRAMES)):
             sink.write(AccessUnit.of(encoder.encode(frame), Fraction(number, 30)))
@@ -139,13 +137,13 @@ def test_a_power_cut_at_any_byte_leaves_the_frames_before_it(tmp_path, right_pic
 
 
 def test_a_recording_reaches_the_disk_while_it_is_open(tmp_path, monkeypatch):
-    synced_sizes = []
+    synced_sizes, size = [], 0
     monkeypatch.setattr(os, "fsync", lambda file: synced_sizes.append(os.fstat(file).st_size))
-    file = OutputFile(str(tmp_path / "out.h264"), durable=True)
-    for size in (1001, 2002):
-        file.write(bytes(1001))
-        wait_until(lambda size=size: size in synced_sizes)
-    file.close()
+    with recording(str(tmp_path / "out.h264")) as recorder:
+        for unit in units(2):
+            recorder.write(unit)
+            size += len(unit.data)
+            wait_until(lambda size=size: size in synced_sizes)
 
 
 @every_format
@@ -175,7 +173,7 @@ def test_a_disk_that_is_full_from_the_start_leaves_no_file(tmp_path, clip, suffi
 
     words = ("-o", tmp_path / f"out.{suffix}", "--stats", tmp_path / "run.jsonl", *QUICK)
     status, _, messages = piped(b"", "encode", clip, *words, preexec_fn=fill_disk)
-    assert (status, messages.count("\n")) == (1, 1)
+    assert (status, messages.count("error: ")) == (1, 1)
     assert {path.name for path in tmp_path.iterdir()} <= ({"run.jsonl"} if room else set())
 
 

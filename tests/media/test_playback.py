@@ -4,8 +4,9 @@ from fractions import Fraction
 import pytest
 
 from roi_embedded.errors import InputError
+from roi_embedded.media.sources import playback
 from roi_embedded.media.sources.playback import WAITING_FRAMES, Live, paced
-from roi_embedded.media.sources.source import Frame, Source
+from roi_embedded.media.sources.source import Frame, InputWarning, Source
 from roi_embedded.media.video import VideoFormat
 from tests.support.cli import QUICK, encode, piped, saved, stats_of, times_of, y4m
 from tests.support.pictures import psnr
@@ -83,3 +84,16 @@ def test_a_pipe_cannot_loop():
     status, _, messages = piped(y4m(), "encode", "-", "-o", "-", "--loop")
     assert status == 2
     assert "--loop needs a file" in messages
+
+
+class Frozen(Burst):
+    """A pipe whose writer sends one frame, and hangs."""
+
+    live = False
+
+
+def test_a_pipe_that_hangs_is_told_of_and_not_waited_for_beyond_the_duration(monkeypatch):
+    monkeypatch.setattr(playback, "_HUNG_SECONDS", 0.05)
+    told = pytest.warns(InputWarning, match="has stopped sending: waiting")
+    with told, pytest.raises(InputError, match="--duration"), Live(Frozen(), 1) as source:
+        list(source)

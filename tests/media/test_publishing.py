@@ -1,20 +1,18 @@
 import signal
 import socket
-from fractions import Fraction
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
 import pytest
 
-from roi_embedded import Encoder
-from roi_embedded.media.sinks import publisher
-from roi_embedded.media.sinks.outputs import open_sink
-from roi_embedded.media.sinks.sink import AccessUnit, OutputWarning
-from roi_embedded.media.video import VideoFormat
+from roi_embedded.media import supervision
+from roi_embedded.media.recording.policy import LAG_SECONDS
+from roi_embedded.media.sinks.sink import OutputWarning
+from tests.support.card import recording, units
 from tests.support.cli import (
     PATIENCE_SECONDS,
     QUICK,
-    encode,
     run,
     saved,
     started,
@@ -25,6 +23,8 @@ from tests.support.cli import (
 from tests.support.pyav import pyav_environment
 from tests.support.servers import Rtmp, Rtsp, Srt, free_port
 from tests.support.video import decode, decode_file, real_frames
+
+LASTING = 90  # frames: a connection counts once it has lasted, and its first come in a burst
 
 
 @pytest.fixture
@@ -50,15 +50,15 @@ def test_a_server_takes_the_stream_and_again_after_a_restart(clip, kind):
     server = kind()
     flags = ("--loop", "--keyint", 20, "--stats", "run.jsonl", "--report", "run.html", *QUICK)
     with started("encode", clip, "-o", server.url, "-o", "all.mp4", *flags) as process:
-        streams = [server.receive(30), server.receive(30)]
+        streams = [server.receive(LASTING), server.receive(LASTING)]
         messages = stopped(process)
     right = decode_file("all.mp4")
     assert len(right) == len(stats_of("run.jsonl"))
     for stream in streams:
-        assert len(decode(stream)) == 30
+        assert len(decode(stream)) == LASTING
         assert_is_a_run_of(decode(stream), right)
     assert "cannot publish" in messages
-    assert "is there now" in messages
+    assert "is there now" in messages or "is back" in messages
     assert "s3cret" not in messages + Path("run.html").read_text() + Path("run.jsonl").read_text()
 
 
@@ -67,7 +67,8 @@ def test_each_protocol_works_on_the_oldest_pyav_and_rtsp_falls_back_to_udp(clip)
     outputs = [word for server in servers for word in ("-o", server.url)]
     flags = ("--loop", "--keyint", 10, "--recon", "recon.y4m", *QUICK)
     with started("encode", clip, *outputs, *flags, env=pyav_environment("14.2.0")) as process:
-        streams = [server.receive(15) for server in servers]
+        with ThreadPoolExecutor() as pool:
+            streams = list(pool.map(lambda server: server.receive(LASTING), servers))
         stopped(process)
     for stream in streams:
         assert_is_a_run_of(decode(stream), decode_file("recon.y4m"))
@@ -86,20 +87,19 @@ def test_a_wrong_password_is_named_and_not_shown(clip):
 
 @pytest.mark.parametrize("scheme", ["rtsp", "rtmp"])
 def test_a_silent_server_holds_up_nothing_and_its_backlog_is_bounded(monkeypatch, scheme):
-    monkeypatch.setattr(publisher, "CLOSE_SECONDS", 0.1)
-    keyframe = Encoder(176, 144).encode(real_frames()[0]).data
-    with socket.create_server(("127.0.0.1", 0)) as server, pytest.warns(OutputWarning) as caught:
+    monkeypatch.setattr(supervision, "STOP_SECONDS", 0.1)
+    with socket.create_server(("127.0.0.1", 0)) as server, pytest.warns(OutputWarning):
         server.settimeout(PATIENCE_SECONDS)
-        url = f"{scheme}://127.0.0.1:{server.getsockname()[1]}/live/door"
-        with open_sink(url, VideoFormat(176, 144)) as sink:
-            sink.write(AccessUnit(keyframe, Fraction(0), True))
+        with recording(f"{scheme}://127.0.0.1:{server.getsockname()[1]}/live/door") as recorder:
+            recorder.write(next(units(1)))
             connection = server.accept()[0]
-            for number in range(1, 3000):
-                sink.write(AccessUnit(keyframe, Fraction(number, 30), number % 60 == 0))
-            assert sink.dropped >= 3000 - 30 * (publisher.BACKLOG_SECONDS + 1)
+            for unit in units(2999, first=1):
+                recorder.write(unit)
+            (output,) = recorder.outputs
+            assert output.lost_frames >= 3000 - 30 * (LAG_SECONDS + 1)
         connection.close()
-    assert sink.dropped == 3000
-    assert "does not answer" in str(caught[-1].message)
+    assert output.lost_frames == 3000
+    assert "no frame has reached" in str(recorder.failure)
 
 
 def test_a_server_that_hangs_is_tried_anew_and_a_kill_leaves_no_process(clip):
@@ -121,7 +121,7 @@ def test_a_still_scene_has_every_frame_and_a_key_frame_every_two_seconds(
     monkeypatch.setattr("roi_embedded.cli.encode.paced", iter)
     still = saved(clip, y4m(real_frames()[:1] * 200, "W176 H144 F30000:1001"))
     url = f"rtsp://127.0.0.1:{free_port()}/door"
-    encode(still, url, "-o", "/dev/null", "--stats", "run.jsonl", *watching)
+    run("encode", still, "-o", url, "-o", "/dev/null", "--stats", "run.jsonl", *watching)
     lines = stats_of("run.jsonl")
     assert len(lines) == 200
     assert [line["frame"] for line in lines if line["type"] == "I"] == [0, 59, 118, 177]

@@ -1,5 +1,6 @@
 """What Chromium makes of our pages and our MP4s."""
 
+import base64
 import shutil
 from fractions import Fraction
 
@@ -8,10 +9,9 @@ import pytest
 
 from roi_embedded import Encoder
 from roi_embedded.battery.device_file import load_device, save_device
-from roi_embedded.media.sinks.outputs import open_sink
 from roi_embedded.media.sinks.sink import AccessUnit
-from roi_embedded.media.video import VideoFormat
 from tests.support.browser import chromium
+from tests.support.card import open_file, units
 from tests.support.cli import decoded_frames, encode, run, saved, stats_of, y4m
 from tests.support.pictures import psnr, shown
 from tests.support.video import real_frames
@@ -55,7 +55,7 @@ def test_it_plays_an_mp4_made_under_a_budget(browser, tmp_path):
 
 def test_it_plays_an_mp4_whose_tools_changed_even_if_it_was_never_closed(browser, tmp_path):
     encoder, used = Encoder(176, 144, color_matrix="bt601"), set()
-    with open_sink(str(tmp_path / "closed.mp4"), VideoFormat(176, 144)) as sink:
+    with open_file(tmp_path / "closed.mp4") as sink:
         for number, frame in enumerate(held_still(real_frames())):
             encoder.reconfigure(tools=("none", "all", "cabac", "deblock,transform8x8")[number % 4])
             if number == 10:
@@ -67,6 +67,29 @@ def test_it_plays_an_mp4_whose_tools_changed_even_if_it_was_never_closed(browser
     assert len(used) >= 4
     assert_plays(browser, tmp_path / "closed.mp4")
     assert_plays(browser, tmp_path / "killed.mp4")
+
+
+FEED_MEDIA_SOURCE = """new Promise((done, fail) => {
+    const video = document.createElement('video'), source = new MediaSource();
+    video.muted = true;
+    video.src = URL.createObjectURL(source);
+    video.onerror = () => fail(video.error.message);
+    video.onended = () => done(video.currentTime);
+    source.onsourceopen = () => {
+        const buffer = source.addSourceBuffer('video/mp4; codecs="avc1.64001e"');
+        buffer.onupdateend = () => { source.endOfStream(); video.play().catch(fail); };
+        buffer.appendBuffer(Uint8Array.from(atob('%s'), c => c.charCodeAt(0)));
+    };
+})"""
+
+
+def test_its_media_source_takes_an_mp4_that_was_never_closed(browser, tmp_path):
+    with open_file(tmp_path / "out.mp4") as sink:
+        for unit in units(40):
+            sink.write(unit)
+        killed = base64.b64encode((tmp_path / "out.mp4").read_bytes()).decode()
+    browser.open(saved(tmp_path / "page.html", b""))
+    assert 40 / 30 - 0.4 <= browser.evaluate(FEED_MEDIA_SOURCE % killed) <= 40 / 30
 
 
 def shown_cards(browser, page):

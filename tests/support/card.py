@@ -1,12 +1,16 @@
 """A card that stalls on command, and coded frames to write to it."""
 
+import contextlib
 import functools
 import os
 import threading
 from fractions import Fraction
 
 from roi_embedded import Encoder
+from roi_embedded.media.recording.options import OutputOptions
+from roi_embedded.media.recording.recorder import Recorder
 from roi_embedded.media.sinks.files import OutputFile
+from roi_embedded.media.sinks.outputs import file_sink
 from roi_embedded.media.sinks.sink import AccessUnit
 from roi_embedded.media.video import VideoFormat
 from tests.support.cli import PATIENCE_SECONDS
@@ -14,6 +18,27 @@ from tests.support.video import real_frames
 
 QCIF = VideoFormat(176, 144)
 _CALLS = {"write": (OutputFile, "write"), "fsync": (os, "fsync"), "close": (OutputFile, "close")}
+
+
+def open_file(path):
+    """A sink that writes on the caller's thread."""
+    return file_sink(OutputFile(str(path)), QCIF)
+
+
+def recording(*outputs, live=False, **options):
+    return contextlib.closing(Recorder(OutputOptions(outputs, **options), QCIF, live))
+
+
+def record(stream, *outputs, **options):
+    """Returns what was lost, or None."""
+    with recording(*outputs, **options) as recorder:
+        for unit in stream:
+            recorder.write(unit)
+    return recorder.failure
+
+
+def caught_up(output):
+    assert output.wait_for(output.ticket)
 
 
 def stall(monkeypatch, call, suffix=""):

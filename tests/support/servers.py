@@ -1,11 +1,15 @@
 """Real streaming servers from Debian on loopback, and a second client for each."""
 
 import contextlib
+import re
 import socket
+import struct
+import threading
+import time
 from pathlib import Path
 from urllib.parse import quote
 
-from tests.support.cli import PATIENCE_SECONDS, started
+from tests.support.cli import PATIENCE_SECONDS, started, wait_until
 from tests.support.system import need_packages
 
 PASSWORD = "s3cret/with@signs"
@@ -67,3 +71,70 @@ class Srt:
 
     def receive(self, frames):
         return copy_with_ffmpeg(("-i", self._listener), frames)
+
+
+class NginxHls:
+    """Debian's nginx with its RTMP module, which turns what is published into HLS."""
+
+    def __init__(self, folder):
+        self._folder, self._port = folder, free_port()
+        self.url = f"rtmp://127.0.0.1:{self._port}/live/door"
+
+    @contextlib.contextmanager
+    def running(self):
+        need_packages("nginx-light", "libnginx-mod-rtmp")
+        settings = self._folder / "nginx.conf"
+        settings.write_text(f"""
+            load_module /usr/lib/nginx/modules/ngx_rtmp_module.so;
+            daemon off; master_process off; pid nginx.pid; events {{}}
+            rtmp {{ access_log off; server {{ listen 127.0.0.1:{self._port}; application live {{
+                live on; hls on; hls_path {self._folder}; hls_fragment 1s; hls_cleanup off;
+            }} }} }}
+        """)
+        words = ("-p", self._folder, "-c", settings, "-e", "stderr")
+        with started(*words, command=["/usr/sbin/nginx"], stderr=None):
+            wait_until((self._folder / "nginx.pid").exists)
+            yield
+
+    def segments(self):
+        return sorted(self._folder.glob("door-*.ts"), key=lambda path: int(path.stem[5:]))
+
+
+@contextlib.contextmanager
+def rtsp_recorder(bitrate=None, hangs_up=False):
+    """An RTSP server in record mode (RFC 2326), behind a link of that rate.
+
+    It yields its address, and a list that gets the arrival and the RTP time of each packet. With
+    `hangs_up` it is like go2rtc for a name that it lacks: it answers RECORD with 200, and closes.
+    """
+    listener, packets = socket.socket(), []
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 8192)
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_MAXSEG, 1400)
+    listener.bind(("127.0.0.1", 0))
+    listener.listen()
+
+    def serve(client, stream):
+        while first := stream.read(1):
+            if first == b"$":
+                channel, size = struct.unpack("!BH", stream.read(3))
+                packet = stream.read(size)
+                packets.extend([(time.monotonic(), int.from_bytes(packet[4:8]))] * (not channel))
+                time.sleep(8 * size / bitrate if bitrate else 0)
+                continue
+            request = (first + b"".join(iter(stream.readline, b"\r\n"))).decode()
+            stream.read(sum(map(int, re.findall(r"Content-Length: (\d+)", request))))
+            echoed = "".join(re.findall(r"(?:CSeq|Transport): .*\n", request))
+            client.sendall(f"RTSP/1.0 200 OK\r\n{echoed}Session: 1\r\n\r\n".encode())
+            if hangs_up and request.startswith("RECORD"):
+                return
+
+    def accept():
+        with contextlib.suppress(OSError, struct.error):
+            while True:
+                with listener.accept()[0] as client, client.makefile("rb", 2048) as stream:
+                    serve(client, stream)
+
+    threading.Thread(target=accept, daemon=True).start()
+    with listener:
+        yield f"rtsp://127.0.0.1:{listener.getsockname()[1]}/door", packets
+        listener.shutdown(socket.SHUT_RDWR)

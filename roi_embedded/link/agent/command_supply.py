@@ -49,7 +49,7 @@ class CommandSupply(Supply):
         restarts = feed.live and self.reconnect
         source: Source = Reconnecting(feed, start, options.duration) if restarts else feed
         source = within_limits(source, options)
-        with Live(source) if feed.live else source as source:
+        with Live(source, options.duration) if feed.live else source as source:
             self.description = describe(source)
             with stop.calling(source.close if feed.live else source.interrupt):
                 yield source

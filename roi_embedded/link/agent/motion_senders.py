@@ -2,11 +2,14 @@
 
 import time
 from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import closing
 from fractions import Fraction
 from typing import Any
 
 from ...encoder import Encoder
 from ...media.sources.source import Frame
+from ...media.supervision import Watchdog
 from ...motion.lead_in import FRAME_OVERHEAD, MAX_BYTES, MIN_BYTES, ClipFrame
 from ...motion.trigger import MotionEvent, MotionStep, MotionTrigger
 from ...result import EncodedFrame
@@ -41,6 +44,18 @@ def _trigger_for(encoder: Encoder, assignment: Assignment) -> MotionTrigger:
     return MotionTrigger(encoder, **assignment.motion or {}, lead_in_bytes=_lead_in_room())
 
 
+def _watchdog_for(
+    trigger: MotionTrigger, assignment: Assignment, end_event: Callable[[float], None]
+) -> Watchdog:
+    """It ends the event of a camera that has gone. `end_event` is told how long ago that was."""
+
+    def look(silence: float) -> None:
+        if assignment.live and silence > trigger.settings.after:
+            end_event(silence)
+
+    return Watchdog(assignment.video.fps, look)
+
+
 class EventSender(Sender):
     """Sends only events, each with its lead-in and its video. No slice is ever given up."""
 
@@ -53,6 +68,7 @@ class EventSender(Sender):
         self._now = 0.0
         self._backlog_room = _BACKLOG_SHARE * _lead_in_room()
         self._backlog = Backlog(session)
+        self._watchdog = _watchdog_for(self._trigger, assignment, self._end_event)
 
     def reconfigure(self, changes: dict[str, Any]) -> None:
         super().reconfigure(changes)
@@ -60,6 +76,11 @@ class EventSender(Sender):
             self._restore_rate()
 
     def send(self, frame: Frame, last: bool = False) -> None:
+        with self._watchdog.lock:
+            self._watchdog.feed(frame.time)
+            self._send(frame, last)
+
+    def _send(self, frame: Frame, last: bool) -> None:
         self._missed += frame.missed
         if self._live and not self._keep_up():
             self._missed += 1
@@ -83,11 +104,13 @@ class EventSender(Sender):
         return self._backlog.wait_until_empty(seconds)
 
     def close(self) -> None:
-        try:
-            if event := self._trigger.finish():
-                self._queue_event(event)
-        finally:
-            self._backlog.close()
+        self._watchdog.close()
+        with closing(self._backlog):
+            self._end_event()
+
+    def _end_event(self, seconds_ago: float = 0.0) -> None:
+        if event := self._trigger.finish():
+            self._queue_event(event, seconds_ago)
 
     def _keep_up(self) -> bool:
         """Lowers the bitrate while the backlog is long. False if frames must be left out too."""
@@ -125,8 +148,8 @@ class EventSender(Sender):
 
         self._backlog.add(len(coded.data) + _FRAME_BYTES, messages)
 
-    def _queue_event(self, event: MotionEvent) -> None:
-        happened = time.monotonic() - (self._now - event.time)
+    def _queue_event(self, event: MotionEvent, silence: float = 0.0) -> None:
+        happened = time.monotonic() - silence - (self._now - event.time)
 
         def messages() -> list[bytes]:
             line = self._session.sender
@@ -145,16 +168,23 @@ class WatchingSender(FrameSender):
         self._trigger = _trigger_for(self.encoder, assignment)
         self._step: MotionStep | None = None
         self._origin = 0.0
+        self._watchdog = _watchdog_for(self._trigger, assignment, self._end_event)
 
     def send(self, frame: Frame, last: bool = False) -> None:
-        before = self._step
-        super().send(frame, last)
-        if self._step and self._step is not before:
-            self._post_event(self._step.event, self._step.time)
+        with self._watchdog.lock:
+            self._watchdog.feed(frame.time)
+            before = self._step
+            super().send(frame, last)
+            if self._step and self._step is not before:
+                self._post_event(self._step.event, self._step.time)
 
     def close(self) -> None:
+        self._watchdog.close()
+        self._end_event()
+
+    def _end_event(self, seconds_ago: float = 0.0) -> None:
         if self._step:
-            self._post_event(self._trigger.finish(), self._step.time)
+            self._post_event(self._trigger.finish(), self._step.time + seconds_ago)
 
     def _encode(self, frame: Frame, keyframe: bool) -> EncodedFrame:
         if not self._step:  # the trigger counts from its first frame, and some may be left out

@@ -57,6 +57,7 @@ class RecordingJob(Job):
             maps=bool(request.get("maps")),
             segment=request.get("segment") and accepted.positive(request["segment"]),
             motion=None if motion is None else accepted.motion_keywords(motion),
+            steady_headers=bool(request.get("steady_headers")),
         )
         if motion is None:
             return FrameSender(self.session, assignment)

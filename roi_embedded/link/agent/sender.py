@@ -9,6 +9,7 @@ from ...media.sources.source import Frame
 from ...media.video import VideoFormat
 from ...report.stats import MapMeans, luma_psnr
 from ..protocol.video import FramePacker
+from ..transport.handshake import ABANDONED_SECONDS
 from ..transport.session import Session
 from .line_follower import rate_of
 
@@ -23,12 +24,14 @@ class Assignment(NamedTuple):
     maps: bool = False
     segment: float | None = None  # a key frame starts each stretch of this many seconds
     motion: dict[str, Any] | None = None  # the keywords of `MotionTrigger`
+    steady_headers: bool = False
 
 
 class Sender(ABC):
     def __init__(self, session: Session, assignment: Assignment) -> None:
         self.encoder = Encoder(**assignment.video.keywords(), **assignment.keywords)
         self.encoder.live = assignment.live
+        self.encoder.steady_headers = assignment.steady_headers
         self.wants_keyframe = False
         self._session, self._live = session, assignment.live
         self._wanted = self.encoder.settings  # by the host; the line may allow less
@@ -38,6 +41,7 @@ class Sender(ABC):
         self._segment = Fraction(assignment.segment or 0).limit_denominator(10**9)
         self._segment_end = Fraction(0)
         self._missed = 0
+        self._latest = Fraction(0)
 
     @abstractmethod
     def send(self, frame: Frame, last: bool = False) -> None: ...
@@ -58,6 +62,9 @@ class Sender(ABC):
 
     def _takes_keyframe(self, time: Fraction) -> bool:
         wanted, self.wants_keyframe = self.wants_keyframe, False
+        # After an outage, the host may have closed its file.
+        wanted |= self._live and time - self._latest > ABANDONED_SECONDS + 3 / self._wanted.fps
+        self._latest = time
         if self._segment and time >= self._segment_end:
             self._segment_end = (time // self._segment + 1) * self._segment
             return True

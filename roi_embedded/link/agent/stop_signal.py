@@ -7,13 +7,17 @@ from collections.abc import Callable, Iterator
 
 class StopSignal:
     def __init__(self) -> None:
-        self.is_set = False
+        self.event = threading.Event()
         self._interrupts: list[Callable[[], None]] = []
         self._lock = threading.Lock()
 
+    @property
+    def is_set(self) -> bool:
+        return self.event.is_set()
+
     def set(self) -> None:
         with self._lock:
-            self.is_set = True
+            self.event.set()
             while self._interrupts:
                 self._interrupts.pop()()
 

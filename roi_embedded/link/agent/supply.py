@@ -8,9 +8,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from ...media.sources.inputs import open_source
+from ...errors import InputError
+from ...media.address import shown
+from ...media.sources.feed import Wait
+from ...media.sources.inputs import is_camera, open_source
 from ...media.sources.playback import Limited, Live
-from ...media.sources.source import Frame, InputOptions, Source
+from ...media.sources.source import Frame, InputOptions, Source, warn
 from ..protocol.video import format_fields
 from .stop_signal import StopSignal
 
@@ -22,7 +25,7 @@ class Supply(ABC):
 
     def __init__(self, name: str, options: InputOptions, reconnect: bool) -> None:
         self.name, self.options, self.reconnect = name, options, reconnect
-        self.description: dict[str, Any] = {"name": name, "live": options.realtime}
+        self.description: dict[str, Any] = {"name": shown(name), "live": options.realtime}
 
     @abstractmethod
     def opened(
@@ -45,21 +48,32 @@ class Supply(ABC):
 class ReopenedSupply(Supply):
     """A file, a camera or a URL: opened for each recording, and closed in between."""
 
-    def __init__(self, name: str, options: InputOptions, reconnect: bool) -> None:
+    def __init__(
+        self, name: str, options: InputOptions, reconnect: bool, wait: float | None = None
+    ) -> None:
+        """With `wait`, each recording waits so many seconds for a camera that is absent."""
         super().__init__(name, options, reconnect)
-        with open_source(name, options) as source:  # a camera starts only when it is read
-            self.description = describe(source)
+        self._wait = wait if is_camera(name) else None
+        try:
+            with open_source(name, options) as source:  # a camera starts only when it is read
+                self.description = describe(source)
+        except InputError as failure:
+            if not self._wait:
+                raise
+            warn(f"{failure}: each recording will wait for it")
+            self.description["live"] = True
 
     @contextlib.contextmanager
     def opened(self, overrides: dict[str, Any], skip: int, stop: StopSignal) -> Iterator[Source]:
-        source = self._open(overrides, skip)
+        source = self._open(overrides, skip, stop)
         with source, stop.calling(source.close if source.live else source.interrupt):
             yield source
 
-    def _open(self, overrides: dict[str, Any], skip: int) -> Source:
+    def _open(self, overrides: dict[str, Any], skip: int, stop: StopSignal) -> Source:
         options = self.options_with(overrides)
         if not skip or not os.path.isfile(self.name) or (options.loop and options.realtime):
-            return open_source(self.name, options, self.reconnect)
+            wait = Wait(shown(self.name), self._wait, stop.event) if self._wait else None
+            return open_source(self.name, options, self.reconnect, wait)
         unlimited = replace(options, frames=self.options.frames, duration=self.options.duration)
         whole = open_source(self.name, replace(unlimited, realtime=False))
         rest = Limited(_Remainder(whole, skip), overrides.get("frames"), overrides.get("duration"))

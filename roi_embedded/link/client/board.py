@@ -76,10 +76,13 @@ class Board:
         segment: float | None = None,
         on_motion: bool = False,
         continuous: bool = False,
+        steady_headers: bool = False,
         **keywords: Any,
     ) -> Stream[Any]:
         """Starts a recording, in place of any other. The keywords mirror the flags of `record`."""
         records: dict[str, Any] = {"stats": stats, "maps": maps, "segment": segment}
+        if steady_headers:
+            records["steady_headers"] = True
         watching = {name: keywords.pop(name, None) for name in MOTION_SETTINGS}
         if (motion := motion_request(on_motion, watching)) is not None:
             if "watch" not in self.about["jobs"]:

@@ -1,15 +1,16 @@
 """What the user asks of the outputs, and every fault in it that can be found beforehand."""
 
 import math
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ...errors import SettingsError
 from ..address import is_address
-from ..sinks.files import check_outputs
+from ..sinks.checks import check_outputs
 from ..sinks.outputs import check_sink, is_file, is_rtp
 from ..video import VideoFormat
-from .numbering import Numbering
+from .names import Names
 
 # Assumed where no bitrate is given. It is low, since only a hopeless size may be refused: a trail
 # camera's nearly still picture takes six times this at the default QP.
@@ -27,11 +28,19 @@ class OutputOptions:
     events: str | None = None
     run: str | None = None
     sdp: str | None = None
+    keep_free: int | None = None  # bytes
+    dated: bool = False
+    on_file: str | None = None
+    after: float = 0.0  # with no frame for so long, an event ends
     keyframe_seconds: float | None = None  # at most between key frames, at any frame rate
 
     @property
     def numbered(self) -> bool:
-        return bool(self.segment or self.on_motion)
+        return bool(self.segment or self.on_motion or self.dated)
+
+    @property
+    def prunes(self) -> bool:
+        return bool(self.keep or self.keep_free)
 
     def check(self, inputs: Iterable[str] = (), records: Iterable[str | None] = ()) -> None:
         """`inputs` and `records` are the other files that the run reads and writes."""
@@ -44,7 +53,9 @@ class OutputOptions:
         if len(set(urls)) < len(urls):
             raise SettingsError("one address is given twice as an output: leave one out")
         if self.numbered:
-            self._check_series(inputs if self.keep else [], records)
+            self._check_series(inputs if self.prunes else [], records)
+        for name in filter(is_file, self.outputs if self.keep_free else ()):
+            self._check_keep_free(Names(name).folder)
 
     def check_keep(self, video: VideoFormat, bitrate: float | None, clip: float | None) -> None:
         """Refuses a `keep` that cannot hold one file. `clip` is an event's shortest, in seconds."""
@@ -59,28 +70,47 @@ class OutputOptions:
     def _check_combinations(self) -> None:
         if isinstance(self.outputs, str) or not self.outputs:
             raise SettingsError("outputs must be a list of one name or more")
-        for name in ("segment", "keep"):
+        for name in ("segment", "keep", "keep_free"):
             if (value := getattr(self, name)) is not None and not 0 < value < math.inf:
                 raise SettingsError(f"{name} must be more than zero, not {value!r}")
         for name in ("events", "run"):
             if getattr(self, name) is not None and not self.on_motion:
                 raise SettingsError(f"--{name} is for events: give --on-motion too")
-        if self.run is not None and not self.run.strip():
-            raise SettingsError("--run is empty: give a command, or leave the flag out")
-        if self.keep and not self.numbered:
-            raise SettingsError("--keep deletes numbered files: give --segment or --on-motion too")
+        for flag, command in (("--run", self.run), ("--on-file", self.on_file)):
+            if command is not None and not command.strip():
+                raise SettingsError(f"{flag} is empty: give a command, or leave the flag out")
+        if self.prunes and not self.numbered:
+            raise SettingsError(
+                f"{'--keep' if self.keep else '--keep-free'} deletes numbered files: "
+                "give --segment or --on-motion too"
+            )
         if not any(map(is_file, self.outputs)):
-            only_files = self.on_motion and not (self.events or self.run)
-            needs = {"--segment": self.segment, "--keep": self.keep, "--on-motion": only_files}
+            needs = {
+                "--segment": self.segment,
+                "--keep": self.keep,
+                "--keep-free": self.keep_free,
+                "--dated": self.dated,
+                "--on-file": self.on_file,
+                "--on-motion": self.on_motion and not (self.events or self.run),
+            }
             for flag in filter(needs.get, needs):
                 raise SettingsError(f"{flag} needs a file as an output, like -o garden.mp4")
         if self.sdp and not any(map(is_rtp, self.outputs)):
             raise SettingsError("--sdp describes an RTP stream: give -o rtp://HOST:PORT too")
 
+    def _check_keep_free(self, folder: str) -> None:
+        """A mistyped size would cost every recording."""
+        disk = os.statvfs(folder)
+        if 0 < (size := disk.f_blocks * disk.f_frsize) <= (self.keep_free or 0):
+            raise SettingsError(
+                f"--keep-free is {self.keep_free:,} bytes, and the whole disk of {folder} has "
+                f"{size:,}: give a smaller size"
+            )
+
     def _check_series(self, inputs: list[str], records: list[str | None]) -> None:
         plain = [name for name in self.outputs if not is_file(name)]
         for name in filter(is_file, self.outputs):
-            for other in filter(Numbering(name).includes, filter(None, inputs + records + plain)):
+            for other in filter(Names(name).includes, filter(None, inputs + records + plain)):
                 raise SettingsError(
                     f"{other} is named like the numbered files of {name}, so it might be lost: "
                     "choose another name"

@@ -1,132 +1,103 @@
-"""A recording in numbered files: one for each segment, or for each event."""
+"""What one name stands for over a run: a file, a file for each segment or event, or a pipe."""
 
 import os
-import threading
-from collections import deque
+from collections.abc import Callable
 from fractions import Fraction
 
-from ...errors import SettingsError
-from ..background import Task, Writer
-from ..sinks.outputs import open_sink
+from ..sinks.files import REPLACE, OutputFile
 from ..sinks.sink import AccessUnit, Sink, warn
-from ..video import VideoFormat
-from .numbering import Numbering
+from .archive import Archive
+from .names import stamp_of
+from .wall_clock import WallClock
 
-_MOST_CLOSING = 32  # files, each of which holds a thread and a muxer while the disk stalls
+Format = Callable[[OutputFile], Sink]
 
 
 class Series(Sink):
-    """Each file starts with a key frame and at time zero.
+    """Opens a sink of one file anew after each `close`."""
 
-    Numbering goes on after the files that exist, so a restart overwrites no recording. A file is
-    closed on a thread of its own: its last syncs must not keep the next file's frames off the disk.
+    def __init__(
+        self, name: str, file_format: Format, open_file: Callable[[], OutputFile] | None = None
+    ) -> None:
+        self._name, self._format, self._open_file = name, file_format, open_file
+        self._open: tuple[OutputFile, Sink] | None = None
+        self._start = Fraction(0)
+        self._count = 0
+
+    def write(self, unit: AccessUnit) -> None:
+        if not self._open:
+            file = self._next_file(unit.time)
+            self._open, self._count = (file, self._format(file)), self._count + 1
+        file, sink = self._open
+        sink.write(unit._replace(time=unit.time - self._start) if self._start else unit)
+        self.path, self.unconfirmed = file.path, sink.unconfirmed
+
+    def sync(self) -> None:
+        if self._open:
+            self._open[1].sync()
+
+    def close(self) -> None:
+        if opened := self._open:
+            self._open = None
+            try:
+                opened[1].close()
+            finally:
+                self._closed(opened[0])
+        self.unconfirmed = 0
+
+    def _next_file(self, start: Fraction) -> OutputFile:
+        if self._open_file:
+            return self._open_file()
+        # Only a pipe's first reader is waited for. A later one wants the present, not a backlog.
+        return OutputFile(self._name, REPLACE | os.O_NONBLOCK * bool(self._count))
+
+    def _closed(self, file: OutputFile) -> None:
+        pass
+
+
+class ArchivedSeries(Series):
+    """Each of the archive's files starts at time zero.
+
+    Without `numbered`, the first file has the name itself. If it breaks off, the archive takes
+    over, so that nothing is written over it.
     """
 
     def __init__(
         self,
         name: str,
-        video: VideoFormat,
-        writer: Writer,
-        segment: float | None = None,
-        keep_bytes: int | None = None,
+        file_format: Format,
+        archive: Archive,
+        numbered: bool,
+        dated_by: WallClock | None,
+        on_file: Callable[[str], None],
     ) -> None:
-        self._numbering, self._video, self._writer = Numbering(name), video, writer
-        self._length = Fraction(segment).limit_denominator(10**9) if segment else None
-        self._keep_bytes = keep_bytes
-        self._number = max(self._numbering.existing(), default=0)
-        self._first_number = self._number + 1
-        self._file: Sink | None = None
-        self._file_bytes = 0
-        self._start = Fraction(0)
-        self._origin: Fraction | None = None  # segments end at whole lengths after it
-        self._end: Fraction | None = None
-        self._closing: deque[Task] = deque()
+        super().__init__(name, file_format)
+        self._archive, self._is_numbered = archive, numbered
+        self._dated_by, self._on_file = dated_by, on_file
 
-    @property
-    def path(self) -> str:
-        """Of the open file, or else of the next."""
-        return self._numbering.path(self._number + (self._file is None))
+    def prepare(self) -> None:
+        if self._is_numbered:
+            self._archive.recover()
 
-    def wants_keyframe(self, time: Fraction) -> bool:
-        if self._file is None:
-            return False
-        return (self._end is not None and time >= self._end) or self._outgrown
+    def sync(self) -> None:
+        super().sync()
+        self._archive.keep_free()
 
-    def write(self, unit: AccessUnit) -> None:
-        self.check()
-        if self._outgrown and self._number == self._first_number:
-            self._close_file()
-            self._finish_closing(0)
-        if unit.keyframe and self.wants_keyframe(unit.time):
-            if self._outgrown:
-                warn("a file has grown as large as --keep, so it goes on in the next")
-            self._close_file()
-        if self._file is None and not unit.keyframe:  # no player could show it
-            self.dropped += 1
-            return
-        file = self._file or self._open_file(unit.time)
-        self._file_bytes += len(unit.data)
-        rebased = unit._replace(time=unit.time - self._start)
-        self._writer.submit(lambda: file.write(rebased), len(unit.data))
+    def _next_file(self, start: Fraction) -> OutputFile:
+        if not self._is_numbered:
+            return OutputFile(self._name)
+        self._start, clock = start, self._dated_by
+        file = self._archive.create(stamp_of(clock.at(start)) if clock else None)
+        if self.path == self._name:
+            warn(f"{self._name} has broken off, so the recording goes on in {file.path}")
+            self.path = None
+        return file
 
-    def end_clip(self) -> Task | None:
-        """Closes the open file. The task, if there is one, ends when the file is whole."""
-        self._close_file()
-        self._origin = None
-        return self._closing[-1] if self._closing else None
-
-    def check(self) -> None:
-        """Raises what went wrong on the other threads."""
-        self._writer.check()
-        self._finish_closing(_MOST_CLOSING)
-
-    def close(self) -> None:
-        self._close_file()
-        if self._closing:
-            self._closing[-1].wait()
-        self._finish_closing(0)
-
-    @property
-    def _outgrown(self) -> bool:
-        return self._keep_bytes is not None and self._file_bytes > self._keep_bytes
-
-    def _open_file(self, time: Fraction) -> Sink:
-        self._file = open_sink(self.path, self._video)
-        self._number += 1
-        self._start = time
-        if self._origin is None:
-            self._origin = time
-        if self._length:
-            self._end = self._origin + ((time - self._origin) // self._length + 1) * self._length
-        return self._file
-
-    def _close_file(self) -> None:
-        if file := self._file:
-            number, written = self._number, self._writer.milestone()
-            before = self._closing[-1] if self._closing else None
-            self._closing.append(Task(lambda: self._finish_file(file, number, written, before)))
-        self._file, self._file_bytes = None, 0
-
-    def _finish_closing(self, most_left: int) -> None:
-        while self._closing and (self._closing[0].done or len(self._closing) > most_left):
-            self._closing.popleft().finish()
-
-    def _finish_file(
-        self, file: Sink, number: int, written: threading.Event, before: Task | None
-    ) -> None:
-        written.wait()
-        try:
-            file.close()
-        finally:
-            if before:
-                before.wait()
-        path = self._numbering.path(number)
-        if self._keep_bytes is None or not os.path.exists(path):
-            return
-        if number == self._first_number and os.path.getsize(path) > self._keep_bytes:
-            self._keep_bytes = None  # a mistyped size must not cost the earlier recordings
-            raise SettingsError(
-                f"--keep is smaller than one file: {path} has outgrown it. Nothing was deleted. "
-                "Give a larger size, or shorter files"
-            )
-        self._numbering.prune(self._keep_bytes, number)
+    def _closed(self, file: OutputFile) -> None:
+        if not file.size:
+            self.path = None
+        if self._is_numbered:
+            self._archive.finish()
+        elif file.size:
+            self._is_numbered, self.path = True, self._name
+            self._on_file(self._name)

@@ -1,8 +1,8 @@
 """MP4, Matroska and MPEG-TS through PyAV, written so that they play wherever they break off."""
 
+import contextlib
 import math
-import os
-from contextlib import closing
+from collections.abc import Iterator
 
 import av
 
@@ -12,6 +12,7 @@ from ..video import VideoFormat
 from .files import OutputFile
 from .muxer import USUAL_TICKS, Muxer
 from .sink import AccessUnit, Sink
+from .staging import Staging
 
 FRAGMENT_SECONDS = 0.4  # the most that a muxer holds back
 _MOST_TICKS = 600_000  # an hour-long frame must still fit MP4's 32-bit durations
@@ -21,7 +22,8 @@ def _muxer_options(format_name: str, seekable: bool, ticks: int) -> dict[str, st
     options = {"flush_packets": "1"}
     if format_name in ("mp4", "mov"):
         # A hybrid file is fragmented while it grows and becomes an ordinary MP4 when it is closed.
-        options["movflags"] = "hybrid_fragmented" if seekable else "empty_moov+default_base_moof"
+        # Browsers' Media Source needs the other two flags.
+        options["movflags"] = "empty_moov+default_base_moof" + "+hybrid_fragmented" * seekable
         options["frag_duration"] = str(round(FRAGMENT_SECONDS * 1e6))
         options["video_track_timescale"] = str(ticks)  # PyAV 14 cannot set a stream's time base
     elif format_name == "matroska":
@@ -29,85 +31,50 @@ def _muxer_options(format_name: str, seekable: bool, ticks: int) -> dict[str, st
     return options
 
 
-class _Staging:
-    """The file as the muxer sees it.
-
-    What it writes reaches the disk in `commit`: appended bytes first and as one record, so that a
-    full disk or a power cut finds neither half a fragment nor a header that points past the end.
-    """
-
-    def __init__(self, file: OutputFile) -> None:
-        self._file = file
-        self._committed = 0
-        self._position = 0
-        self._tail = bytearray()
-        self._patches: list[tuple[bytes, int]] = []
-
-    def write(self, data: bytes) -> int:
-        old = min(max(self._committed - self._position, 0), len(data))
-        if old:
-            self._patches.append((bytes(data[:old]), self._position))
-        if old < len(data):
-            start = self._position + old - self._committed
-            self._tail += bytes(max(start - len(self._tail), 0))
-            self._tail[start : start + len(data) - old] = data[old:]
-        self._position += len(data)
-        return len(data)
-
-    def seekable(self) -> bool:
-        return self._file.seekable
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._committed + len(self._tail))[whence]
-        return self._position
-
-    def tell(self) -> int:
-        return self._position
-
-    def commit(self) -> None:
-        if self._tail:
-            self._file.write(bytes(self._tail))
-            self._committed += len(self._tail)
-            self._tail.clear()
-        if self._patches:
-            self._file.sync()
-        while self._patches:
-            self._file.write(*self._patches.pop(0))
-
-
 class ContainerSink(Sink):
-    def __init__(self, path: str, format_name: str, video: VideoFormat) -> None:
-        self._file = OutputFile(path, durable=True)
-        self._staging = _Staging(self._file)
-        self._format_name = format_name
-        self._video = video
-        self._muxer: Muxer | None = None
+    """One file."""
+
+    def __init__(self, file: OutputFile, format_name: str, video: VideoFormat) -> None:
+        self._file, self._format_name, self._video = file, format_name, video
+        self._open: tuple[Muxer, Staging] | None = None
         self._broken = False
 
     def write(self, unit: AccessUnit) -> None:
         self._broken = True
-        try:
-            self._muxer = self._muxer or self._start(unit)
-            self._muxer.write(unit)
-        except av.FFmpegError as error:
-            raise OutputError(f"cannot write {self._file.name}: {error.strerror}") from None
-        self._staging.commit()
+        with self._explained():
+            muxer, staging = self._open = self._open or self._start(unit)
+            muxer.write(unit)
+        # A frame that ends a fragment is the first of the next.
+        self.unconfirmed = 1 if staging.commit() else self.unconfirmed + 1
         self._broken = False
 
+    def sync(self) -> None:
+        self._file.sync()
+
     def close(self) -> None:
-        muxer, self._muxer = self._muxer, None
-        with closing(self._file):
-            if muxer:
+        opened, self._open = self._open, None
+        with self._file, self._explained():
+            if opened:
+                muxer, staging = opened
                 muxer.close()
                 if not self._broken:
-                    self._staging.commit()
+                    staging.commit()
+        self.unconfirmed = 0
 
-    def _start(self, first: AccessUnit) -> Muxer:
+    def _start(self, first: AccessUnit) -> tuple[Muxer, Staging]:
         exact_ticks = math.lcm(USUAL_TICKS, self._video.fps.numerator)
         ticks = exact_ticks if exact_ticks <= _MOST_TICKS else USUAL_TICKS
-        options = _muxer_options(self._format_name, self._staging.seekable(), ticks)
+        staging = Staging(self._file)
+        options = _muxer_options(self._format_name, staging.seekable(), ticks)
         # MPEG-TS has no header for parameter sets.
         headers = first.data if self._format_name == "mpegts" else with_other_pps(first.data)
-        muxer = Muxer(self._staging, self._format_name, options, self._video, headers, ticks)
-        self._file.header_bytes = self._staging.tell()
-        return muxer
+        muxer = Muxer(staging, self._format_name, options, self._video, headers, ticks)
+        staging.header_bytes = staging.tell()
+        return muxer, staging
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except av.FFmpegError as error:
+            raise OutputError(f"cannot write {self._file.name}: {error.strerror}") from None

@@ -1,157 +1,182 @@
-"""Writes files and pipes so that little is ever lost."""
+"""Writes a file or a pipe in whole records."""
 
 import contextlib
+import errno
 import os
 import select
 import stat
-import threading
-from collections.abc import Iterable
-from io import FileIO
+from collections.abc import Callable, Iterator
+from typing import Self, TypeVar
 
-from ...errors import OutputError, SettingsError
-from ..address import STANDARD, is_address, is_mistyped, shown
+from ...errors import OutputError
+from ..address import STANDARD
 
-# With a container's fragment, this bounds what a power cut can take to under a second.
-SYNC_SECONDS = 0.4
+Result = TypeVar("Result")
+
+REPLACE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
+APPEND = os.O_WRONLY | os.O_CREAT | os.O_APPEND
+CREATE = os.O_WRONLY | os.O_CREAT | os.O_EXCL
+FILE_MODE = 0o666  # before the user's umask
+
+_FULL = (errno.ENOSPC, errno.EDQUOT)
+_CANNOT_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EACCES)
+
+
+def no_room() -> bool:
+    return False
+
+
+def with_room(action: Callable[[], Result], make_room: Callable[[], bool]) -> Result:
+    """Tries again for as long as the disk is full and `make_room` has deleted something."""
+    while True:
+        try:
+            return action()
+        except OSError as error:
+            if error.errno not in _FULL or not make_room():
+                raise
+
+
+def sync(descriptor: int) -> None:
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC:  # some file systems have no such call
+            raise
+
+
+def sync_folder_of(path: str) -> None:
+    """A file's name must reach the disk too."""
+    with contextlib.suppress(PermissionError):  # a drop box may be written and not read
+        folder = os.open(os.path.dirname(path) or ".", os.O_RDONLY)
+        try:
+            sync(folder)
+        finally:
+            os.close(folder)
 
 
 class OutputFile:
-    """A file or a pipe, opened by the first write, so that a run that fails early spoils nothing.
+    """Opened by the first write, so that a run that fails early spoils nothing.
 
-    If a write fails, the file is cut back to its last whole record, or removed if it has none. A
-    `durable` file is synced from a thread, since an SD card can take many frames' time over it.
+    If a write fails, the file is cut back to its last whole record, or removed if it has none.
     """
 
-    def __init__(self, path: str, durable: bool = False, append: bool = False) -> None:
+    def __init__(
+        self,
+        path: str,
+        flags: int = REPLACE,
+        make_room: Callable[[], bool] = no_room,
+        descriptor: int | None = None,
+    ) -> None:
+        """`descriptor` is the file, if its owner has opened it already."""
         self.path = path
         self.name = "standard output" if path == STANDARD else path
-        self.header_bytes = 0  # at the start, and of no use without a record after them
-        self._durable = durable
-        self._mode = "a" if append else "w"
-        self._file: FileIO | None = None
-        self._whole_bytes = 0
-        self._closing = threading.Event()
-        self._syncer: threading.Thread | None = None
+        self.size = 0  # of the records that were written here
+        self._flags, self._make_room, self._descriptor = flags, make_room, descriptor
+        self._status: os.stat_result | None = None
+        self._is_synced, self._is_named = True, path == STANDARD
 
     @property
     def seekable(self) -> bool:
-        return self.path != STANDARD and stat.S_ISREG(os.fstat(self._opened().fileno()).st_mode)
+        with self._explained():
+            self._opened()
+        return self.path != STANDARD and self._is_regular
 
     def write(self, record: bytes, position: int | None = None) -> None:
         """Appends a record, or with `position` replaces bytes written earlier."""
-        try:
-            file, rest = self._opened(), memoryview(record)
-            if position is not None:
-                os.pwrite(file.fileno(), record, position)
-                return
-            while rest:
-                if (written := file.write(rest)) is None:
-                    select.select([], [file], [])
-                rest = rest[written or 0 :]
-        except BrokenPipeError:
-            raise
-        except OSError as error:
-            raise self._give_up(error) from None
-        self._whole_bytes += len(record)
+        with self._explained():
+            descriptor, self._is_synced = self._opened(), False
+            if position is None:
+                self._append(descriptor, record)
+            else:
+                with_room(lambda: os.pwrite(descriptor, record, position), self._make_room)
 
     def sync(self) -> None:
-        if self._file and self.seekable:
-            _sync(self._file.fileno())
+        if self._is_synced or self._descriptor is None or not self._is_regular:
+            return
+        self._is_synced = True  # after a failure, Linux would report success and write nothing
+        with self._explained("What was written last may be lost"):
+            try:
+                sync(self._descriptor)
+            except OSError as error:
+                if error.errno in _FULL:  # a network's disk tells only now
+                    self._make_room()
+                raise
+            if self._status and self._status.st_nlink and not os.fstat(self._descriptor).st_nlink:
+                raise OutputError(f"{self.name} was deleted while it was being written")
+            if not self._is_named:
+                self._is_named = True
+                if self._has_its_name():
+                    sync_folder_of(self.path)
 
     def close(self) -> None:
-        self._closing.set()
-        if self._syncer:
-            self._syncer.join()
-            self.sync()
-        self._syncer = None
-        if self._file:
-            self._file.close()
-
-    def _opened(self) -> FileIO:
-        if self._file is not None:
-            return self._file
+        """A file that was made here and holds nothing is removed."""
+        if (descriptor := self._descriptor) is None:
+            return
         try:
-            standard = self.path == STANDARD
-            self._file = FileIO(1 if standard else self.path, self._mode, closefd=not standard)
-        except OSError as error:
-            raise self._give_up(error) from None
-        if self.seekable:
-            self._whole_bytes = self._file.tell()
-            if self._durable:
-                self._syncer = threading.Thread(target=self._keep_synced, daemon=True)
-                self._syncer.start()
-        return self._file
-
-    def _give_up(self, error: OSError) -> OutputError:
-        useful = self._whole_bytes > self.header_bytes
-        if self._file and self.seekable:
-            with contextlib.suppress(OSError):
-                self._file.truncate(self._whole_bytes)
-                self._file.seek(self._whole_bytes)
-                if not useful and not os.path.islink(self.path):
+            if not self.size and self._flags != APPEND and self._has_its_name():
+                with contextlib.suppress(OSError):
                     os.unlink(self.path)
-        kept = ". What was written before is whole" if useful else ""
-        return OutputError(f"cannot write {self.name}: {error.strerror}{kept}")
-
-    def _keep_synced(self) -> None:
-        with contextlib.suppress(OSError):  # the file's name must reach the disk too
-            folder = os.open(os.path.dirname(self.path) or ".", os.O_RDONLY)
-            _sync(folder)
-            os.close(folder)
-        synced_bytes = 0
-        while not self._closing.wait(SYNC_SECONDS):
-            if synced_bytes != self._whole_bytes:
-                synced_bytes = self._whole_bytes
+            else:
                 self.sync()
+        finally:
+            self._descriptor = None
+            if self.path != STANDARD:
+                with self._explained("What was written last may be lost"):
+                    os.close(descriptor)
 
+    def __enter__(self) -> Self:
+        return self
 
-def _sync(descriptor: int) -> None:
-    with contextlib.suppress(OSError):  # some file systems cannot
-        os.fsync(descriptor)
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
+    @property
+    def _is_regular(self) -> bool:
+        return self._status is not None and stat.S_ISREG(self._status.st_mode)
 
-def _identity(path: str, standard_descriptor: int) -> object:
-    """Equal for all names of one file, links and redirections included. None for a device."""
-    try:
-        status = os.fstat(standard_descriptor) if path == STANDARD else os.stat(path)
-    except OSError:
-        return os.path.realpath(path)
-    if stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode):
-        return status.st_dev, status.st_ino
-    return None
+    def _has_its_name(self) -> bool:
+        """Whether the path is still that of this very file, and no link."""
+        with contextlib.suppress(OSError):
+            if self._status and self._is_regular and self.path != STANDARD:
+                return os.path.samestat(self._status, os.lstat(self.path))
+        return False
 
+    def _opened(self) -> int:
+        if self._descriptor is None and self.path == STANDARD:
+            self._descriptor = 1
+        elif self._descriptor is None:
+            self._descriptor = with_room(
+                lambda: os.open(self.path, self._flags, FILE_MODE), self._make_room
+            )
+        self._status = self._status or os.fstat(self._descriptor)
+        return self._descriptor
 
-def _check_writable(path: str) -> None:
-    folder = os.path.dirname(os.path.realpath(path))
-    if not path or os.path.isdir(path) or path.endswith(os.sep):
-        raise OutputError(f"cannot write {path!r}: give the name of a file, not of a folder")
-    try:
-        os.stat(path)
-    except FileNotFoundError:
-        if not os.path.isdir(folder):
-            raise OutputError(f"cannot write {path}: there is no folder {folder}") from None
-    except OSError as error:
-        raise OutputError(f"cannot write {path}: {error.strerror}") from None
-    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
-        raise OutputError(f"cannot write {path}: permission denied")
+    def _append(self, descriptor: int, record: bytes) -> None:
+        whole, written = memoryview(record), 0
 
+        def write_some() -> int:
+            try:
+                return os.write(descriptor, whole[written:])
+            except BlockingIOError:  # a pipe that was opened or left so
+                select.select([], [descriptor], [])
+                return 0
 
-def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str] = ()) -> None:
-    """Refuses outputs that cannot be written, or that name an input or each other."""
-    paths = [path for path in outputs if path is not None]
-    for url in filter(is_address, paths):
-        raise SettingsError(f"only -o takes an address: give a file for {shown(url)}")
-    if any(map(is_mistyped, paths)):
-        raise SettingsError(
-            "an output looks like a mistyped address: write rtsp://HOST/NAME, or name a file"
-        )
-    if paths.count(STANDARD) > 1:
-        raise SettingsError("only one output can go to standard output: name files for the others")
-    taken = {_identity(path, 0): "the input" for path in inputs}
-    for path in paths:
-        identity = _identity(path, 1)
-        if identity is not None and identity in taken:
-            raise SettingsError(f"the output {path} is also {taken[identity]}: choose another name")
-        taken[identity] = "another output"
-        if path != STANDARD:
-            _check_writable(path)
+        try:
+            while written < len(whole):
+                written += with_room(write_some, self._make_room)
+        except OSError:
+            if written and self._is_regular:
+                with contextlib.suppress(OSError):
+                    os.ftruncate(descriptor, os.lseek(descriptor, -written, os.SEEK_CUR))
+            raise
+        self.size += written
+
+    @contextlib.contextmanager
+    def _explained(self, outcome: str = "") -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            cause = f"cannot write {self.name}: {error.strerror}"
+            if error.errno in (errno.EPIPE, errno.ENXIO):
+                cause = f"the program that was reading {self.name} has closed the pipe"
+            raise OutputError(f"{cause}. {outcome}" if outcome else cause) from None

@@ -8,7 +8,8 @@ from .. import pyav
 from ..address import SERVER_SCHEMES, STANDARD, Address, is_address, is_mistyped, scheme_of, shown
 from ..video import VideoFormat
 from .files import OutputFile
-from .sink import AccessUnit, Sink
+from .plain import PlainSink
+from .sink import Sink
 
 _ANNEX_B_SUFFIXES = ("", ".h264", ".264", ".avc", ".bin")
 _MUXERS = {".mp4": "mp4", ".m4v": "mp4", ".mov": "mov", ".mkv": "matroska", ".ts": "mpegts"}
@@ -38,7 +39,7 @@ def shown_name(name: str) -> str:
 
 
 def check_sink(name: str) -> None:
-    """Refuses a name that `open_sink` could not serve, without touching anything."""
+    """Refuses a name that no sink could serve, without touching anything."""
     if is_rtp(name):
         from .rtp import Destination
 
@@ -70,30 +71,20 @@ def _check_server(name: str) -> None:
         raise OutputError(pyav.missing(f"publishing to {shown_name(name)}", "send rtp://"))
 
 
-def open_sink(name: str, video: VideoFormat, sdp: str | None = None) -> Sink:
-    """Opens one file, `-` or address. `Recorder` adds the queues and the numbering."""
-    check_sink(name)
+def address_sink(name: str, video: VideoFormat, sdp: str | None = None) -> Sink:
     if is_rtp(name):
         from .rtp import Destination, RtpSink
 
         return RtpSink(Destination.parse(name), video.fps, sdp)
-    if is_server(name):
-        from .publisher import Publisher
+    from .publisher import Publisher
 
-        return Publisher(Address.parse(name), video)
-    if muxer := _MUXERS.get(Path(name).suffix.lower()):
+    return Publisher(Address.parse(name), video)
+
+
+def file_sink(file: OutputFile, video: VideoFormat) -> Sink:
+    """One file or pipe, in the format that its name asks for."""
+    if muxer := _MUXERS.get(Path(file.path).suffix.lower()):
         from .container import ContainerSink
 
-        return ContainerSink(name, muxer, video)
-    return AnnexBSink(name)
-
-
-class AnnexBSink(Sink):
-    def __init__(self, path: str) -> None:
-        self._file = OutputFile(path, durable=True)
-
-    def write(self, unit: AccessUnit) -> None:
-        self._file.write(unit.data)
-
-    def close(self) -> None:
-        self._file.close()
+        return ContainerSink(file, muxer, video)
+    return PlainSink(file)

@@ -1,4 +1,4 @@
-"""Feeds a server that may be slow, absent or restarted, and never waits for it."""
+"""A streaming server as a sink. Each call waits for the process that talks to the server."""
 
 import contextlib
 import os
@@ -6,19 +6,15 @@ import pickle
 import signal
 import subprocess
 import sys
-import threading
-from collections import deque
-from fractions import Fraction
+import time
 
+from ...errors import OutputError
 from ..address import Address
-from ..background import Task
+from ..supervision import LASTING_SECONDS
 from ..video import VideoFormat
-from .sink import AccessUnit, Sink, warn
+from .sink import START_CODE, AccessUnit, Sink, parameter_sets, warn
 
-RETRY_SECONDS = 2  # of video: the longest wait for a key frame to connect with
-BACKLOG_SECONDS = 5  # older frames are of no use to a viewer
-BACKLOG_BYTES = 4_000_000
-CLOSE_SECONDS = 3
+_MOST_NAL_UNITS = 50  # in one frame, for MediaMTX
 
 
 class _Sender:
@@ -37,120 +33,67 @@ class _Sender:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def send(self, unit: AccessUnit) -> str | None:
-        """Why it failed, if it did."""
+    def send(self, unit: AccessUnit | None) -> int | str:
+        """The bytes that the server has yet to acknowledge, or why it failed. None hangs up."""
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
         try:
             requests.write(self._introduction + pickle.dumps(unit))
             requests.flush()
             self._introduction = b""
-            fault: str | None = pickle.load(replies)
-        except (OSError, EOFError, pickle.UnpicklingError):
+            reply: int | str = pickle.load(replies)
+        except (OSError, ValueError, EOFError, pickle.UnpicklingError):
             self.kill()
+            with contextlib.suppress(OSError), self._process:  # which closes its pipes
+                pass
             if (status := self._process.wait()) in (-signal.SIGALRM, -signal.SIGKILL):
                 return "The server does not answer"
             return f"The sending process ended with status {status}"
-        return fault
+        return reply
 
     def kill(self) -> None:
         self._process.kill()
-
-    def close(self) -> None:
-        with contextlib.suppress(OSError), self._process:  # which closes its pipes, and waits
-            pass
         self._process.wait()
 
 
 class Publisher(Sink):
-    """Frames that cannot be sent are dropped, up to the next key frame."""
+    """A connection starts with a key frame, and lasts only as long as its parameter sets do."""
 
     def __init__(self, address: Address, video: VideoFormat) -> None:
         self._address, self._video = address, video
-        self._name = address.shown
-        self._backlog: deque[AccessUnit] = deque()
-        self._backlog_bytes = 0
-        self._changed = threading.Condition()
-        self._needs_keyframe = True
-        self._keyframe_time: Fraction | None = None
-        self._closing = self._was_slow = False
-        self._fault: str | None = None
-        self._sender = _Sender(address, video)
-        self._task = Task(self._send_each)
-
-    def wants_keyframe(self, time: Fraction) -> bool:
-        latest = self._keyframe_time
-        return self._needs_keyframe and (latest is None or time - latest >= RETRY_SECONDS)
+        self._sender: _Sender | None = None
+        self._headers: list[bytes] | None = None  # of the open connection
+        self._connected_at: float | None = None
+        self._has_warned = False
 
     def write(self, unit: AccessUnit) -> None:
-        if self._task.done:
-            self._task.finish()
-        with self._changed:
-            if self._is_behind(unit):
-                if not self._fault and not self._was_slow:
-                    self._was_slow = True
-                    warn(f"{self._name} takes the stream too slowly, so it loses frames")
-                self._drop_backlog()
-            if unit.keyframe:
-                self._needs_keyframe, self._keyframe_time = False, unit.time
-            if self._needs_keyframe:
-                self.dropped += 1
-                return
-            self._backlog.append(unit)
-            self._backlog_bytes += len(unit.data)
-            self._changed.notify()
+        if unit.keyframe:
+            if self._headers not in (None, headers := parameter_sets(unit.data)):
+                self.close()  # servers read them only once, and an older board may change them
+            self._headers = headers
+        if not self._has_warned and unit.data.count(START_CODE) > _MOST_NAL_UNITS:
+            self._has_warned = True
+            warn(
+                f"{self._address.shown} gets frames of over {_MOST_NAL_UNITS} NAL units, which "
+                "MediaMTX drops: give a larger --slice-bytes, for fewer slices"
+            )
+        if not (self._sender and self._sender.alive):
+            self._sender = _Sender(self._address, self._video)
+        reply, now = self._sender.send(unit), time.monotonic()
+        is_new = self._connected_at is None or now - self._connected_at < LASTING_SECONDS
+        if isinstance(reply, str):
+            self._headers = None
+            raise OutputError(f"cannot publish to {self._address.shown}: {reply}")
+        if self._connected_at is None:
+            self._connected_at = now
+        self.unconfirmed, self.unsent_bytes = self.unconfirmed + 1 if is_new else 0, reply
 
     def close(self) -> None:
-        with self._changed:
-            self._closing = True
-            self._changed.notify()
-        self._task.wait(CLOSE_SECONDS)
-        with self._changed:
-            self._drop_backlog()
+        if self._sender and self._headers is not None:
+            self._sender.send(None)
+        self._headers = self._connected_at = None
+        self.unconfirmed = self.unsent_bytes = 0
+
+    def release(self) -> None:
+        if self._sender:
             self._sender.kill()
-        self._task.finish()
-
-    def _is_behind(self, unit: AccessUnit) -> bool:
-        if len(self._backlog) < 2:  # frames may be further apart than the limit
-            return False
-        late = unit.time - self._backlog[0].time > BACKLOG_SECONDS
-        return late or self._backlog_bytes > BACKLOG_BYTES
-
-    def _drop_backlog(self) -> None:
-        self.dropped += len(self._backlog)
-        self._backlog.clear()
-        self._backlog_bytes, self._needs_keyframe = 0, True
-
-    def _next(self) -> AccessUnit | None:
-        with self._changed:
-            self._changed.wait_for(lambda: self._backlog or self._closing)
-            if not self._backlog:
-                return None
-            self._backlog_bytes -= len(self._backlog[0].data)
-            return self._backlog.popleft()
-
-    def _send_each(self) -> None:
-        while unit := self._next():
-            fault = self._sender.send(unit)
-            if fault != self._fault:
-                self._tell(fault)
-            self._fault = fault
-            if fault:
-                self._recover()
-        self._sender.close()
-
-    def _recover(self) -> None:
-        with self._changed:
-            self.dropped += 1
-            self._drop_backlog()
-            if self._sender.alive or self._closing:
-                return
-        self._sender.close()
-        self._sender = _Sender(self._address, self._video)
-
-    def _tell(self, fault: str | None) -> None:
-        if fault is None:
-            warn(f"{self._name} is there now, and gets the stream")
-        else:
-            outlook = "" if self._closing else ". Trying again at each key frame"
-            warn(f"cannot publish to {self._name}: {fault}{outlook}")

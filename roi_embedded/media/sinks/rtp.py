@@ -7,16 +7,15 @@ import ipaddress
 import os
 import socket
 import struct
-import warnings
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 from urllib.parse import parse_qsl
 
 from ...errors import OutputError, SettingsError
 from ..address import Address, shown
 from .files import OutputFile
-from .sink import AccessUnit, Sink, nal_units
+from .sink import AccessUnit, Sink, nal_units, parameter_sets, warn
 
 CLOCK_RATE = 90_000
 PAYLOAD_TYPE = 96
@@ -30,8 +29,11 @@ _HIGHEST = len(DSCP) - 1
 _HEADER = struct.Struct("!BBHII")
 _IPV6_AND_UDP_BYTES = 48
 _SLICES = (1, 5)
-_SPS, _PPS, _FU_A = 7, 8, 28
-_PASSING_FAULTS = (errno.ENETUNREACH, errno.EHOSTUNREACH, errno.ENETDOWN, errno.ENOBUFS)
+_FU_A = 28
+_TRAFFIC_CLASS = {
+    socket.AF_INET: (socket.IPPROTO_IP, socket.IP_TOS),
+    socket.AF_INET6: (socket.IPPROTO_IPV6, socket.IPV6_TCLASS),
+}
 
 
 class Destination(NamedTuple):
@@ -99,7 +101,7 @@ def session_description(host: str, port: int, fps: Fraction, headers: bytes) -> 
     address = ipaddress.ip_address(host.partition("%")[0])
     place = f"IN IP{address.version} {address}"
     ttl = "/1" if address.is_multicast and address.version == 4 else ""
-    sets = [nal for nal in nal_units(headers) if _kind(nal) in (_SPS, _PPS)]
+    sets = parameter_sets(headers)
     parameters = "packetization-mode=1"
     if sets:
         encoded = b",".join(map(base64.b64encode, sets)).decode()
@@ -122,53 +124,49 @@ class RtpSink(Sink):
     """Sends each frame at once. The socket is not connected, so a player may come and go."""
 
     def __init__(self, destination: Destination, fps: Fraction, sdp_path: str | None) -> None:
-        self._host, port, _ = destination
-        try:
-            found = socket.getaddrinfo(self._host, port, type=socket.SOCK_DGRAM)
-        except (OSError, UnicodeError) as error:
-            raise OutputError(f"cannot find the host {self._host}: {error.args[-1]}") from None
-        family, self._address = found[0][0], found[0][4]
-        self._socket = socket.socket(family, socket.SOCK_DGRAM)
-        self._traffic_class = (
-            (socket.IPPROTO_IPV6, socket.IPV6_TCLASS)
-            if family == socket.AF_INET6
-            else (socket.IPPROTO_IP, socket.IP_TOS)
-        )
+        self._destination, self._fps, self._sdp_path = destination, fps, sdp_path
         self._packetizer = Packetizer(destination.payload_bytes)
-        self._port, self._fps, self._sdp_path = port, fps, sdp_path
+        self._socket: socket.socket | None = None
+        self._address: Any = None
         self._priority: int | None = None
-        self._reachable = True
 
     def write(self, unit: AccessUnit) -> None:
-        if self._sdp_path:
-            self._describe(self._sdp_path, unit.data)
-            self._sdp_path = None
-        for packet, priority in self._packetizer.packets(unit):
-            if priority != self._priority:
-                self._socket.setsockopt(*self._traffic_class, DSCP[priority] << 2)
-                self._priority = priority
-            self._send(packet)
+        try:
+            sender = self._socket = self._socket or self._open(unit)
+            for packet, priority in self._packetizer.packets(unit):
+                self._send(sender, packet, priority)
+        except OSError as error:
+            raise OutputError(
+                f"cannot send to {self._destination.host}: {error.strerror}"
+            ) from None
 
     def close(self) -> None:
-        self._socket.close()
+        sender, self._socket, self._priority = self._socket, None, None
+        if sender:
+            sender.close()
 
-    def _describe(self, path: str, headers: bytes) -> None:
-        file = OutputFile(path)
-        text = session_description(str(self._address[0]), self._port, self._fps, headers)
+    def _open(self, first: AccessUnit) -> socket.socket:
+        host, port, _ = self._destination
         try:
-            file.write(text.encode())
-        finally:
-            file.close()
+            family, *_, self._address = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
+        except (OSError, UnicodeError) as error:
+            raise OutputError(f"cannot find the host {host}: {error.args[-1]}") from None
+        if path := self._sdp_path:
+            self._sdp_path = None
+            text = session_description(str(self._address[0]), port, self._fps, first.data)
+            try:
+                with OutputFile(path) as file:
+                    file.write(text.encode())
+            except OutputError as error:  # a player may have the description from an earlier run
+                warn(str(error))
+        return socket.socket(family, socket.SOCK_DGRAM)
 
-    def _send(self, packet: bytes) -> None:
+    def _send(self, sender: socket.socket, packet: bytes, priority: int) -> None:
+        if priority != self._priority:
+            sender.setsockopt(*_TRAFFIC_CLASS[sender.family], DSCP[priority] << 2)
+            self._priority = priority
         try:
-            self._socket.sendto(packet, self._address)
+            sender.sendto(packet, self._address)
         except OSError as error:
-            message = f"cannot send to {self._host}: {error.strerror}"
-            if error.errno not in _PASSING_FAULTS:
-                raise OutputError(message) from None
-            if self._reachable:
-                warnings.warn(f"{message}. Packets are lost until it is back", stacklevel=2)
-            self._reachable = False
-        else:
-            self._reachable = True
+            if error.errno != errno.ENOBUFS:  # which loses one packet, as any router may
+                raise

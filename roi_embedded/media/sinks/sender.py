@@ -2,25 +2,39 @@
 
 PyAV holds Python's lock while it connects, and has no timeout for writing, so on a thread a silent
 server would stop the encoder. Here an alarm ends the process instead, and `Publisher` starts
-another. It reads pickles: the address and the format, then access units. It answers each unit
-with None, or with why the connection failed; the next unit then makes a new one.
+another. It reads pickles: the address and the format, then access units, or None to hang up. It
+answers each with the bytes that the server has yet to acknowledge, or with why the connection
+failed. The next unit then makes a new one.
 """
 
 import contextlib
+import fcntl
+import math
+import os
 import pickle
+import select
 import signal
+import stat
+import struct
 import sys
+import time
 from typing import BinaryIO
 
 import av
 
 from ..address import Address
 from ..srt import SrtSocket
+from ..supervision import LASTING_SECONDS, SERVER_SECONDS
 from ..video import VideoFormat
 from .muxer import Muxer
 from .sink import AccessUnit
 
-SILENCE_SECONDS = 5  # the longest that a server may take over a connection or a frame
+# A frame waits until the kernel holds less than this. The kernel would take seconds of video, and
+# hide them from the queue that knows when to drop.
+_UNSENT_BYTES = 8192
+_GLANCE_MS = 10
+_MOST_DESCRIPTORS = 64
+_SIOCOUTQ, _SIOCOUTQNSD = 0x5411, 0x894B  # Linux: the bytes not acknowledged, and not yet sent
 _FORMATS = {
     # RTP inside the RTSP connection loses no packet and passes firewalls. UDP is the fallback.
     "rtsp": ("rtsp", {"rtsp_flags": "prefer_tcp"}),
@@ -36,12 +50,17 @@ class _Connection:
     def __init__(self, address: Address, video: VideoFormat, first: AccessUnit) -> None:
         self._srt = SrtSocket(address) if address.scheme == "srt" else None
         self._muxer = Muxer(self._srt or address.url, *_FORMATS[address.scheme], video, first.data)
-        self._start = first.time
+        self._start, self.made_at = first.time, time.monotonic()
+        self._sockets = [] if self._srt else _own_sockets()
 
-    def write(self, unit: AccessUnit) -> None:
+    def write(self, unit: AccessUnit) -> int:
+        """Returns the bytes that are under way."""
+        self._wait_for_the_link()
         self._muxer.write(unit._replace(time=unit.time - self._start))
         if self._srt:
             self._srt.send()
+            return self._srt.unsent_bytes()
+        return self._queued(_SIOCOUTQ)
 
     def close(self) -> None:
         with contextlib.suppress(*_FAULTS):
@@ -51,28 +70,64 @@ class _Connection:
         if self._srt:
             self._srt.hang_up()
 
+    def _wait_for_the_link(self) -> None:
+        """For as long as it takes anything."""
+        least, broken = math.inf, select.poll()
+        for descriptor in self._sockets:
+            broken.register(descriptor, select.POLLHUP)
+        while (unsent := self._queued(_SIOCOUTQNSD)) > _UNSENT_BYTES:
+            if unsent < least:
+                least = unsent
+                signal.setitimer(signal.ITIMER_REAL, SERVER_SECONDS)
+            if broken.poll(_GLANCE_MS):  # the write will tell why
+                return
+
+    def _queued(self, request: int) -> int:
+        total = 0
+        for descriptor in self._sockets:
+            with contextlib.suppress(OSError):  # not a TCP socket
+                total += struct.unpack("i", fcntl.ioctl(descriptor, request, bytes(4)))[0]
+        return total
+
+
+def _own_sockets() -> list[int]:
+    """FFmpeg does not tell its socket, but this process has no others."""
+    sockets = []
+    for descriptor in range(3, _MOST_DESCRIPTORS):
+        with contextlib.suppress(OSError):
+            if stat.S_ISSOCK(os.fstat(descriptor).st_mode):
+                sockets.append(descriptor)
+    return sockets
+
 
 def serve(requests: BinaryIO, replies: BinaryIO) -> None:
     connection = None
     with contextlib.suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):
         address, video = pickle.load(requests)
         while True:
-            unit, fault = pickle.load(requests), None
-            signal.alarm(SILENCE_SECONDS)
+            unit = pickle.load(requests)
+            reply: int | str = 0
+            signal.setitimer(signal.ITIMER_REAL, SERVER_SECONDS)
             try:
-                connection = connection or _Connection(address, video, unit)
-                connection.write(unit)
+                if unit:
+                    connection = connection or _Connection(address, video, unit)
+                    reply = connection.write(unit)
             except _FAULTS as error:
                 # The rest of an error's text may quote the URL, with its password.
-                fault = getattr(error, "strerror", None) or "The host's name is not valid"
-                if connection:
-                    connection.close()
+                reply = getattr(error, "strerror", None) or "The host's name is not valid"
+                if connection and time.monotonic() - connection.made_at < LASTING_SECONDS:
+                    reply = (
+                        f"The server hangs up at once ({reply}). go2rtc does so unless a stream of "
+                        "this name is declared in its settings"
+                    )
+            if connection and (not unit or isinstance(reply, str)):
+                connection.close()
                 connection = None
-            signal.alarm(0)
-            pickle.dump(fault, replies)
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            pickle.dump(reply, replies)
             replies.flush()
     if connection:
-        signal.alarm(SILENCE_SECONDS)
+        signal.setitimer(signal.ITIMER_REAL, SERVER_SECONDS)
         connection.close()
 
 

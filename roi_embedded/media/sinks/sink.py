@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 from ...result import EncodedFrame
 
 START_CODE = b"\0\0\1"
+_SPS, _PPS = 7, 8
 
 
 class OutputWarning(UserWarning):
@@ -38,29 +39,52 @@ class AccessUnit(NamedTuple):
         priorities = [packet.priority for packet in result.stats.packets]
         return cls(result.data, exact_time(time), result.keyframe, priorities)
 
+    @classmethod
+    def alone(cls, data: bytes) -> Self:
+        """A record that needs no other, such as a line of text or a raw picture."""
+        return cls(data, Fraction(0), keyframe=True)
+
 
 def nal_units(data: bytes) -> list[bytes]:
     """The NAL units of Annex B data, without their start codes."""
     return [unit for part in data.split(START_CODE)[1:] if (unit := part.rstrip(b"\0"))]
 
 
+def parameter_sets(data: bytes) -> list[bytes]:
+    return [nal for nal in nal_units(data) if nal[0] & 0x1F in (_SPS, _PPS)]
+
+
 class Sink(ABC):
-    """Takes access units in order. It touches no file until the first one comes."""
+    """Takes access units in order, from a key frame on. Any call may wait, or raise `OutputError`.
 
-    dropped = 0  # frames that it took and could not deliver
+    Nothing is touched until the first unit comes. After a failure the sink is closed. If it is
+    written again after that, it starts a new file or connection.
+    """
 
-    def wants_keyframe(self, time: Fraction) -> bool:
-        """Whether the frame at `time` should be a key frame, to start a file or a stream with."""
-        return False
+    unconfirmed = 0  # frames that were taken, and are lost if the next call fails
+    unsent_bytes = 0  # that were taken, and wait in the system's buffers for a slow link
+    path: str | None = None  # of the file that has the last frame
+
+    def prepare(self) -> None:  # noqa: B027
+        """What can be done before the first unit."""
 
     @abstractmethod
     def write(self, unit: AccessUnit) -> None: ...
 
+    def sync(self) -> None:  # noqa: B027
+        """Makes what was written survive a power cut."""
+
     @abstractmethod
     def close(self) -> None: ...
+
+    def release(self) -> None:  # noqa: B027
+        """The end of its use. Any thread may call this, even while another call hangs."""
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
+        try:
+            self.close()
+        finally:
+            self.release()

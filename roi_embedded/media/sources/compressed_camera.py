@@ -9,9 +9,10 @@ from fractions import Fraction
 import av
 
 from ...errors import InputError
+from ..supervision import SILENCE_SECONDS
 from ..video import VideoFormat
 from .decoder import Decoder, Packet
-from .source import SILENCE_SECONDS, InputOptions
+from .source import InputOptions
 from .timeline import Capture
 from .v4l2 import CameraSource
 

@@ -5,16 +5,21 @@ import threading
 import time
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from fractions import Fraction
+from typing import TypeVar
 
 from ...errors import InputError, RoiEmbeddedError
+from ..supervision import SILENCE_SECONDS, Supervisor, Watchdog
 from ..video import VideoFormat
 from .playback import WAITING_FRAMES
 from .source import Frame, Source, warn
 from .timeline import LIVE_PATIENCE, Capture, Timeline
 
-_FIRST_RETRY_SECONDS = 0.1
-_LAST_RETRY_SECONDS = 2.0  # about the most that is lost once a camera is back
+Result = TypeVar("Result")
+
+# A feed that has a time limit of its own knows the cause better, so it gets to speak first.
+_HUNG_SECONDS = 1.2 * SILENCE_SECONDS
 
 
 class Feed(Source):
@@ -36,36 +41,64 @@ class Feed(Source):
         return timeline.frames(self.captures(), self.lookahead)
 
 
-class Reconnecting(Source):
-    """Opens a live feed anew whenever it ends or fails. The outage stays in the frames' time.
+class Wait:
+    """For a camera that is not there at the start, as after a power cut."""
 
-    A failure before the first frame is final, since its cause is likely a wrong name or setting.
+    def __init__(self, name: str, seconds: float, stopped: threading.Event | None = None) -> None:
+        self.supervisor = Supervisor(name, warn)
+        self._seconds, self._deadline = seconds, time.monotonic() + seconds
+        self._stopped = stopped or threading.Event()
+
+    def until_open(self, attempt: Callable[[], Result]) -> Result:
+        while True:
+            try:
+                return attempt()
+            except InputError as failure:
+                if not self.goes_on_after(failure, self._stopped):
+                    raise
+
+    def goes_on_after(self, failure: InputError, stopped: threading.Event) -> bool:
+        """Sleeps until the next try, if there is to be one."""
+        if time.monotonic() >= self._deadline:
+            return False
+        self.supervisor.failed(failure, f"waiting up to {self._seconds:g} s for it")
+        return not stopped.wait(self.supervisor.retry_in)
+
+
+class Reconnecting(Source):
+    """Opens a live feed anew whenever it ends, fails or hangs. The outage stays in the time.
+
+    Without a `wait`, a failure before the first frame is final: a name or setting is likely wrong.
     """
 
     live = True
 
     def __init__(
-        self, feed: Feed, reopen: Callable[[VideoFormat], Feed], duration: float | None = None
+        self,
+        feed: Feed,
+        reopen: Callable[[VideoFormat], Feed],
+        duration: float | None = None,
+        wait: Wait | None = None,
     ) -> None:
         """`reopen` is given the format to keep. No outage is waited out beyond `duration`."""
         self.name, self.format, self.bursty = feed.name, feed.format, feed.bursty
         self._feed, self._reopen = feed, reopen
         self._duration = math.inf if duration is None else duration
+        self._wait = wait or Wait(feed.name, 0)
+        self._supervisor = self._wait.supervisor
         self._interrupted = threading.Event()
+        self._is_reading = self._has_hung = False
 
     def __iter__(self) -> Iterator[Frame]:
         timeline = self._feed.new_timeline()
-        frames = self._feed.frames(timeline)
-        frame = next(frames, None)
-        while frame:
-            yield frame
-            last = frame.time
-            try:
-                frame, cause = next(frames, None), f"{self.name} has closed its stream"
-            except InputError as failure:
-                frame, cause = None, str(failure)
-            if frame is None and (again := self._wait_out(cause, timeline, last)):
-                frame, frames = again
+        frame, frames = self._first(timeline)
+        with closing(Watchdog(self.format.fps, self._look)) as watchdog:
+            while frame:
+                yield frame
+                watchdog.feed(last := frame.time)
+                frame, failure = self._next(frames)
+                if frame is None and (again := self._wait_out(failure, timeline, last)):
+                    frame, frames = again
 
     def interrupt(self) -> None:
         self._interrupted.set()
@@ -74,28 +107,60 @@ class Reconnecting(Source):
     def close(self) -> None:
         self._feed.close()
 
+    def _first(self, timeline: Timeline) -> tuple[Frame | None, Iterator[Frame]]:
+        feed: Feed | None = self._feed
+        while True:
+            try:
+                frames = (feed or self._connect()).frames(timeline)
+                if frame := next(frames, None):
+                    self._supervisor.worked()
+                return frame, frames
+            except InputError as failure:
+                self._feed.close()
+                if not self._wait.goes_on_after(failure, self._interrupted):
+                    raise
+                feed = None
+
+    def _next(self, frames: Iterator[Frame]) -> tuple[Frame | None, Exception | None]:
+        self._is_reading, self._has_hung = True, False
+        try:
+            return next(frames, None), None
+        except InputError as failure:
+            return None, failure
+        finally:
+            self._is_reading = False
+
+    def _look(self, silence: float) -> None:
+        if silence > _HUNG_SECONDS and self._is_reading and not self._has_hung:
+            self._has_hung = True
+            self._feed.interrupt()
+
     def _wait_out(
-        self, cause: str, timeline: Timeline, last: Fraction
+        self, failure: Exception | None, timeline: Timeline, last: Fraction
     ) -> tuple[Frame, Iterator[Frame]] | None:
         """The first frame after the outage and those to come, or None if none is wanted."""
         self._feed.close()
         if self._interrupted.is_set() or self._duration - last < 2 * timeline.period:
             return None
-        warn(f"{cause}: reconnecting (at {float(last):.2f} s)")
+        if self._has_hung or not failure:
+            what = "has stopped sending" if self._has_hung else "has closed its stream"
+            failure = InputError(f"{self.name} {what}")
+        supervisor = self._supervisor
+        supervisor.failed(failure, f"reconnecting (at {float(last):.2f} s)")
         timeline.interrupt()
-        delay, deadline = _FIRST_RETRY_SECONDS, timeline.due(self._duration)
-        while not self._interrupted.wait(max(min(delay, deadline - time.monotonic()), 0)):
+        deadline = timeline.due(self._duration)
+        while not self._interrupted.wait(min(supervisor.retry_in, deadline - time.monotonic())):
             if time.monotonic() >= deadline:
-                raise InputError(f"{cause}, and it was not back before --duration was over")
+                raise InputError(f"{failure}, and it was not back before --duration was over")
             try:
                 frames = self._connect().frames(timeline)
                 if not self._interrupted.is_set() and (frame := next(frames, None)):
-                    warn(f"{self.name} is back, after a gap of {float(frame.time - last):.2f} s")
+                    supervisor.worked(gap=float(frame.time - last))
                     return frame, frames
-            except RoiEmbeddedError as failure:
-                cause = str(failure)
+            except RoiEmbeddedError as cause:
+                failure = cause
             self._feed.close()
-            delay = min(2 * delay, _LAST_RETRY_SECONDS)
+            supervisor.failed(failure, "reconnecting")
         return None
 
     def _connect(self) -> Feed:

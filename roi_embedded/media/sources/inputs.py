@@ -4,7 +4,7 @@ import os
 
 from ...errors import SettingsError
 from ..address import STANDARD
-from .feed import Reconnecting
+from .feed import Reconnecting, Wait
 from .input_file import InputFile
 from .openers import open_file, opener_of_feed
 from .playback import Limited, Live, Looped
@@ -12,16 +12,26 @@ from .source import InputOptions, Source
 from .thinning import Thinned
 
 
-def open_source(name: str, options: InputOptions, reconnect: bool = True) -> Source:
+def open_source(
+    name: str, options: InputOptions, reconnect: bool = True, wait: Wait | None = None
+) -> Source:
     """Opens a file, `-`, a V4L2 device, `rpicam:` or a URL, with every option applied."""
-    source = _open(name, options, reconnect)
+    if wait and is_camera(name):
+        source = wait.until_open(lambda: _open(name, options, reconnect, wait))
+    else:
+        source = _open(name, options, reconnect)
     if options.loop:
         if not os.path.isfile(name) or name == STANDARD:
             source.close()
             raise SettingsError(f"--loop needs a file, and {source.name} cannot be read twice")
         source = Looped(source, lambda: _open(name, options))
     source = within_limits(source, options)
-    return Live(source) if source.live or options.realtime else source
+    return Live(source, options.duration) if source.live or options.realtime else source
+
+
+def is_camera(name: str) -> bool:
+    """Also of one that is unplugged, and so has no device file."""
+    return bool(opener_of_feed(name)) or (name.startswith("/dev/") and not os.path.exists(name))
 
 
 def within_limits(source: Source, options: InputOptions) -> Source:
@@ -33,12 +43,14 @@ def within_limits(source: Source, options: InputOptions) -> Source:
     return Limited(source, options.frames, None) if options.frames else source
 
 
-def _open(name: str, options: InputOptions, reconnect: bool = False) -> Source:
+def _open(
+    name: str, options: InputOptions, reconnect: bool = False, wait: Wait | None = None
+) -> Source:
     if opener := opener_of_feed(name):
         feed = opener(name, options, None)
         if not (feed.live and reconnect):
             return feed
-        return Reconnecting(feed, lambda like: opener(name, options, like), options.duration)
+        return Reconnecting(feed, lambda like: opener(name, options, like), options.duration, wait)
     file = InputFile(name)
     try:
         return open_file(name, file, options)

@@ -15,11 +15,12 @@ import av.container
 from ...errors import InputError, OutputError, SettingsError
 from ..address import Address
 from ..srt import SrtReceiver
+from ..supervision import SILENCE_SECONDS
 from ..video import VideoFormat
 from . import mjpeg
 from .decoded import SHORT_ANALYSIS, DecodedSource, PipeReader, opened_container
 from .feed import Feed
-from .source import SILENCE_SECONDS, InputOptions, warn
+from .source import InputOptions, warn
 from .watched import Watched
 
 _CHUNK_BYTES = 32768  # FFmpeg's buffer

@@ -10,12 +10,15 @@ from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from typing import Protocol, TypeVar
 
-from .source import Frame, InputWarning, Source
+from ...errors import InputError
+from ..supervision import SILENCE_SECONDS, Supervisor
+from .source import Frame, InputWarning, Source, warn
 
 # Enough to ride out a key frame that takes several frames' time, and little delay or memory.
 WAITING_FRAMES = 4
 _WAITING_FRAMES_OF_A_BURST = 30  # a second of ordinary video
 _CLOSE_SECONDS = 0.5
+_HUNG_SECONDS = 1.5 * SILENCE_SECONDS  # by then a source with a limit of its own has spoken
 
 
 class _HasTime(Protocol):
@@ -97,9 +100,11 @@ class Live(_Derived):
     ends the iteration.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, duration: float | None = None) -> None:
+        """A source that hangs is not waited for beyond its `duration`."""
         super().__init__(source)
-        self.live = True
+        self.live, self._duration = True, duration
+        self._supervisor = Supervisor(source.name, warn)
         room = _WAITING_FRAMES_OF_A_BURST if source.bursty else WAITING_FRAMES
         self._waiting: deque[tuple[int, Frame]] = deque(maxlen=room)
         self._changed = threading.Condition()
@@ -113,10 +118,10 @@ class Live(_Derived):
             if self._closing.is_set():
                 return
             self._reader.start()
-        expected = 0
+        expected, seconds_left = 0, math.inf
         while True:
             with self._changed:
-                self._changed.wait_for(lambda: self._waiting or self._ended)
+                self._await_frame(seconds_left)
                 if self._closing.is_set():
                     return
                 if not self._waiting:
@@ -124,6 +129,8 @@ class Live(_Derived):
                 number, frame = self._waiting.popleft()
             yield frame._replace(missed=number - expected)
             expected = number + 1
+            if self._duration:
+                seconds_left = self._duration - frame.time
         if self._failure:
             raise self._failure
 
@@ -137,6 +144,18 @@ class Live(_Derived):
         else:  # the thread closes the source: it may be in the middle of a read
             self._source.interrupt()
             self._reader.join(_CLOSE_SECONDS)
+
+    def _await_frame(self, seconds_left: float) -> None:
+        """A camera has limits of its own, and says what is wrong. A pipe does neither."""
+        began, patience = time.monotonic(), _HUNG_SECONDS + 1 / self.format.fps
+        while not self._changed.wait_for(lambda: self._waiting or self._ended, patience):
+            silence = InputError(f"{self.name} has stopped sending")
+            if time.monotonic() - began > seconds_left:
+                raise InputError(f"{silence}, and it was not back before --duration was over")
+            if not self._source.live:
+                self._supervisor.failed(silence, "waiting for it")
+        if self._waiting:
+            self._supervisor.worked(gap=time.monotonic() - began)
 
     def _read(self) -> None:
         frames = self._source if self._source.live else paced(self._source, self._closing.wait)

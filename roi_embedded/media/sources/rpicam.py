@@ -20,10 +20,11 @@ from fractions import Fraction
 from urllib.parse import unquote
 
 from ...errors import InputError, SettingsError
+from ..supervision import SILENCE_SECONDS
 from ..video import DEFAULT_FPS, VideoFormat
 from . import sensor_modes
 from .feed import Feed
-from .source import GLANCE_SECONDS, SILENCE_SECONDS, Frame, InputOptions, warn
+from .source import GLANCE_SECONDS, Frame, InputOptions, warn
 from .thinning import camera_rate
 from .timeline import Capture, Timeline
 

@@ -11,7 +11,6 @@ from ...errors import InputError, SettingsError
 from ...settings import MAX_FPS, MIN_FPS, Settings
 from ..video import DEFAULT_FPS, VideoFormat
 
-SILENCE_SECONDS = 10.0  # without a frame, after which a camera counts as gone
 GLANCE_SECONDS = 0.25  # how soon a wait ends when its frame is no longer wanted
 
 

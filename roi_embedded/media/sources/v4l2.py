@@ -14,13 +14,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ...errors import InputError, SettingsError
+from ..supervision import SILENCE_SECONDS
 from ..video import DEFAULT_FPS, VideoFormat
 from . import videodev2 as v4l2
 from .feed import Feed
 from .raw import frame_bytes
 from .source import (
     GLANCE_SECONDS,
-    SILENCE_SECONDS,
     InputOptions,
     InputWarning,
     NeedsConversion,

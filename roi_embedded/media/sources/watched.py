@@ -9,10 +9,10 @@ import time
 from collections.abc import Callable, Iterator
 
 from ...errors import InputError
+from ..supervision import SILENCE_SECONDS
 from ..video import VideoFormat
 from .decoded import DecodedSource
 from .feed import Feed
-from .source import SILENCE_SECONDS
 from .timeline import Capture
 
 # When FFmpeg's time-out ends a read, it gives up the frame that its parser has held back.

@@ -1,0 +1,58 @@
+"""Finds the bitrate that a slow link to a server carries."""
+
+import math
+import time
+
+from ...settings import Settings
+from .output import Output
+
+# Chosen on links of a quarter and of half the bitrate, for a backlog that is gone within seconds
+# and a rate that does not swing.
+_REVIEW_SECONDS = 0.5
+_SLOW_LAG_SECONDS = 0.4  # a backlog that never falls under this is the link's, not a key frame's
+_CLEAR_LAG_SECONDS = 0.1
+_USED_SHARE = 0.95  # of what the link was seen to carry
+_DRAIN_SECONDS = 4.0  # to be rid of a backlog
+_LEAST_SHARE = 0.4
+_GROWTH = 1.04  # at each review that finds the link clear
+_IDLE_SHARE = 0.3  # a stream that uses less of its limit needs none
+_LEAST_BITRATE = 10_000
+
+
+class Uplink:
+    def __init__(self, output: Output) -> None:
+        self.bitrate: float | None = None  # None while the link carries all
+        self._output = output
+        self._reviewed = time.monotonic()
+        self._delivered = self._offered = 0
+        self._least_backlog = math.inf
+        self._was_flowing = False
+
+    def observe(self, frame_bytes: int) -> None:
+        """To be called before each frame is queued."""
+        output, now = self._output, time.monotonic()
+        self._least_backlog = min(self._least_backlog, output.queued_bytes + output.unsent_bytes)
+        self._offered += frame_bytes
+        if (seconds := now - self._reviewed) < _REVIEW_SECONDS:
+            return
+        delivered = output.written_bytes - output.unsent_bytes
+        carried = 8 * (delivered - self._delivered) / seconds
+        # What has piled up for a server that was away says nothing of the link.
+        if carried > 0 and self._was_flowing and not output.supervisor.failure:
+            self._review(carried, 8 * self._offered / seconds, 8 * self._least_backlog / carried)
+        self._was_flowing = carried > 0 and not output.supervisor.failure
+        self._reviewed, self._delivered = now, delivered
+        self._offered, self._least_backlog = 0, math.inf
+
+    def _review(self, carried: float, offered: float, lag: float) -> None:
+        if lag > _SLOW_LAG_SECONDS:
+            share = max(_USED_SHARE - lag / _DRAIN_SECONDS, _LEAST_SHARE)
+            self.bitrate = max(share * carried, _LEAST_BITRATE)
+        elif self.bitrate and lag < _CLEAR_LAG_SECONDS:
+            self.bitrate = None if offered < _IDLE_SHARE * self.bitrate else _GROWTH * self.bitrate
+
+
+def rate_within(limit: float | None, wanted: Settings) -> dict[str, float | None]:
+    """The changes that keep the user's rate or quality under a link's limit, or bring it back."""
+    name = "bitrate" if wanted.bitrate else "max_bitrate"
+    return {name: min(filter(None, (limit, getattr(wanted, name))), default=None)}
