@@ -22,6 +22,7 @@ FORMAT = 1
 MAX_BYTES = 32_000_000  # some 400,000 files
 _SPARE_LINES = 200  # beyond those of the files that are left, before it is written anew
 _GLANCE_SECONDS = 0.02
+_DAMAGE = (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError)
 
 
 def try_lock(descriptor: int) -> bool:
@@ -106,7 +107,7 @@ class Ledger:
     def _read(self, data: bytes) -> None:
         self._ends_in_mid_line = bool(data) and not data.endswith(b"\n")
         for line in data.splitlines():
-            with contextlib.suppress(ValueError, KeyError, TypeError, AttributeError):
+            with contextlib.suppress(*_DAMAGE):
                 self._take(json.loads(line))
 
     def _take(self, entry: dict[str, Any]) -> None:

@@ -4,48 +4,19 @@ import contextlib
 import math
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 
 from ...errors import OutputError
 from .. import supervision
 from ..sinks.sink import AccessUnit, Sink, warn
 from ..supervision import Supervisor
+from .jobs import Job, JobQueue, Receipt
 from .policy import Policy
 
 QUEUE_BYTES = 8_000_000  # half a minute at 2 Mbit/s, and an eighth of the smallest board's memory
-# With a container's fragment, this bounds what a power cut can take to under a second.
-SYNC_SECONDS = 0.4
-_JOB_BYTES = 600  # Python's objects around a frame's bytes, as tracemalloc counts them
 _RESUME_SHARE = 0.5  # of the queue, so that a slow output asks for few key frames
 _GLANCE_SECONDS = 0.1  # a signal's handler cannot wake a thread that waits, so it looks this often
-
-
-@dataclass
-class Receipt:
-    """What has become of a clip so far."""
-
-    first_file: str | None = None
-    last_file: str | None = None
-    is_whole: bool = True
-
-
-@dataclass(slots=True)
-class _Job:
-    ticket: int
-    work: AccessUnit | Callable[[], None]
-    receipt: Receipt
-    after: Callable[[], object] | None = None
-
-    @property
-    def unit(self) -> AccessUnit | None:
-        return self.work if isinstance(self.work, AccessUnit) else None
-
-    @property
-    def size(self) -> int:
-        return _JOB_BYTES + (len(self.work.data) if isinstance(self.work, AccessUnit) else 0)
 
 
 class Output:
@@ -64,13 +35,13 @@ class Output:
         self.supervisor = Supervisor(name, warn, supervision.LASTING_SECONDS)
         self.receipt = Receipt()  # for the frames from now on
         self.ticket = 0  # of the latest job
-        self.frames = self.lost_frames = self.written_bytes = self.queued_bytes = 0
+        self.frames = self.lost_frames = self.written_bytes = 0
         self.loss: Exception | None = None  # the first cause of a loss
         self._sink, self._is_stopping = sink, is_stopping
         self._room_bytes = QUEUE_BYTES + extra_bytes
         self._changed = threading.Condition()
-        self._jobs: deque[_Job] = deque()
-        self._current: _Job | None = None
+        self._jobs = JobQueue()
+        self._current: Job | None = None
         self._busy_since: float | None = None  # when it last made progress, if it has work
         self._sync_at: float | None = None
         self._written = self.receipt  # of the last frame that the sink took
@@ -81,6 +52,10 @@ class Output:
         threading.Thread(target=self._work, name=name, daemon=True).start()
 
     # The caller's side.
+
+    @property
+    def queued_bytes(self) -> int:
+        return self._jobs.bytes
 
     @property
     def unsent_bytes(self) -> int:
@@ -124,7 +99,7 @@ class Output:
         """Whether the jobs up to that one are over. It gives up after so long without progress."""
 
         def is_over() -> bool:
-            oldest = self._current or (self._jobs[0] if self._jobs else None)
+            oldest = self._current or self._jobs.oldest
             return self._is_done or oldest is None or oldest.ticket > ticket
 
         with self._changed:
@@ -168,15 +143,18 @@ class Output:
             return
         is_full = self.queued_bytes >= self._room_bytes and not self._is_full
         self._is_full |= is_full
-        oldest = self._jobs[0].unit if len(self._jobs) > 1 else None  # frames may be far apart
-        if is_full or (oldest and unit.time - oldest.time > self.policy.lag_seconds):
+        if is_full or self._lag_at(unit.time) > self.policy.lag_seconds:
             pace = "takes the stream too slowly" if self.policy.is_stream else "has stalled"
             cause = self.supervisor.failure or OutputError(f"{self.name} {pace}")
-            if not self.lost_frames or not self.policy.is_stream:
+            if not self.policy.is_stream or (self.written_bytes and not self.lost_frames):
                 warn(f"{self.name} {pace}: it loses frames from {float(unit.time):.1f} s on")
             self.loss, self._needs_keyframe = self.loss or cause, True
             if self.policy.is_stream:
                 self._drop_queued(cause)
+
+    def _lag_at(self, time: Fraction) -> Fraction:
+        oldest = self._jobs.oldest if len(self._jobs) > 1 else None  # frames may be far apart
+        return time - oldest.unit.time if oldest and oldest.unit else Fraction(0)
 
     def _add(
         self, work: AccessUnit | Callable[[], None], after: Callable[[], object] | None = None
@@ -184,8 +162,7 @@ class Output:
         with self._changed:
             if not self.supervisor.is_given_up:
                 self.ticket += 1
-                self._jobs.append(job := _Job(self.ticket, work, self.receipt, after))
-                self.queued_bytes += job.size
+                self._jobs.add(Job(self.ticket, work, self.receipt, after))
                 self._changed.notify_all()
 
     def _wait_until(self, condition: Callable[[], bool], patience: float = math.inf) -> bool:
@@ -218,17 +195,10 @@ class Output:
         self.loss = self.loss or cause or OutputError(f"{self.name} had to wait for a key frame")
 
     def _drop_queued(self, cause: Exception, up_to_keyframe: bool = False) -> None:
-        others = []
-        while self._jobs and not (
-            up_to_keyframe and (unit := self._jobs[0].unit) and unit.keyframe
-        ):
-            if (job := self._jobs.popleft()).unit:
-                self.queued_bytes -= job.size
-                self._lose(1, job.receipt, cause)
-            else:
-                others.append(job)
-        self._needs_keyframe |= not self._jobs
-        self._jobs.extendleft(reversed(others))
+        dropped, has_keyframe = self._jobs.drop_frames(up_to_keyframe)
+        self._needs_keyframe |= not has_keyframe
+        for job in dropped:
+            self._lose(1, job.receipt, cause)
 
     def _give_up(self, cause: Exception) -> None:
         self.supervisor.give_up(cause)
@@ -251,7 +221,7 @@ class Output:
             self._is_done = True
             self._changed.notify_all()
 
-    def _next(self) -> _Job | None:
+    def _next(self) -> Job | None:
         with self._changed:
             self._current = None
             self._changed.notify_all()
@@ -259,10 +229,10 @@ class Output:
                 now, is_closing = time.monotonic(), self._closed_at is not None
                 if self._sync_at is not None and now >= self._sync_at:
                     self._sync_at = None
-                    self._current = _Job(self._oldest_ticket, self._sink.sync, self._written)
+                    ticket = oldest.ticket if (oldest := self._jobs.oldest) else self.ticket + 1
+                    self._current = Job(ticket, self._sink.sync, self._written)
                 elif self._jobs and (is_closing or not self.supervisor.retry_in):
-                    self._current = self._jobs.popleft()
-                    self.queued_bytes -= self._current.size
+                    self._current = self._jobs.take()
                 elif is_closing:
                     break
                 if job := self._current:
@@ -275,11 +245,7 @@ class Output:
                 self._changed.wait(None if seconds == math.inf else seconds)
             return None
 
-    @property
-    def _oldest_ticket(self) -> int:
-        return self._jobs[0].ticket if self._jobs else self.ticket + 1
-
-    def _run(self, job: _Job) -> None:
+    def _run(self, job: Job) -> None:
         if job.after:
             self._busy_since = None  # that wait is another output's fault
             job.after()
@@ -292,10 +258,9 @@ class Output:
         with self._changed:
             self._busy_since, self._written = None, job.receipt
             self.written_bytes += len(job.work.data)
-            job.receipt.first_file = job.receipt.first_file or self._sink.path
-            job.receipt.last_file = self._sink.path
-            if self.policy.holds and self._sync_at is None:
-                self._sync_at = time.monotonic() + SYNC_SECONDS
+            job.receipt.add_file(self._sink.path)
+            if self.policy.sync_seconds and self._sync_at is None:
+                self._sync_at = time.monotonic() + self.policy.sync_seconds
             self.supervisor.worked()
 
     def _close_quietly(self) -> bool:
@@ -305,20 +270,18 @@ class Output:
             return True
         return False
 
-    def _recover(self, job: _Job, failure: Exception, unconfirmed: int, has_closed: bool) -> None:
+    def _recover(self, job: Job, failure: Exception, unconfirmed: int, has_closed: bool) -> None:
         with self._changed:
             if self.supervisor.is_given_up:
                 return
             self._current = self._sync_at = None
-            unit, is_closing = job.unit, self._closed_at is not None
+            is_closing = self._closed_at is not None
             if unconfirmed or not has_closed or job.work in (self._sink.sync, self._sink.close):
                 self._lose(unconfirmed, self._written, failure)
-            if self._written.last_file and not self._sink.path:  # it held nothing, and is gone
-                is_only = self._written.first_file == self._written.last_file
-                self._written.last_file = None if is_only else self._written.first_file
-            if unit:
-                self._jobs.appendleft(job)
-                self.queued_bytes += job.size
+            if not self._sink.path and self._written is job.receipt:
+                self._written.forget_last_file()
+            if job.unit:
+                self._jobs.put_back(job)
             # At the end, what still waits gets one more try.
             is_last_try = is_closing and bool(self.supervisor.failure)
             if is_last_try or not self.policy.retries or not isinstance(failure, OutputError):

@@ -3,13 +3,15 @@
 import math
 import os
 import stat
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..address import STANDARD, is_address
 from ..sinks.outputs import is_on_disk
 from ..supervision import DISK_SECONDS, SERVER_SECONDS, SILENCE_SECONDS
 
 LAG_SECONDS = 5.0  # older frames are of no use to a viewer
+SYNC_SECONDS = 0.4  # with a container's fragment, a power cut then takes under a second
+_RECORD_SYNC_SECONDS = 5.0  # they matter less, and each sync wears the card
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class Policy:
     retries: bool  # else its first failure is final
     waits: bool  # the caller waits while the queue is full; else frames are dropped
     holds: bool = False  # frames stay queued while it is down
+    sync_seconds: float | None = None
     lag_seconds: float = math.inf  # a longer backlog is dropped
     is_stream: bool = False  # it is for viewers of the present, so a gap that has closed is no loss
 
@@ -28,11 +31,26 @@ def policy_for(name: str, live: bool, alone: bool = False) -> Policy:
     If nothing else waits, a pipe's reader may take a file at any pace, as from any program.
     """
     if is_address(name):
-        return Policy(2 * SERVER_SECONDS, True, False, lag_seconds=LAG_SECONDS, is_stream=True)
+        return Policy(
+            2 * SERVER_SECONDS, retries=True, waits=False, lag_seconds=LAG_SECONDS, is_stream=True
+        )
     if is_on_disk(name):
-        return Policy(DISK_SECONDS, live and name != STANDARD, not live, holds=True)
+        return Policy(
+            DISK_SECONDS,
+            retries=live and name != STANDARD,
+            waits=not live,
+            holds=True,
+            sync_seconds=SYNC_SECONDS,
+        )
     patience = math.inf if alone and not live else SILENCE_SECONDS
-    return Policy(patience, live and _is_named_pipe(name), not live)
+    return Policy(patience, retries=live and _is_named_pipe(name), waits=not live)
+
+
+def policy_for_record(name: str, live: bool, retries: bool) -> Policy:
+    """For a file beside the video. Only one of whole lines can go on after a failure."""
+    policy = policy_for(name, live)
+    seconds = policy.sync_seconds and _RECORD_SYNC_SECONDS
+    return replace(policy, retries=retries and policy.retries, sync_seconds=seconds)
 
 
 def _is_named_pipe(name: str) -> bool:

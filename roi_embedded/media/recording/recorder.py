@@ -3,7 +3,6 @@
 import functools
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -19,9 +18,10 @@ from .archive import Archive
 from .commands import Commands
 from .events import Event, EventLog, OwnEvent
 from .events_file import open_for_lines
+from .jobs import Receipt
 from .options import OutputOptions, keep_too_small
-from .output import Output, Receipt
-from .policy import policy_for
+from .output import Output
+from .policy import policy_for, policy_for_record
 from .segments import Segments
 from .series import ArchivedSeries, Series
 from .uplink import Uplink
@@ -94,8 +94,7 @@ class Recorder:
 
     def add_record(self, name: str, sink: Sink, retries: bool = False) -> Output:
         """A file beside the video, such as the stats. It is closed with the rest."""
-        policy = policy_for(name, self._live)
-        policy = replace(policy, retries=retries and policy.retries)
+        policy = policy_for_record(name, self._live, retries)
         self._records.append(Output(shown_name(name), sink, policy, self._is_stopping))
         return self._records[-1]
 
