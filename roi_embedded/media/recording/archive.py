@@ -221,7 +221,6 @@ class Archive:
         return sizes
 
     def _delete(self, ledger: Ledger, name: str) -> bool:
-        del ledger.files[name]
         try:
             os.unlink(self._names.path(name))
         except FileNotFoundError:
@@ -229,6 +228,7 @@ class Archive:
         except OSError as error:
             self._tell(f"cannot delete old files in {self._names.folder}: {error.strerror}")
             return False
+        del ledger.files[name]
         return True
 
     @contextlib.contextmanager
