@@ -6,6 +6,7 @@ import socket
 import struct
 import threading
 import time
+from collections import deque
 from collections.abc import Iterator
 from urllib.parse import unquote
 
@@ -35,6 +36,9 @@ _GLANCE_MS = 50  # how soon a receiver's wait ends when it is no longer wanted
 _LISTENER = "mode=listener"
 # What other programs' URLs spell out, and we always do.
 _IMPLIED = ("mode=caller", "transtype=live", "pkt_size=1316", "payload_size=1316")
+# SRT_TRACEBSTATS of srt.h, which only grows at its end: pktSentTotal, pktSndLossTotal, and room.
+_SENT_AND_LOST, _STATS_BYTES = struct.Struct("8xq8xi"), 4096
+_LOSS_SECONDS = 1.0
 
 
 @functools.cache
@@ -114,6 +118,7 @@ class SrtSocket(_Socket):
     def __init__(self, address: Address) -> None:
         super().__init__(socket_options(address.query))
         self._unsent = bytearray()
+        self._counts: deque[tuple[float, int, int]] = deque()  # a time, and the packets until then
         try:
             self._set(self._options)
             self._call(address)
@@ -131,13 +136,16 @@ class SrtSocket(_Socket):
             payload = data[start : start + _PAYLOAD_BYTES]
             self._check(self._srt.srt_send(self._socket, payload, len(payload)))
 
-    def unsent_bytes(self) -> int:
-        """What libsrt holds that the peer has not yet acknowledged."""
-        blocks, size = ctypes.c_size_t(), ctypes.c_size_t()
-        self._check(
-            self._srt.srt_getsndbuffer(self._socket, ctypes.byref(blocks), ctypes.byref(size))
-        )
-        return size.value
+    def lost_share(self) -> float:
+        """Of the last second's packets. SRT keeps no backlog, so a slow link shows only so."""
+        stats, now = ctypes.create_string_buffer(_STATS_BYTES), time.monotonic()
+        self._check(self._srt.srt_bstats(self._socket, stats, 0))
+        sent, lost = _SENT_AND_LOST.unpack_from(stats)
+        self._counts.append((now, sent, lost))
+        while len(self._counts) > 2 and self._counts[0][0] < now - _LOSS_SECONDS:
+            self._counts.popleft()
+        _, sent_before, lost_before = self._counts[0]
+        return int(lost - lost_before) / max(int(sent - sent_before), 1)
 
     def flush_to_peer(self) -> None:
         """A receiver holds packets for the latency, and drops them if we hang up before."""

@@ -19,6 +19,7 @@ from roi_embedded.cli import encode, stopping
 from roi_embedded.media.recording import commands
 from roi_embedded.media.recording.output import Output
 from roi_embedded.media.sinks import container, publisher
+from roi_embedded.media.sinks.sink import Congestion
 from roi_embedded.media.sources import inputs
 from roi_embedded.media.sources.feed import Feed
 from roi_embedded.media.sources.timeline import Capture
@@ -219,12 +220,12 @@ class _Server:
         kind = "close" if unit is None else "connect" if self._units is None else "write"
         if self._life.plan.call(kind, longest=SERVER_SECONDS) or unit is None:
             self._units = None
-            return "Connection reset by peer" if unit else 0
+            return "Connection reset by peer" if unit else Congestion()
         if self._units is None:
             self._units = []
             self._life.connections.append(self._units)
         self._units.append(unit)
-        return 0
+        return Congestion()
 
     def kill(self):
         pass

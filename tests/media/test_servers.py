@@ -10,14 +10,16 @@ import numpy as np
 import pytest
 
 from roi_embedded import Encoder
+from roi_embedded.link import Board
 from roi_embedded.media.recording import uplink
 from roi_embedded.media.sinks.outputs import address_sink
 from roi_embedded.media.sinks.sink import AccessUnit, OutputWarning, nal_units, parameter_sets
 from tests.support.agent import PATIENT, serving
 from tests.support.card import QCIF, pictures, recording, units
-from tests.support.cli import QUICK, encode, run, saved, stats_of, wait_until, y4m
+from tests.support.cli import QUICK, encode, run, saved, started, stats_of, wait_until, y4m
 from tests.support.line import Line
-from tests.support.servers import NginxHls, free_port, rtsp_recorder
+from tests.support.servers import FFMPEG, NginxHls, free_port, rtsp_recorder, slow_datagrams
+from tests.support.system import need_packages
 from tests.support.video import decode_file, real_frames
 
 AMPLE, STARVED = 3_000_000, 30_000
@@ -48,8 +50,16 @@ def test_all_of_nginxs_hls_decodes_while_the_budget_swings(clip, tmp_path, monke
     assert shown == decode_file("recon.y4m")
 
 
-def test_a_board_keeps_its_headers_for_a_server(clip):
-    flags = ("--loop", "--frames", 45, "--keyint", 10, "--qp", 20, "--work", "70k", *PATIENT)
+def test_a_board_keeps_its_headers_for_a_server(clip, monkeypatch):
+    real_record = Board.record
+
+    def starving(board, **keywords):
+        stream = real_record(board, **keywords)
+        stream.reconfigure(work=STARVED)
+        return stream
+
+    monkeypatch.setattr(Board, "record", starving)
+    flags = ("--realtime", "--loop", "--frames", 45, "--keyint", 10, "--work", AMPLE, *PATIENT)
     counts = []
     with Line(".") as line, serving(line, clip):
         for more in ((), ("-o", f"rtp://127.0.0.1:{free_port(socket.SOCK_DGRAM)}")):
@@ -104,6 +114,16 @@ def test_the_bitrate_falls_to_what_the_link_carries_and_every_frame_arrives(clip
     assert 8 * sum(line["bytes"] for line in stats_of("run.jsonl")[-90:]) / 3 < 450_000
 
 
+def test_the_bitrate_falls_where_srt_loses_packets(clip):
+    need_packages("libsrt1.5-gnutls", "ffmpeg")
+    port = free_port(socket.SOCK_DGRAM)
+    words = ("-i", f"srt://127.0.0.1:{port}?mode=listener", "-c", "copy", "-f", "null", "-")
+    flags = ("--loop", "--frames", 210, "--bitrate", "1M", "--stats", "run.jsonl", *QUICK)
+    with started(*words, command=FFMPEG, stderr=None), slow_datagrams(port, 400_000) as relay:
+        encode(clip, f"srt://127.0.0.1:{relay}", *flags)
+    assert 8 * sum(line["bytes"] for line in stats_of("run.jsonl")[-60:]) / 2 < 450_000
+
+
 def test_a_file_beside_a_slow_link_keeps_its_bitrate(clip):
     flags = ("-o", "a.h264", "--loop", "--frames", 120, "--bitrate", "1M", *QUICK)
     with rtsp_recorder(600_000) as (url, _):
@@ -117,7 +137,9 @@ def test_the_bitrate_follows_a_link_down_and_up_again(monkeypatch, share):
     now, lags, rates = 0.0, [], []
     monkeypatch.setattr(uplink, "time", SimpleNamespace(monotonic=lambda: now))
     supervisor = SimpleNamespace(failure=None)
-    link = SimpleNamespace(queued_bytes=0, unsent_bytes=0, written_bytes=0, supervisor=supervisor)
+    link = SimpleNamespace(
+        queued_bytes=0, congestion=(0, 0), written_bytes=0, supervisor=supervisor
+    )
     follower = uplink.Uplink(link)
     for now in np.arange(1, 2000) / 10:
         rates.append(min(follower.bitrate or 1e6, 1e6))

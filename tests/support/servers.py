@@ -138,3 +138,26 @@ def rtsp_recorder(bitrate=None, hangs_up=False):
     with listener:
         yield f"rtsp://127.0.0.1:{listener.getsockname()[1]}/door", packets
         listener.shutdown(socket.SHUT_RDWR)
+
+
+@contextlib.contextmanager
+def slow_datagrams(port, bitrate):
+    """A relay to that UDP port, which drops what is over the rate. It yields its own port."""
+    relay, server = socket.socket(type=socket.SOCK_DGRAM), ("127.0.0.1", port)
+    relay.bind(("127.0.0.1", 0))
+    relay.settimeout(0.1)
+
+    def carry():
+        client, busy_until = None, 0.0
+        while relay.fileno() >= 0:
+            with contextlib.suppress(OSError):
+                data, origin = relay.recvfrom(2000)
+                if origin == server:
+                    relay.sendto(data, client)
+                elif busy_until < (now := time.monotonic()) + 0.3:  # a modem's buffer
+                    client, busy_until = origin, max(busy_until, now) + 8 * len(data) / bitrate
+                    relay.sendto(data, server)
+
+    threading.Thread(target=carry, daemon=True).start()
+    with relay:
+        yield relay.getsockname()[1]

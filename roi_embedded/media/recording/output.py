@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from ...errors import OutputError
 from .. import supervision
-from ..sinks.sink import AccessUnit, Sink, warn
+from ..sinks.sink import AccessUnit, Congestion, Sink, warn
 from ..supervision import Supervisor
 from .jobs import Job, JobQueue, Receipt
 from .policy import Policy
@@ -58,8 +58,8 @@ class Output:
         return self._jobs.bytes
 
     @property
-    def unsent_bytes(self) -> int:
-        return self._sink.unsent_bytes
+    def congestion(self) -> Congestion:
+        return self._sink.congestion
 
     def wants_keyframe(self, time: Fraction) -> bool:
         with self._changed:

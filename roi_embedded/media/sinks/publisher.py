@@ -12,7 +12,7 @@ from ...errors import OutputError
 from ..address import Address
 from ..supervision import LASTING_SECONDS
 from ..video import VideoFormat
-from .sink import START_CODE, AccessUnit, Sink, parameter_sets, warn
+from .sink import START_CODE, AccessUnit, Congestion, Sink, parameter_sets, warn
 
 _MOST_NAL_UNITS = 50  # in one frame, for MediaMTX
 
@@ -33,15 +33,15 @@ class _Sender:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def send(self, unit: AccessUnit | None) -> int | str:
-        """The bytes that the server has yet to acknowledge, or why it failed. None hangs up."""
+    def send(self, unit: AccessUnit | None) -> Congestion | str:
+        """How the link is doing, or why it failed. None hangs up."""
         requests, replies = self._process.stdin, self._process.stdout
         assert requests and replies
         try:
             requests.write(self._introduction + pickle.dumps(unit))
             requests.flush()
             self._introduction = b""
-            reply: int | str = pickle.load(replies)
+            reply: Congestion | str = pickle.load(replies)
         except (OSError, ValueError, EOFError, pickle.UnpicklingError):
             self.kill()
             with contextlib.suppress(OSError), self._process:  # which closes its pipes
@@ -86,13 +86,13 @@ class Publisher(Sink):
             raise OutputError(f"cannot publish to {self._address.shown}: {reply}")
         if self._connected_at is None:
             self._connected_at = now
-        self.unconfirmed, self.unsent_bytes = self.unconfirmed + 1 if is_new else 0, reply
+        self.unconfirmed, self.congestion = self.unconfirmed + 1 if is_new else 0, reply
 
     def close(self) -> None:
         if self._sender and self._headers is not None:
             self._sender.send(None)
         self._headers = self._connected_at = None
-        self.unconfirmed = self.unsent_bytes = 0
+        self.unconfirmed, self.congestion = 0, Congestion()
 
     def release(self) -> None:
         if self._sender:

@@ -3,7 +3,7 @@
 PyAV holds Python's lock while it connects, and has no timeout for writing, so on a thread a silent
 server would stop the encoder. Here an alarm ends the process instead, and `Publisher` starts
 another. It reads pickles: the address and the format, then access units, or None to hang up. It
-answers each with the bytes that the server has yet to acknowledge, or with why the connection
+answers each with the link's `Congestion`, or with why the connection
 failed. The next unit then makes a new one.
 """
 
@@ -27,14 +27,14 @@ from ..srt import SrtSocket
 from ..supervision import LASTING_SECONDS, SERVER_SECONDS
 from ..video import VideoFormat
 from .muxer import Muxer
-from .sink import AccessUnit
+from .sink import AccessUnit, Congestion
 
 # A frame waits until the kernel holds less than this. The kernel would take seconds of video, and
 # hide them from the queue that knows when to drop.
 _UNSENT_BYTES = 8192
 _GLANCE_MS = 10
 _MOST_DESCRIPTORS = 64
-_SIOCOUTQ, _SIOCOUTQNSD = 0x5411, 0x894B  # Linux: the bytes not acknowledged, and not yet sent
+_SIOCOUTQNSD = 0x894B  # asks Linux for the bytes of a TCP socket that are not sent yet
 _FORMATS = {
     # RTP inside the RTSP connection loses no packet and passes firewalls. UDP is the fallback.
     "rtsp": ("rtsp", {"rtsp_flags": "prefer_tcp"}),
@@ -53,14 +53,13 @@ class _Connection:
         self._start, self.made_at = first.time, time.monotonic()
         self._sockets = [] if self._srt else _own_sockets()
 
-    def write(self, unit: AccessUnit) -> int:
-        """Returns the bytes that are under way."""
+    def write(self, unit: AccessUnit) -> Congestion:
+        congestion = Congestion(self._unsent(), self._srt.lost_share() if self._srt else 0.0)
         self._wait_for_the_link()
         self._muxer.write(unit._replace(time=unit.time - self._start))
         if self._srt:
             self._srt.send()
-            return self._srt.unsent_bytes()
-        return self._queued(_SIOCOUTQ)
+        return congestion
 
     def close(self) -> None:
         with contextlib.suppress(*_FAULTS):
@@ -75,18 +74,18 @@ class _Connection:
         least, broken = math.inf, select.poll()
         for descriptor in self._sockets:
             broken.register(descriptor, select.POLLHUP)
-        while (unsent := self._queued(_SIOCOUTQNSD)) > _UNSENT_BYTES:
+        while (unsent := self._unsent()) > _UNSENT_BYTES:
             if unsent < least:
                 least = unsent
                 signal.setitimer(signal.ITIMER_REAL, SERVER_SECONDS)
             if broken.poll(_GLANCE_MS):  # the write will tell why
                 return
 
-    def _queued(self, request: int) -> int:
+    def _unsent(self) -> int:
         total = 0
         for descriptor in self._sockets:
             with contextlib.suppress(OSError):  # not a TCP socket
-                total += struct.unpack("i", fcntl.ioctl(descriptor, request, bytes(4)))[0]
+                total += struct.unpack("i", fcntl.ioctl(descriptor, _SIOCOUTQNSD, bytes(4)))[0]
         return total
 
 
@@ -106,7 +105,7 @@ def serve(requests: BinaryIO, replies: BinaryIO) -> None:
         address, video = pickle.load(requests)
         while True:
             unit = pickle.load(requests)
-            reply: int | str = 0
+            reply: Congestion | str = Congestion()
             signal.setitimer(signal.ITIMER_REAL, SERVER_SECONDS)
             try:
                 if unit:

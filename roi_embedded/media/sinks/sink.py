@@ -54,6 +54,13 @@ def parameter_sets(data: bytes) -> list[bytes]:
     return [nal for nal in nal_units(data) if nal[0] & 0x1F in (_SPS, _PPS)]
 
 
+class Congestion(NamedTuple):
+    """The signs of a link that is too slow."""
+
+    unsent_bytes: int = 0  # of earlier frames, in the system's buffers. Those in flight are not.
+    lost_share: float = 0.0
+
+
 class Sink(ABC):
     """Takes access units in order, from a key frame on. Any call may wait, or raise `OutputError`.
 
@@ -62,7 +69,7 @@ class Sink(ABC):
     """
 
     unconfirmed = 0  # frames that were taken, and are lost if the next call fails
-    unsent_bytes = 0  # that were taken, and wait in the system's buffers for a slow link
+    congestion = Congestion()
     path: str | None = None  # of the file that has the last frame
 
     def prepare(self) -> None:  # noqa: B027
