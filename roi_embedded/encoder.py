@@ -160,13 +160,13 @@ class Encoder:
     def _choose_type(self, time: float | None, requested: bool, drop: bool) -> None:
         request, schedule, rate = self._request, self._schedule, self._rate
         budget, clock = self._budget, self._budget.clock
+        request.frames_left = schedule.frames_left
         budget.begin(time, self.idle)
         drop = budget.why_repeat(drop, rate.advance(clock.interval, clock.period)) is not None
         rate.idle, rate.frames_worth = self.idle, budget.divider.frames_worth
         request.keyframe = requested or (schedule.due and not drop)
         request.drop = drop and not request.keyframe
         request.may_cut = schedule.may_cut and not self.idle
-        request.frames_left = schedule.frames_left
         # No idle key frame is worth a finer QP.
         request.keyframe_propagation = 1 if self.idle else schedule.propagation
         request.refresh_start, request.refresh_end = schedule.refresh(request.drop)

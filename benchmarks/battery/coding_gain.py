@@ -37,7 +37,7 @@ def psnr_at_the_bitrate(job):
 
 def main():
     folder = footage.parser(__doc__).parse_args().clips
-    clips = [footage.qcif_frames(folder, name, PSNR_FRAMES) for name in CLIPS]
+    clips = [footage.frames_of(folder / f"{name}.y4m", PSNR_FRAMES) for name in CLIPS]
 
     @functools.cache
     def measure(tools):

@@ -1,4 +1,4 @@
-"""The clips of the battery benchmarks, in QCIF at 15 frames a second."""
+"""The clips of the battery benchmarks, at 15 frames a second."""
 
 import argparse
 import itertools
@@ -15,8 +15,8 @@ def parser(description):
     return parser
 
 
-def qcif_frames(folder, name, count):
+def frames_of(path, count, size=(176, 144)):
     """Every second frame, since the clips have 30 a second."""
-    with av.open(str(folder / f"{name}.y4m")) as container:
+    with av.open(str(path)) as container:
         frames = itertools.islice(container.decode(video=0), 0, 2 * count, 2)
-        return [i420(frame.reformat(176, 144, "yuv420p")) for frame in frames]
+        return [i420(frame.reformat(*size, "yuv420p")) for frame in frames]

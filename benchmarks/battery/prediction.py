@@ -59,7 +59,7 @@ def main():
     arguments = parser.parse_args()
     found = []
     for name in ("foreman-qcif", "akiyo-qcif", "carphone"):
-        found += errors(footage.qcif_frames(arguments.clips, name, 30), arguments.seconds)
+        found += errors(footage.frames_of(arguments.clips / f"{name}.y4m", 30), arguments.seconds)
     print("Error: mean, worst, and the share of settings within the aim")
     print(f"{'':16}{'PSNR, 0.5 dB':>22}{'work, 10%':>22}{'time, 10%':>22}")
     for place, kind in enumerate(KINDS):

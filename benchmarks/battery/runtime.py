@@ -1,12 +1,10 @@
-"""Seeded discharges under a wrong model and a noisy gauge, and what the governor itself costs."""
+"""Seeded discharges under a wrong model and a noisy gauge."""
 
 import argparse
 import random
-import time
 from statistics import median
 
-from roi_embedded.battery.governor import Governor
-from tests.support.battery import SimulatedEncoder, seeded_discharge
+from tests.support.battery import seeded_discharge
 from tests.support.hats import STEPPED_GAUGES, stepped_discharge
 from tests.support.real_discharge import Outing
 from tests.support.video import real_frames
@@ -33,31 +31,22 @@ def real_discharge(seed):
     return left >= 0, left
 
 
-def microseconds_a_frame(frames=60_000):
-    """Over the first hour of an eight-hour recording, emulated battery included."""
-    encoder = SimulatedEncoder(battery="emulated:2200mAh", runtime=8 * 3600)
-    stats, governor = encoder.encode(), Governor(encoder.settings)
-    started = time.process_time()
-    for _ in range(frames):
-        governor.plan()
-        governor.observe(stats)
-    return 1e6 * (time.process_time() - started) / frames
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=500, help="with a stand-in for the encoder")
+    parser.add_argument("--runs", type=int, default=500, help="with a simulated core")
     parser.add_argument("--real-runs", type=int, default=20)
     arguments = parser.parse_args()
     # The tests, and the choice of the governor's constants, use seeds under 2000.
     discharges = [seeded_discharge(2000 + run) for run in range(arguments.runs)]
-    for name, modelled in (("Stand-in, wrong model", True), ("Stand-in, no model", False)):
+    for name, modelled in (
+        ("Simulated core, wrong model", True),
+        ("Simulated core, no model", False),
+    ):
         runs = [each for each in discharges if each.modelled == modelled]
         summary(name, [(each.met, each.left if each.limited else None) for each in runs])
     for name, show in STEPPED_GAUGES.items():
         summary(name, [stepped_discharge(2000 + run, show) for run in range(arguments.runs // 10)])
     summary("Real encoder", [real_discharge(seed) for seed in range(arguments.real_runs)])
-    print(f"The governor takes {microseconds_a_frame():.1f} microseconds a frame")
 
 
 if __name__ == "__main__":

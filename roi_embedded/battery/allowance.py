@@ -10,7 +10,6 @@ class Loads(NamedTuple):
     """In cores."""
 
     least: float  # with nearly every frame repeated
-    whole: float  # with every frame coded
     modest: float
     plenty: float
 
@@ -25,9 +24,8 @@ class Goal(NamedTuple):
 def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     """The steady load at which the gauge shows just over the reserve when the time is up."""
     now, left = estimate.load, goal.seconds_left
-    cost_of_load = (
-        estimate.per_core * max(left, tuning.SHORTEST_HORIZON * goal.runtime) + estimate.sag
-    )
+    horizon = max(left, tuning.SHORTEST_HORIZON * goal.runtime)
+    cost_of_load = estimate.per_core * horizon + estimate.sag
     aim = goal.reserve + (tuning.STEPPED_MARGIN if goal.stepped else tuning.MARGIN)
     spare = estimate.level(now, left) - aim
 
@@ -37,30 +35,23 @@ def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     load = now + (spare - untrusted) / cost_of_load
     load = max(load, -estimate.idle / estimate.per_core)  # what the supply carries by itself
 
-    # Too little costs far more picture than too much gains, so a doubtful estimate is drawn
-    # towards a modest load. That can be made up for later, as long as the runtime is in reach.
-    doubt = estimate.level_doubt(now, left) / cost_of_load
+    # Early on, and with wide steps, a doubtful estimate is drawn towards a modest load. What that
+    # takes too much or too little can be made up for later.
+    doubt = tuning.SURE * estimate.level_doubt(now, left) / cost_of_load
     age = estimate.seconds / goal.runtime
-    at_least = estimate.level(loads.least, left) - estimate.level_doubt(loads.least, left)
     if load > loads.modest:
-        caution = max(
-            1 - age / tuning.SHORTEST_HORIZON, tuning.STEPPED_CAUTION * goal.stepped * (1 - age), 0
-        )
-        load = max(load - tuning.SURE * doubt * caution, loads.modest)
+        lasting = tuning.STEPPED_CAUTION * goal.stepped * (1 - age)
+        load = max(load - doubt * max(1 - age / tuning.SHORTEST_HORIZON, lasting, 0), loads.modest)
     elif age < tuning.PATIENCE:
-        load = min(load + tuning.SURE * doubt, loads.modest)
-    elif at_least > aim and (hope := load + doubt * left / goal.runtime) > loads.whole:
-        load = min(hope, loads.modest)
+        load = min(load + doubt, loads.modest)
     return min(load, loads.plenty)
 
 
 def longest_left(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float | None:
     """How long the least load can go on, once that is sure to be too short and known to a tenth."""
     least, left = loads.least, goal.seconds_left
-    if (
-        estimate.level(least, left) + tuning.SURE * estimate.level_doubt(least, left)
-        >= goal.reserve
-    ):
+    at_best = estimate.level(least, left) + tuning.SURE * estimate.level_doubt(least, left)
+    if at_best >= goal.reserve:
         return None
     longest = seconds_until(estimate, goal.reserve, least)
     if longest and goal.stepped and longest > left / 2:  # one short step proves little

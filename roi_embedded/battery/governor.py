@@ -114,7 +114,7 @@ class Governor:
             return
         goal = Goal(end, span, max(self._started + span - clock.now, 0), watch.stepped)
         self._events.review(seconds, span, goal.seconds_left)
-        self._scenes.review(picture, self._modelled_picture(), goal.seconds_left / span)
+        self._scenes.review(picture, goal.seconds_left / span)
         self._set_allowance(estimate, goal, repeat, min(seconds / smoothing, 1))
 
     def _follow_charge(self, charge: float) -> None:
@@ -132,7 +132,7 @@ class Governor:
         whole = min(self._scenes.usual_picture, most)
         least = min(repeat + (whole - repeat) * self._period / self.longest_gap, whole)
         # Plenty leaves even a still scene its fill.
-        frames = least, whole, min(tuning.MODEST * whole, most), 3 * most
+        frames = least, min(tuning.MODEST * whole, most), 3 * most
         loads = Loads(*(events.mean_cost(seconds) / period for seconds in frames))
         load = loads.plenty if watch.overflowing else allowed_load(estimate, goal, loads)
         allowance = max(events.event_cost(load * period), 1e-9)
@@ -153,16 +153,11 @@ class Governor:
                 stacklevel=2,
             )
 
-    def _modelled_picture(self) -> float:
-        """The model's cheapest tools."""
-        macroblocks = self._settings.columns * self._settings.rows
-        return 0.8 * self._device.ladder[0].work * macroblocks * self._device.seconds_per_work
-
     def _guess(self, reading: Reading) -> Guess:
         """From the model where the gauge tells the capacity. Else the battery is taken to fit."""
         power, settings, sets = self._device.power, self._settings, self._device.ladder
-        middling = self._modelled_picture() / 0.8 * math.sqrt(sets[-1].work / sets[0].work)
-        load = min(middling / self._period, self._most_cores)
+        middling = math.sqrt(sets[0].work * sets[-1].work) * settings.columns * settings.rows
+        load = min(middling * self._device.seconds_per_work / self._period, self._most_cores)
         if power and reading.full_wh:
             joules = 3600 * reading.full_wh
             return Guess(power.idle_watts / joules, power.core_watts / joules, load, True)

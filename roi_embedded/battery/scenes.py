@@ -13,21 +13,18 @@ class SceneShares:
     def __init__(self) -> None:
         self._claims = 0.0
         self._frames = 0
-        self._usual_claim = 1.0  # of the scenes to come
+        self._usual_claim = self.usual_picture = 1.0  # of the scenes to come
+        self._enough = 0.0  # the mean with which every picture is kept whole
 
-    @property
-    def usual_picture(self) -> float:
-        return float(self._usual_claim ** (1 / tuning.SCENE_EXPONENT))
-
-    def review(self, picture: float, modelled: float, share_left: float) -> None:
-        """The scenes to come are taken to be like the model's, then more and more like those so
-        far, and at the end like the one in hand. `share_left` is of the runtime."""
-        claim, usual = picture**tuning.SCENE_EXPONENT, modelled**tuning.SCENE_EXPONENT
-        if self._frames:
-            known = (1 - share_left) / (1 - share_left + tuning.PRIOR_WEIGHT)
-            usual += known * (self._claims / self._frames - usual)
+    def review(self, picture: float, share_left: float) -> None:
+        """The scenes to come are taken to be like those so far, and at the end of the runtime like
+        the one in hand."""
+        claim = picture**tuning.SCENE_EXPONENT
+        usual = self._claims / self._frames if self._frames else claim
         lasting = tuning.SHORTEST_HORIZON / max(share_left, tuning.SHORTEST_HORIZON)
         self._usual_claim = usual + lasting * (claim - usual)
+        self.usual_picture = self._usual_claim ** (1 / tuning.SCENE_EXPONENT)
+        self._enough = self.usual_picture * (1 - tuning.HOPE * share_left)
 
     def share(self, mean: float, picture: float) -> float:
         """Of the `mean` that a frame may spend, for one of this scene."""
@@ -36,4 +33,4 @@ class SceneShares:
         self._frames += 1
         share = mean * claim / self._usual_claim
         # A repeated frame loses far more than the other scenes would gain by it.
-        return max(share, tuning.HEADROOM * picture) if mean >= self.usual_picture else share
+        return max(share, tuning.HEADROOM * picture) if mean >= self._enough else share

@@ -18,21 +18,24 @@ ALL_TOOLS_CHARGE = 0.6  # they go, level by level, from this charge down to the 
 MAX_REBOUND = 0.1  # of a reading when the load falls, which is no recharge [gauges]
 
 # The allowance.
-MARGIN = 0.011  # the level over the reserve at which the plan ends [discharges]
+MARGIN = 0.005  # the level over the reserve at which the plan ends [discharges]
 STEPPED_MARGIN = 0.022  # the same, where it has to be reckoned across wide steps [discharges]
 SHORTEST_HORIZON = 0.08  # of the runtime, over which an error is spread [discharges]
 SURE = 2.0  # standard deviations [design]
 PATIENCE = 0.04  # of the runtime, in which only a sure estimate repeats frames [discharges]
 STEPPED_CAUTION = 0.5  # of the doubt that counts throughout, with wide steps [discharges]
-MODEST = 1.5  # times a whole picture: most of the quality, for little of the charge [quality]
+MODEST = 2.0  # times a whole picture: most of the quality, for little of the charge [quality]
 
 # Scenes.
-SCENE_EXPONENT = 0.7  # a scene's share goes with this power of its cost [quality]
-HEADROOM = 1.15  # times a whole picture, that a scene gets while the usual one can [quality]
-PRIOR_WEIGHT = 0.25  # of the runtime, that a guess at scenes and events counts as [quality]
+SCENE_EXPONENT = 0.75  # a scene's share goes with this power of its cost [quality]
+HEADROOM = (
+    1.1  # times a whole picture, that a scene gets while the mean pays for the usual [quality]
+)
+HOPE = 0.3  # by which the mean may be under the usual picture for that, at the start [quality]
 
 # Events [events].
-USUAL_EVENT_SHARE = 0.1  # of the time: that guess
+USUAL_EVENT_SHARE = 0.1  # of the time, until more is known
+PRIOR_WEIGHT = 0.25  # of the runtime, that this guess counts as
 SURPRISE_SHARE = 0.05  # of the runtime: charge is kept for one such event, which may come last
 RECENT_SHARE = 0.03  # of the runtime. The busier that was, the likelier it is to stay so.
 

@@ -67,7 +67,7 @@ class BatteryWatch:
     def is_down_to(self, reserve: float) -> bool:
         """Drivers say "Charging" whenever a cable is in, so that counts only if the level holds."""
         charge, lately = self.charge, max(self._last_charges, default=1.0)
-        if charge is None or not self.settled or min(charge, lately) > reserve:
+        if charge is None or not self.settled or (charge > reserve and lately >= reserve):
             return False
         if self._reading.charging and not self._silent:
             return lately < self._peak - 3 * tuning.GAUGE_NOISE or lately == 0 < self._peak

@@ -84,6 +84,14 @@ class BudgetController:
             limits.add_average("battery", seconds * speed, is_timed=not governor.emulated_speed)
             if governor.tool_share < 1:
                 limits.add_tool_share(governor.tool_share)
+        if limits.budget < inf:
+            instalment = self.bucket.instalment(limits.budget, self._request.frames_left)
+            self._income = limits.budget - instalment
+        if limits.average_of:
+            divider, whole = self.divider, min(self._cost.whole, limits.each_frame)
+            divider.choose(self._income, whole, self._cost.repeat, self._longest_gap / clock.period)
+            if divider.one_in > 1 and self._settings.bitrate:
+                divider.add_bits()
 
     def why_repeat(self, is_asked: bool, buffer_is_full: bool) -> RepeatReason | None:
         is_short = self._governor is not None and self._governor.is_short
@@ -114,23 +122,22 @@ class BudgetController:
         if limits.budget == inf:
             request.work = request.keyframe_work = None
             return
-        share = most = limits.budget - bucket.instalment(limits.budget, request.frames_left)
-        self._income = share
+        share = most = self._income
         if limits.average_of:
             # A steady level gives more picture than steady work, so the level keeps the average.
             share = self._share = self.divider.share(share, self._cost.repeat)
             level = self._cost.level_for(share / self.divider.bits_cost)
             request.highest_level = min(level, limits.highest_level)
             request.lowest_level = WHOLE_LEVEL if limits.each_frame == inf else 0
-            most = min(tuning.PEAK * share, limits.each_frame)
+            most, wanted = min(tuning.PEAK * share, limits.each_frame), float(tuning.MAX_BORROWED)
+        else:  # a key frame borrows more, the better off the P frames are
+            wanted = 1 + self._usual_level - WHOLE_LEVEL if self._usual_level > WHOLE_LEVEL else 1
         if self._settings.frame_time is None:
             request.work = work = int(most) - spent_work
         else:
             ns_per_work = self.speed.ns_per_work
             request.nanoseconds = self.speed.core_nanoseconds(most * ns_per_work, spent_ns)
             request.work = work = int(request.nanoseconds / ns_per_work)
-        # A key frame borrows more, the better off the P frames are.
-        wanted = 1 + self._usual_level - WHOLE_LEVEL if self._usual_level > WHOLE_LEVEL else 1
         credit = bucket.keyframe_credit(wanted, share, request.keyframe_propagation - 1)
         request.keyframe_work = int(work * (1 + credit) * (share / most if share < most else 1))
 
@@ -170,7 +177,7 @@ class BudgetController:
             if spent > budget:
                 stats.work_borrowed = int(stats.work * (1 - budget / spent)) or 1
         elif not (self._request.drop or self._idle):
-            if self._pictures < tuning.LEVEL_MEMORY:
+            if self._pictures < tuning.PICTURE_MEMORY:
                 self._pictures += 1
             level = core.level if divider.one_in == 1 else 0
             self._usual_level += (level - self._usual_level) / self._pictures
@@ -197,10 +204,6 @@ class BudgetController:
             overrun = min(max(spent - speedup * self._share, 0), repayable)
         bucket.defer(overrun + income - budget, not core.repeated)
         divider.count(core.repeated, bucket.due, period)
-        whole = min(self._cost.whole, self.limits.each_frame)
-        divider.choose(income, whole, self._cost.repeat, self._longest_gap / period)
-        if divider.one_in > 1 and self._settings.bitrate:
-            divider.add_bits()
 
     def _set_levels(self) -> None:
         settings, governor = self._settings, self._governor

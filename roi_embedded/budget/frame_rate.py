@@ -29,7 +29,7 @@ class FrameRateDivider:
             self._waited, self._settled = 0, due * (part if part < 0.5 else 0.5)
 
     def choose(self, income: float, whole: float, repeat: float, most_frames: float) -> None:
-        """After each frame, steps towards the highest frame rate at which pictures are whole."""
+        """Before each frame, steps towards the highest frame rate at which pictures are whole."""
         # The level answers to what is due first, and the rate only half as much.
         needed = (whole - repeat - self._settled / 2) / max(income - repeat, LEAST_SHARE * income)
         if needed > self.one_in / tuning.SLACK and self.one_in + 1 < most_frames + 1e-6:

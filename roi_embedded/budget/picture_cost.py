@@ -29,9 +29,11 @@ class PictureCost:
     def observe(self, core: Engine, spent: float, bits_cost: float) -> None:
         """`bits_cost` is how many times dearer the picture was, for the bits of repeated frames."""
         if core.repeated:
-            self.repeat += (spent - self.repeat) / tuning.COST_MEMORY
-        elif not core.keyframe:
-            if self._pictures < tuning.COST_MEMORY:
+            self.repeat += (spent - self.repeat) / tuning.SPEED_MEMORY
+        elif core.keyframe:  # the scene may be new
+            self._pictures = min(self._pictures, 1)
+        else:
+            if self._pictures < tuning.PICTURE_MEMORY:
                 self._pictures += 1
             varying = min(core.work_motion + core.work_precoding + core.work_entropy + 1, spent)
             cost = self._costs[core.level if core.level > 0 else 0]  # regions can take it under

@@ -2,6 +2,7 @@
 
 A "budget" here is what one frame may spend. Each constant says how it was chosen:
 [match] by PSNR in x264 ultrafast's time, [steps] by benchmarks/budget/steps.py,
+[quality] by benchmarks/battery/quality.py,
 [simulated] on the scenes of tests/budget/test_share.py, [x86] measured there, [design] by choice.
 """
 
@@ -17,8 +18,8 @@ DETECTORS_MEAN, DETECTORS_PEAK = 16, 4  # they get a budget over these, on avera
 FIRST_FACE_WORK, HEAD_START_FRAMES = 900_000, (8, 30)
 
 # An average limit.
-PEAK = 2  # times its share, that a picture may take when it is harder than the last [design]
-COST_MEMORY = 4  # pictures over which their cost is a mean [simulated]
+PEAK = 3  # times its share, that a picture may take when it is harder than the last [quality]
+PICTURE_MEMORY = 10  # pictures over which their cost and their level are means [quality]
 SLACK = 0.85  # the frame rate changes once it is off by this ratio, so that it is even [simulated]
 BITS_SHARE = 0.5  # of a picture's work at the fast level, that goes with its bits [x86]
 
@@ -27,7 +28,6 @@ MOVING_WORK, WORK_A_BIT = 620, 25
 REFRESH_WORK = 4000  # more, for each macroblock that intra refresh must code [x86]
 BITS_AT_QP_0 = 512  # that a macroblock is taken to need at a fixed QP, halving every 6 [steps]
 SPARE_LEVELS = 3  # over the fast level, at which it comes in whatever the work [steps]
-LEVEL_MEMORY = 16  # pictures over which that level is a mean [steps]
 
 # The machine's speed.
 AIM = 0.99  # of a frame time: an interrupt late in a frame cannot be made up for [x86]

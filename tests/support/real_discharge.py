@@ -8,10 +8,10 @@ from statistics import fmean
 from roi_embedded import Encoder
 from roi_embedded.battery.device_file import load_device
 from roi_embedded.power import EmulatedBattery, PowerFigures
-from tests.support.battery import FPS, MACROBLOCKS, RESERVE, amp_hours_for, record
+from tests.support.battery import FPS, RESERVE, amp_hours_for, record
 from tests.support.video import decode, luma_psnr
 
-RUNTIME = 8 * 3600
+RUNTIME, BITRATE = 8 * 3600, 100_000
 
 
 @dataclasses.dataclass
@@ -21,19 +21,20 @@ class Run:
 
 
 class Outing:
-    """QCIF frames that stand for eight hours, on a battery that pays for so many times the work
+    """Frames that stand for eight hours, on a battery that pays for so many times the work
     of the cheapest tools. The true idle and core power are off the board's by the two `errors`.
     """
 
-    def __init__(self, frames, times_cheapest, errors=(1.0, 1.0), seed=0, bitrate=100_000):
+    def __init__(self, frames, times_cheapest, errors=(1.0, 1.0), seed=0, size=(176, 144)):
         self.device = load_device("pxa270")
         self.frames, self.work = frames, times_cheapest * self.device.ladder[0].work
-        self._seed, self._bitrate = seed, bitrate
+        self._seed, self._size = seed, size
+        self._macroblocks = size[0] * size[1] // 256
         told = self.device.power
         self._power = PowerFigures(told.idle_watts * errors[0], told.core_watts * errors[1])
 
     def battery(self):
-        cores = self.work * MACROBLOCKS * FPS * self.device.seconds_per_work
+        cores = self.work * self._macroblocks * FPS * self.device.seconds_per_work
         amp_hours = 1.015 * amp_hours_for(self._power.watts(cores), RUNTIME)
         speed = RUNTIME * FPS / len(self.frames)
         return EmulatedBattery(amp_hours, self._power, speed=speed, seed=self._seed)
@@ -73,7 +74,7 @@ class Outing:
         """With hindsight: each set of tools under the largest budget that lasts."""
         best = []
         for tools in tool_sets:
-            budget = self.work * MACROBLOCKS
+            budget = self.work * self._macroblocks
             for _ in range(attempts):
                 settings = {"tools": tools, "work": round(budget)}
                 run = self.by_rule(lambda charge, settings=settings: settings)
@@ -100,11 +101,11 @@ class Outing:
 
     def load_share(self):
         """The encoder's part of all the power."""
-        cores = self.work * MACROBLOCKS * FPS * self.device.seconds_per_work
+        cores = self.work * self._macroblocks * FPS * self.device.seconds_per_work
         return self._power.core_watts * cores / self._power.watts(cores)
 
     def _encoder(self, **settings):
-        return Encoder(176, 144, FPS, bitrate=self._bitrate, **settings)
+        return Encoder(*self._size, FPS, bitrate=BITRATE, **settings)
 
     def _psnr(self, stream):
         return fmean(map(luma_psnr, decode(b"".join(stream)), self.frames))
