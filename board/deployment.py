@@ -29,7 +29,7 @@ from .system import System, misfit
 EXAMPLES = """examples:
   board/deploy aarch64 pi@camera.local
   board/deploy armv6 /media/me/rootfs --port /dev/ttyAMA0 --baud 921600
-  board/deploy dist/roi-embedded-0.1.0-pxa270.tar.gz root@board --ssh 'ssh -p 2222'"""
+  board/deploy dist/roi-embedded-0.3.0-pxa270.tar.gz root@board --ssh 'ssh -p 2222'"""
 SSH_FAILED = 255
 # An old Python cannot even parse system.py, so the shell asks for its version first.
 PROBE = """
