@@ -11,7 +11,7 @@ from tests.support.video import decode, luma_psnr
 from . import footage
 
 PICTURE = {"width": 176, "height": 144, "fps": 15}
-KINDS = ("rung", "rung and budget", "random tools")
+KINDS = ("tool set", "tool set and budget", "random tools")
 SETTINGS, TIMINGS = 15, 3  # of each kind; of each setting
 
 
@@ -24,7 +24,9 @@ def unseen_settings(model):
         if kind == "random tools":
             tools = resolve_tools([tool for tool in TOOLS if chance.random() < 0.6], "high")
         low, high = (model.predict(**PICTURE, bitrate=bitrate, tools=t).work for t in ((), tools))
-        work = round(low * (high / low) ** chance.random()) if kind == "rung and budget" else None
+        work = (
+            round(low * (high / low) ** chance.random()) if kind == "tool set and budget" else None
+        )
         yield {"bitrate": bitrate, "tools": tools, "work": work}
 
 

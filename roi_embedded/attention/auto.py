@@ -14,7 +14,7 @@ from .weights import zone_table
 
 # The rings cover what moves between runs, so `auto` follows faces five times a second, and twice
 # as often while one is lively.
-PACE = 6
+FACE_INTERVAL = 6
 LIVELY = 16  # a face that moves by a sixteenth of its width between runs
 LEAVING = 20  # frames before a face reaches a side: viewers then look at what is coming in
 SCORE_WORK = 10_000
@@ -45,8 +45,11 @@ class AutoDetector(Detector):
     def __init__(self, context: DetectorContext, choice: Choice) -> None:
         super().__init__(context, choice)
         self._face = FaceDetector(context, choice)
-        self._face.check_interval = 3 * PACE
-        self._face.search_interval, self._face.search_interval_with_faces = 10 * PACE, 25 * PACE
+        self._face.check_interval = 3 * FACE_INTERVAL
+        self._face.search_interval, self._face.search_interval_with_faces = (
+            10 * FACE_INTERVAL,
+            25 * FACE_INTERVAL,
+        )
         self._subjects = SubjectDetector(context, choice)
         self._objects = ObjectDetector(context, choice)
         self._objects.subjects_only = True
@@ -69,7 +72,9 @@ class AutoDetector(Detector):
                 objects = [] if subjects.is_steady else self._moving_in_scene(faces)
                 ran_at = context.clock
                 if not context.is_waiting:
-                    faces_due = context.clock + (PACE // 2 if is_lively or objects else PACE)
+                    faces_due = context.clock + (
+                        FACE_INTERVAL // 2 if is_lively or objects else FACE_INTERVAL
+                    )
             bodies = subjects.regions if subjects.is_steady else objects
             if faces + bodies != self.regions or cover != subjects.cover:
                 context.left -= min(SCORE_WORK, context.left)
@@ -122,7 +127,7 @@ class AutoDetector(Detector):
         if self.context.income < VECTORS_INCOME * self.context.macroblocks:
             return []
         motion = self._objects
-        motion.interval = 3 * PACE if faces else PACE // 2
+        motion.interval = 3 * FACE_INTERVAL if faces else FACE_INTERVAL // 2
         motion.run()
         if motion.count > MAX_SUBJECTS:
             self._cluttered = self.context.clock

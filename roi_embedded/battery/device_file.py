@@ -145,7 +145,7 @@ def _board(name: str) -> DeviceModel:
         seconds_per_work=model.seconds_per_work * slower,
         operation_nanoseconds={op: ns * slower for op, ns in model.operation_nanoseconds.items()},
         gains=[slowed(gain) for gain in model.gains],
-        ladder=[slowed(rung) for rung in model.ladder],
+        ladder=[slowed(each) for each in model.ladder],
         rates=[
             dataclasses.replace(
                 rate,
@@ -191,7 +191,7 @@ def _in_range(value: float, where: str) -> bool:
 
 
 def _check_order(model: DeviceModel) -> None:
-    _check_rising("ladder", [rung.seconds for rung in model.ladder])
+    _check_rising("ladder", [each.seconds for each in model.ladder])
     _check_rising("rates", [rate.bits for rate in model.rates])
     for rate in model.rates:
         for curve in rate.curves:

@@ -93,9 +93,9 @@ class DrainEstimate:
         for row, value in zip(covariance, moved, strict=True):
             row[LEVEL] = value
 
-        pace = self._pace()
-        covariance[LEVEL][LEVEL] += tuning.LEVEL_WANDER**2 * pace * seconds
-        covariance[IDLE][IDLE] += (tuning.DRAIN_WANDER * pace) ** 2 * pace * seconds
+        flow = self._flow()
+        covariance[LEVEL][LEVEL] += tuning.LEVEL_WANDER**2 * flow * seconds
+        covariance[IDLE][IDLE] += (tuning.DRAIN_WANDER * flow) ** 2 * flow * seconds
 
     def correct(self, shown: float) -> None:
         error = shown - self._rebound - self.level(self.load)
@@ -108,7 +108,7 @@ class DrainEstimate:
             error = 0.0
         self._glitches = 0
         # A gauge errs alike while the level moves less than this, so quicker readings add nothing.
-        reach = min(tuning.GAUGE_NOISE / self._pace(), self.seconds / 4)
+        reach = min(tuning.GAUGE_NOISE / self._flow(), self.seconds / 4)
         news = min(self._unread_seconds / reach, 1) if reach else 1
         self._unread_seconds = 0.0
         self._watch_for_change(error / roughness, news)
@@ -119,7 +119,7 @@ class DrainEstimate:
         error = level - self.level(self.load)
         since, self._unread_seconds = self._unread_seconds, 0.0
         self._covariance[IDLE][IDLE] += (
-            (tuning.STEP_WANDER * self._pace()) ** 2 * self._pace() * since
+            (tuning.STEP_WANDER * self._flow()) ** 2 * self._flow() * since
         )
         self._weigh(error, tuning.EDGE_NOISE**2)
 
@@ -127,7 +127,7 @@ class DrainEstimate:
         """Between two changes, such a gauge says only that the level is on its step."""
         level = self.level(self.load)
         if error := min(max(level, low), high) - level:
-            self._covariance[IDLE][IDLE] += (tuning.STEP_WANDER * self._pace()) ** 2 * abs(error)
+            self._covariance[IDLE][IDLE] += (tuning.STEP_WANDER * self._flow()) ** 2 * abs(error)
             self._weigh(error, tuning.EDGE_NOISE**2)
 
     def move_to(self, level: float) -> None:
@@ -164,7 +164,7 @@ class DrainEstimate:
         self._covariance[LEVEL][LEVEL] += tuning.GAUGE_NOISE**2
         self._mean_error += math.copysign(tuning.CHANGE * 0.7, error)  # two in a row are a change
 
-    def _pace(self) -> float:
+    def _flow(self) -> float:
         """How fast things happen: the larger of the flows in and out."""
         return max(abs(self.idle) + self.per_core * self.load, 1e-9)
 
@@ -175,10 +175,10 @@ class DrainEstimate:
         if abs(self._mean_error) < tuning.CHANGE:
             return
         slope = abs(self._mean_error) / max(self.seconds - self._quiet_at, self.seconds / 50, 1e-3)
-        if self.level_doubt(self.load, 1 / self._pace()) < 0.15:  # else it is still being learnt
+        if self.level_doubt(self.load, 1 / self._flow()) < 0.15:  # else it is still being learnt
             self.idle_unsupplied = max(self.idle_unsupplied, self.idle)
             self.changed_at = self.seconds
-        self._covariance[IDLE][IDLE] += max(slope, self._pace()) ** 2
+        self._covariance[IDLE][IDLE] += max(slope, self._flow()) ** 2
         self._covariance[LEVEL][LEVEL] += self._mean_error**2
         self._mean_error, self._quiet_at = 0.0, self.seconds
 

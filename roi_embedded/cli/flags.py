@@ -139,7 +139,7 @@ def _add_rate_flags(parser: ArgumentParser) -> None:
 
 def _add_budget_flags(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("budget (one of these; with none, best quality)").add_argument
-    add("--frame-time", type=units.seconds, metavar="TIME", help="CPU time for each frame: 5ms")
+    add("--frame-time", type=units.seconds, metavar="TIME", help="CPU time for each P frame: 5ms")
     add("--cpu", type=units.share, metavar="PERCENT", help="share of one core: 30%%")
     add(
         "--work",

@@ -136,16 +136,18 @@ def _tables(model: DeviceModel) -> Iterator[str]:
         yield f"{name:<18}{nanoseconds:>10.1f}"
 
     yield "\nCoding gain of each tool, added to those above it. Times are for a QCIF frame."
-    yield f"{'tool':<14}{'dB':>8}{'ms':>10}{'dB/ms':>10}  rung of the convex hull"
-    rungs = {len(rung.tools): rung for rung in model.ladder}
+    yield f"{'tool':<14}{'dB':>8}{'ms':>10}{'dB/ms':>10}  point of the convex hull"
+    hull = {len(tool_set.tools): tool_set for tool_set in model.ladder}
     for count, gain in enumerate([None, *model.gains]):
         line = f"{'(none)':<42}"
         if gain:
             ms = 1e3 * QCIF_MACROBLOCKS * gain.seconds
             ratio = f"{gain.psnr / ms:.3g}" if ms > 0 else "free"
             line = f"{gain.tool:<14}{gain.psnr:>+8.3f}{ms:>+10.3f}{ratio:>10}"
-        if rung := rungs.get(count):
-            line += f"  {rung.psnr:.2f} dB in {1e3 * QCIF_MACROBLOCKS * rung.seconds:.3f} ms"
+        if tool_set := hull.get(count):
+            line += (
+                f"  {tool_set.psnr:.2f} dB in {1e3 * QCIF_MACROBLOCKS * tool_set.seconds:.3f} ms"
+            )
         yield line.rstrip()
 
     if power := model.power:

@@ -24,13 +24,13 @@ UNLIMITED = 2.0
 # other terms up frees them from that pull. Chosen with benchmarks/battery/prediction.py.
 PULL_ON_PAIRS = 0.3
 FREE_BASE, FREE_TOOL = 1000.0, 5.0
-LADDER_WEIGHT = 2.0  # of a trial with a set of tools that the governor will use
+CHAIN_WEIGHT = 2.0  # of a trial whose tools are the first so many by coding gain
 
 
 def operation_seconds(trials: Sequence[Trial], weights: Sequence[float]) -> list[float]:
     """What each operation costs, from how the trials' times follow their counts."""
-    pace = median(trial["seconds"] / dot(trial["operations"], weights) for trial in trials)
-    costs = [weight * pace for weight in weights]
+    scale = median(trial["seconds"] / dot(trial["operations"], weights) for trial in trials)
+    costs = [weight * scale for weight in weights]
     shares = [
         [seconds / trial["seconds"] for seconds in map(mul, trial["operations"], costs)]
         for trial in trials
@@ -120,7 +120,7 @@ def _fit_tools(
     rows, targets = [], []
     for trial in trials:
         used = set(trial["tools"])
-        weight = LADDER_WEIGHT if used == set(tools[: len(used)]) else 1.0
+        weight = CHAIN_WEIGHT if used == set(tools[: len(used)]) else 1.0
         own = [FREE_BASE * weight, *(FREE_TOOL * weight * (tool in used) for tool in tools)]
         rows.append([value * (bits == trial["bits"]) for bits in rates for value in own])
         rows[-1] += [weight * used.issuperset(pair) for pair in pairs]

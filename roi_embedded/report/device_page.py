@@ -22,8 +22,8 @@ def device_page(model: DeviceModel) -> str:
         f"Figures are modelled, for {_WIDTH}x{_HEIGHT} at {_FPS} fps."
     )
     with charts.page_style():
-        cards = [_ladder_card(model), _gains_card(model), _time_card(model), _rate_card(model)]
-        return page(model.name, subtitle, _headlines(model), [*cards, _rungs_card(model)])
+        cards = [_hull_card(model), _gains_card(model), _time_card(model), _rate_card(model)]
+        return page(model.name, subtitle, _headlines(model), [*cards, _tool_sets_card(model)])
 
 
 def _ms_a_frame(seconds_a_macroblock: float) -> float:
@@ -36,8 +36,8 @@ def _bitrates(model: DeviceModel) -> list[float]:
 
 def _headlines(model: DeviceModel) -> Iterator[Headline]:
     cheapest, best = model.ladder[0], model.ladder[-1]
-    yield Headline("Cheapest rung", f"{_ms_a_frame(cheapest.seconds):.3g} ms", "a frame")
-    yield Headline("Best rung", f"{_ms_a_frame(best.seconds):.3g} ms", "a frame")
+    yield Headline("Cheapest tools", f"{_ms_a_frame(cheapest.seconds):.3g} ms", "a frame")
+    yield Headline("Best tools", f"{_ms_a_frame(best.seconds):.3g} ms", "a frame")
     yield Headline("Gain between them", f"{best.psnr - cheapest.psnr:.2f} dB", "at equal bitrate")
     yield Headline("One unit of work", f"{1e9 * model.seconds_per_work:.3g} ns")
     if power := model.power:
@@ -45,16 +45,16 @@ def _headlines(model: DeviceModel) -> Iterator[Headline]:
         yield Headline("Power", f"{power.idle_watts:.3g} W", remark)
 
 
-def _ladder_card(model: DeviceModel) -> Card:
+def _hull_card(model: DeviceModel) -> Card:
     axes = charts.chart(_TIME_LABEL, "PSNR, dB", height=3.3)
-    points = [(_ms_a_frame(rung.seconds), rung.psnr) for rung in model.ladder]
+    points = [(_ms_a_frame(tool_set.seconds), tool_set.psnr) for tool_set in model.ladder]
     axes.plot(*zip(*points, strict=True), "o-", color=charts.BLUE)
     for number, point in enumerate(points, 1):
         axes.annotate(str(number), point, (5, -11), textcoords="offset points", color=charts.MUTED)
     axes.set_xlim(left=0)
     axes.margins(y=0.12)
     caption = "The sets of tools that buy the most quality for their time. The table names them."
-    return Card("Coding-gain ladder", caption, charts.svg(axes))
+    return Card("Tool sets by coding gain", caption, charts.svg(axes))
 
 
 def _gains_card(model: DeviceModel) -> Card:
@@ -100,15 +100,15 @@ def _rate_card(model: DeviceModel) -> Card:
     return Card("C-R-D curves: quality for bits", caption, charts.svg(axes))
 
 
-def _rungs_card(model: DeviceModel) -> Card:
+def _tool_sets_card(model: DeviceModel) -> Card:
     rows = [
         (
             str(number),
-            f"{_ms_a_frame(rung.seconds):.3g}",
-            f"{rung.psnr:.2f}",
-            ", ".join(rung.tools) or "none",
+            f"{_ms_a_frame(tool_set.seconds):.3g}",
+            f"{tool_set.psnr:.2f}",
+            ", ".join(tool_set.tools) or "none",
         )
-        for number, rung in enumerate(model.ladder, 1)
+        for number, tool_set in enumerate(model.ladder, 1)
     ]
-    markup = table(("rung", "ms", "dB", "tools"), rows)
-    return Card("The rungs", "Give a rung's tools to --tools to fix it.", markup, wide=True)
+    markup = table(("set", "ms", "dB", "tools"), rows)
+    return Card("The tool sets", "Give a set's tools to --tools to fix it.", markup, wide=True)

@@ -129,6 +129,6 @@ def test_it_shows_the_report_of_a_device_model(browser, tmp_path):
     save_device(model, tmp_path / "device.json")
     assert run("report", tmp_path / "device.json", "-o", tmp_path / "device.html") == (0, "")
     titles = shown_cards(browser, tmp_path / "device.html")
-    assert "Coding-gain ladder" in titles
+    assert "Tool sets by coding gain" in titles
     assert sum(title.startswith("C-R-D") for title in titles) == 2
     assert browser.evaluate("document.querySelectorAll('tr').length") == 1 + len(model.ladder)

@@ -85,17 +85,17 @@ class Outing:
         return max(best, key=lambda run: run.psnr)
 
     def best_table(self) -> Run | None:
-        """With hindsight: the ladder's tools by four thresholds, as generous as still lasts."""
-        ladder = self.device.ladder
+        """With hindsight: the model's tool sets by four thresholds, as generous as still lasts."""
+        sets = self.device.ladder
 
         def run_with(top):
             def settings_at(charge):
-                rung = top * (min(int(4 * charge), 3) + 1) / 4 - 1
-                return {"tools": ladder[min(max(round(rung), 0), len(ladder) - 1)].tools}
+                place = top * (min(int(4 * charge), 3) + 1) / 4 - 1
+                return {"tools": sets[min(max(round(place), 0), len(sets) - 1)].tools}
 
             return self.by_rule(settings_at)
 
-        runs = map(run_with, range(1, 2 * len(ladder)))
+        runs = map(run_with, range(1, 2 * len(sets)))
         lasting = itertools.takewhile(lambda run: run.left >= 0, runs)
         return max(lasting, key=lambda run: run.psnr, default=None)
 
