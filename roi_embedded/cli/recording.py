@@ -109,7 +109,7 @@ class Recording:
         if self.stop_reason:
             say(f"Stopped: {self.stop_reason}")
         has_output = not all(output.supervisor.is_given_up for output in recorder.outputs)
-        if has_ended_well and has_output and not self._arguments.quiet:
+        if has_ended_well and (has_output or self._live) and not self._arguments.quiet:
             self._sum_up(names)
         if has_ended_well and self._run:
             path, page = self._arguments.report, page_of_run(self._run, names)
