@@ -2,11 +2,15 @@
 
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Self, TypeVar
 
 Item = TypeVar("Item")
 _REASONS = {signal.SIGINT: "Ctrl-C", signal.SIGTERM: "SIGTERM", signal.SIGHUP: "a hang-up"}
+# One request may come twice: `timeout` signals the process and then its group, and a service
+# manager may add a hang-up. No hand presses Ctrl-C twice this fast.
+_ECHO_SECONDS, _ECHO_OF_CTRL_C_SECONDS = 1.0, 0.02
 
 
 class _StopWaiting(BaseException):
@@ -19,6 +23,7 @@ class StopSignals:
     def __init__(self, on_stop: Callable[[], None] = lambda: None) -> None:
         self._on_stop = on_stop
         self.reason: str | None = None
+        self._came_at = 0.0
         self._waiting = False
         self._previous: dict[int, Any] = {}
 
@@ -54,7 +59,11 @@ class StopSignals:
 
     def _handle(self, number: int, _: object) -> None:
         if self.reason:
-            raise KeyboardInterrupt
+            echo = _ECHO_OF_CTRL_C_SECONDS if number == signal.SIGINT else _ECHO_SECONDS
+            if time.monotonic() - self._came_at > echo:
+                raise KeyboardInterrupt
+            return
+        self._came_at = time.monotonic()
         self.reason = _REASONS[signal.Signals(number)]
         self._on_stop()
         if self._waiting:

@@ -8,10 +8,12 @@ import socket
 import threading
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from roi_embedded.cli import recording as cli_recording
+from roi_embedded.cli import stopping
 from roi_embedded.media.recording import output, policy
 from roi_embedded.media.recording.events import OwnEvent
 from roi_embedded.media.sinks.sink import OutputWarning
@@ -211,3 +213,16 @@ def test_a_loss_does_not_keep_a_script_from_switching_off_at_the_reserve(clip):
     messages = encode(clip, "a.mp4", *flags, *QUICK)
     assert "reserve" in messages
     assert "warning: cannot write /dev/full: No space left" in messages
+
+
+def test_a_signal_that_comes_twice_at_once_is_one_request(monkeypatch):
+    monkeypatch.setattr(stopping, "time", SimpleNamespace(monotonic=iter([0, 0.1, 5]).__next__))
+    is_ignored = False
+    with stopping.StopSignals() as stop:
+        signal.raise_signal(signal.SIGTERM)
+        with contextlib.suppress(KeyboardInterrupt):  # which would end the whole test run
+            signal.raise_signal(signal.SIGTERM)
+            is_ignored = True
+        assert is_ignored and stop.reason == "SIGTERM"
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGTERM)
