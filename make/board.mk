@@ -8,6 +8,6 @@ whole-board: build
 
 lint: lint-board
 lint-board: build
-	scripts/need-packages shellcheck
-	shellcheck --external-sources $(BOARD_SCRIPTS)
+	if scripts/need-packages shellcheck; then shellcheck --external-sources $(BOARD_SCRIPTS); \
+	else test -n "$$NO_SYSTEM_PACKAGES"; fi
 	$(BIN)/mypy --package board
