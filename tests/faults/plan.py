@@ -56,6 +56,9 @@ class Plan:
         scheduler.sleep(_SECONDS.get(kind, _USUAL_SECONDS))
         return False
 
+    def is_calm_since(self, time):
+        return all(episode.end < time for episode in self.episodes)
+
     def die(self, how):
         self.death = how
         self.scheduler.kill()

@@ -118,6 +118,7 @@ class Audit:
             require(life.ended >= life.signalled, "a live run goes on", life.messages)
         if not life.plan.episodes:
             require(life.status == 0, "a run without a fault succeeds", life.messages)
+        if life.plan.is_calm_since(min(life.signalled, life.ended) - 5):
             require(life.descriptors == 0 and life.threads < 8, "nothing is left open")
 
     def _check_footage(self, life):

@@ -1,6 +1,8 @@
 """Cards that stall or fail, and several outputs at once."""
 
+import gc
 import os
+import sys
 import threading
 from fractions import Fraction
 from pathlib import Path
@@ -111,3 +113,15 @@ def test_an_outage_too_long_for_mp4_is_shortened_and_loses_no_frame():
         record([*units(30), *late], "a.mp4")
     assert decode_file("a.mp4") == pictures(60)
     assert times_of("a.mp4")[-1] - times_of("a.mp4")[30] == pytest.approx(29 / 30)
+
+
+def test_no_object_stays_for_a_frame():
+    blocks = []
+    with recording("a.h264", segment=1, keep=3 * SECOND_BYTES) as recorder:
+        for first in (0, 3000):
+            for unit in units(3000, first):
+                recorder.write(unit)
+            caught_up(recorder.outputs[0])
+            gc.collect()
+            blocks.append(sys.getallocatedblocks())
+    assert blocks[1] - blocks[0] < 1000  # caches fill, and there are 3000 frames
