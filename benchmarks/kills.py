@@ -78,5 +78,8 @@ if __name__ == "__main__":
     if "--inside" not in sys.argv:
         own = [sys.executable, "-m", __spec__.name, *(sys.argv[1:] or ["200"]), "--inside"]
         os.execvp("unshare", ["unshare", "--map-root-user", "--mount", *own])
-    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+        contextlib.chdir(scratch),
+    ):
         main(int(sys.argv[1]))

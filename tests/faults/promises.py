@@ -53,6 +53,7 @@ class Audit:
     def __init__(self, world):
         self._world, self._scenario, self._card = world, world.scenario, world.card
         self._period = 1 / world.scenario.fps
+        self._deaths = {life.plan.death for life in world.lives} - {None}
         self._keyframes = {
             coded.checksum: (life, index)
             for life in world.lives
@@ -179,6 +180,10 @@ class Audit:
             if is_end or (its_life is life and not self._episodes(life, output)):
                 require(times and is_clean, "a finished file plays", call.file.name)
                 require(call.is_synced, "a finished file is on the disk", call.file.name)
+            elif (
+                output.endswith(".mp4") and self._deaths == {"kill"} and call.file.origin == "ours"
+            ):
+                require(is_clean, "a recovered file plays", call.file.name)
 
     def _check_events(self, life):
         events = [call for call in life.calls if "ROI_EVENT" in call.variables]

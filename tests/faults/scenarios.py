@@ -61,7 +61,7 @@ SCENARIOS = {
     "doorbell": Scenario(("door.mp4",), keep=12_000, publishes=True, watches=True, seconds=9),
     "uploads": Scenario(("door.mkv", "door.h264"), "--stats run.jsonl", uploads=True),
     "dated": Scenario(("door.mp4",), "--dated", uploads=True, watches=True, segment=None),
-    "full card": Scenario(("door.ts", "door.h264"), keep=10**9, capacity=24_000),
+    "full card": Scenario(("door.ts", "door.mp4"), keep=10**9, capacity=24_000),
     "keep-free": Scenario(("door.mp4",), "--keep-free 9kB", capacity=28_000),
     "release 2": Scenario(("door.mp4",), keep=10**9, watches=True, is_old_card=True),
     "plain": Scenario(("door.mp4", "door.ts"), segment=None, publishes=True, seconds=4),

@@ -18,7 +18,7 @@ from roi_embedded.media.recording import ledger
 from roi_embedded.media.recording.events import OwnEvent
 from roi_embedded.media.sinks.sink import OutputWarning
 from roi_embedded.stream.signature import is_our_stream
-from tests.support.card import caught_up, pictures, record, recording, units
+from tests.support.card import caught_up, open_file, pictures, record, recording, units
 from tests.support.cli import QUICK, encode, run, saved, started, stats_of, wait_until, y4m
 from tests.support.motion import visit
 from tests.support.system import need_packages
@@ -204,6 +204,20 @@ def test_the_next_run_hands_over_what_a_kill_has_left(clip):
     assert (end["event"], end["file"], end["saved"]) == ("end", start["file"], False)
     assert Path("log").read_text() == "a-0001.mp4\n"
     assert len(decode_file("a-0001.mp4")) > 90
+
+
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_a_killed_mp4_loses_only_a_torn_fragment(is_closed):
+    with open_file("a-0001.mp4") as sink:
+        for unit in units(40):
+            sink.write(unit)
+        torn = Path("a-0001.mp4").read_bytes()[:-100]
+    if not is_closed:
+        saved(Path("a-0001.mp4"), torn)
+    line = {"format": 1, "number": 1, "stamp": "", "files": {"a-0001.mp4": None}}
+    saved(Path(".a.mp4.ledger"), json.dumps(line).encode())
+    record(units(1), "a.mp4", segment=1)
+    assert decode_file("a-0001.mp4") == pictures(40 if is_closed else 24)
 
 
 def test_a_ledger_that_is_cut_off_at_any_byte_keeps_the_files_before():

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from ...errors import OutputError
 from ...stream.signature import is_our_stream
-from ..sinks.files import CREATE, FILE_MODE, OutputFile, with_room
+from ..sinks.files import CREATE, FILE_MODE, OutputFile, sync, with_room
 from ..sinks.sink import warn
 from .adoption import adopted, is_blank, read_head
 from .events_file import files_named_in
 from .ledger import Ledger, try_lock
+from .mending import whole_size
 from .names import Names
 from .options import OutputOptions, keep_too_small
 
@@ -144,21 +145,26 @@ class Archive:
         path = self._names.path(name)
         if not stat.S_ISREG(os.lstat(path).st_mode):
             return
-        descriptor = os.open(path, os.O_RDONLY)
+        descriptor = os.open(path, os.O_RDWR)
         try:
-            is_abandoned = try_lock(descriptor)
+            if not try_lock(descriptor):
+                self.is_shared = True
+                return
             head, size = read_head(descriptor), os.fstat(descriptor).st_size
+            if not (is_blank(head) or is_our_stream(head)):
+                return
+            if 0 < (whole := 0 if is_blank(head) else whole_size(descriptor, size)) < size:
+                os.ftruncate(descriptor, whole)
+                sync(descriptor)
         finally:
             os.close(descriptor)
-        if not is_abandoned:
-            self.is_shared = True
-        elif is_blank(head):
+        if not whole:
             self._delete(ledger, name)
-        elif is_our_stream(head):
-            if name not in self._finished:
-                self.recovered = path
-                self._hand_over(name)
-            self._note(ledger, name, size)
+            return
+        if name not in self._finished:
+            self.recovered = path
+            self._hand_over(name)
+        self._note(ledger, name, whole)
 
     def _hand_over(self, name: str) -> None:
         self._finished.add(name)

@@ -86,7 +86,7 @@ class OutputFile:
         with self._explained():
             descriptor, self._is_synced = self._opened(), False
             if position is None:
-                self._append(descriptor, record)
+                with_room(lambda: self._append(descriptor, record), self._make_room)
             else:
                 with_room(lambda: os.pwrite(descriptor, record, position), self._make_room)
 
@@ -152,18 +152,14 @@ class OutputFile:
         return self._descriptor
 
     def _append(self, descriptor: int, record: bytes) -> None:
+        """All of it or none, so that a kill while room is being made finds no half."""
         whole, written = memoryview(record), 0
-
-        def write_some() -> int:
-            try:
-                return os.write(descriptor, whole[written:])
-            except BlockingIOError:  # a pipe that was opened or left so
-                select.select([], [descriptor], [])
-                return 0
-
         try:
             while written < len(whole):
-                written += with_room(write_some, self._make_room)
+                try:
+                    written += os.write(descriptor, whole[written:])
+                except BlockingIOError:  # a pipe that was opened or left so
+                    select.select([], [descriptor], [])
         except OSError:
             if written and self._is_regular:
                 with contextlib.suppress(OSError):
