@@ -21,7 +21,7 @@ from roi_embedded.media.video import VideoFormat
 from roi_embedded.motion.lead_in import FRAME_OVERHEAD
 from roi_embedded.tools import TOOLS
 from tests.support.agent import PATIENT, serving
-from tests.support.cli import PATIENCE_SECONDS, piped, run, saved, stats_of, y4m
+from tests.support.cli import PATIENCE_SECONDS, piped, run, saved, stats_of, wait_until, y4m
 from tests.support.motion import visit
 from tests.support.video import decode, decode_file
 
@@ -164,6 +164,23 @@ def test_the_board_ends_an_event_whose_camera_has_gone(line, continuous):
         start, end = next(events), next(events)  # though the pipe stays open, and silent
     assert (start.kind, end.kind) == ("start", "end")
     assert end.time <= 2 <= end.age
+
+
+def test_the_host_ends_an_event_whose_board_has_gone(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    scene = saved(tmp_path / "in.y4m", y4m(visit(4, (1.2, 4), fps=FPS), f"W176 H144 F{FPS}:1"))
+    flags = ("--on-motion", "--after", "1s", "--events", "e.jsonl", *PATIENT)
+    flags += ("--run", '[ "$ROI_EVENT" = start ] || kill $PPID')  # else only --wait would end it
+    with serving(line, scene, "--realtime") as agent:
+        cut = threading.Thread(
+            target=lambda: (wait_until(lambda: stats_of("e.jsonl")), agent.kill())
+        )
+        cut.start()
+        status, _, messages = piped(b"", "record", "--port", line.host, "-o", "a.mp4", *flags)
+    start, end = stats_of("e.jsonl")
+    assert (status, end["saved"]) == (0, True)
+    assert decode_file(start["file"])
+    assert "Stopped: SIGTERM" in messages
 
 
 class Trickle:
