@@ -44,10 +44,10 @@ class BudgetController:
         work = settings.work or 1e9 * (settings.seconds_a_frame or inf)
         self._has_cabac = affords_cabac(settings, work, self.clock.period, 0)
         self._usual_level = WHOLE_LEVEL + tuning.MAX_BORROWED / 2
-        self._pictures = 0  # that a budget has chosen a level for
+        self._pictures = 0  # in that mean
         self._idle = False
         self._reason: RepeatReason | None = None
-        self._income = self._share = 0.0
+        self._income = 0.0  # the budget, less any instalment
 
     def reconfigure(self, settings: Settings) -> None:
         """On an error, nothing changes."""
@@ -64,20 +64,17 @@ class BudgetController:
         if settings.cpu != self._settings.cpu:
             self.divider = FrameRateDivider()
         self._settings = settings
-        self._longest_gap = (
-            self._governor.longest_gap if self._governor and settings.runtime else inf
-        )
         self.clock.set_nominal(float(1 / settings.frame_rate))
         self._set_levels()
 
     def begin(self, time: float | None, idle: bool) -> None:
         """Gathers the limits on the frame that was taken at `time`."""
-        clock, limits, governor = self.clock, self.limits, self._governor
+        clock, limits, governor, cost = self.clock, self.limits, self._governor, self._cost
         clock.advance(time)
         self._idle, work_a_second = idle, 1e9 / self.speed.ns_per_work
         limits.gather(self._settings, clock.period, work_a_second, self._keep_up.cores, idle)
         if governor:
-            speed, cost = governor.emulated_speed or work_a_second, self._cost
+            speed = governor.emulated_speed or work_a_second
             seconds = governor.allow(
                 clock.interval, clock.period, idle, cost.whole / speed, cost.repeat / speed
             )
@@ -88,10 +85,11 @@ class BudgetController:
             instalment = self.bucket.instalment(limits.budget, self._request.frames_left)
             self._income = limits.budget - instalment
         if limits.average_of:
-            divider, whole = self.divider, min(self._cost.whole, limits.each_frame)
-            divider.choose(self._income, whole, self._cost.repeat, self._longest_gap / clock.period)
+            divider, whole = self.divider, min(cost.whole, limits.each_frame)
+            gap = governor.longest_gap if governor and limits.average_of == "battery" else inf
+            needed = divider.choose(self._income, whole, cost.repeat, clock.period, gap)
             if divider.one_in > 1 and self._settings.bitrate:
-                divider.add_bits()
+                divider.add_bits(needed)
 
     def why_repeat(self, is_asked: bool, buffer_is_full: bool) -> RepeatReason | None:
         is_short = self._governor is not None and self._governor.is_short
@@ -125,7 +123,7 @@ class BudgetController:
         share = most = self._income
         if limits.average_of:
             # A steady level gives more picture than steady work, so the level keeps the average.
-            share = self._share = self.divider.share(share, self._cost.repeat)
+            share = self.divider.share
             level = self._cost.level_for(share / self.divider.bits_cost)
             request.highest_level = min(level, limits.highest_level)
             request.lowest_level = WHOLE_LEVEL if limits.each_frame == inf else 0
@@ -201,9 +199,9 @@ class BudgetController:
         bucket.settle(budget - spent, depth, divider.one_in * budget)
         if core.keyframe:
             repayable = tuning.MAX_INSTALMENT * (self._request.keyframe_propagation - 1) * budget
-            overrun = min(max(spent - speedup * self._share, 0), repayable)
+            overrun = min(max(spent - speedup * divider.share, 0), repayable)
         bucket.defer(overrun + income - budget, not core.repeated)
-        divider.count(core.repeated, bucket.due, period)
+        divider.count(core.repeated, bucket.due)
 
     def _set_levels(self) -> None:
         settings, governor = self._settings, self._governor

@@ -38,7 +38,7 @@ class Shortage:
         is_sure = (core.keyframe or core.repeated) and not limits.is_timed
         if is_sure or self._frames >= tuning.STARVED_FRAMES:
             self.has_warned = True
-            warnings.warn(_message(settings, limits, core, stats, result), BudgetWarning, 4)
+            warnings.warn(_message(settings, limits, core, stats, result), BudgetWarning, 5)
 
 
 def _message(
