@@ -26,7 +26,8 @@ def allowed_load(estimate: DrainEstimate, goal: Goal, loads: Loads) -> float:
     now, left = estimate.load, goal.seconds_left
     horizon = max(left, tuning.SHORTEST_HORIZON * goal.runtime)
     cost_of_load = estimate.per_core * horizon + estimate.sag
-    aim = goal.reserve + (tuning.STEPPED_MARGIN if goal.stepped else tuning.MARGIN)
+    margin = tuning.MARGIN if estimate.modelled else tuning.UNMODELLED_MARGIN
+    aim = goal.reserve + (tuning.STEPPED_MARGIN if goal.stepped else margin)
     spare = estimate.level(now, left) - aim
 
     # A charger or the sun is trusted to stay only for as long as it has been there.

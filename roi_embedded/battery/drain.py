@@ -49,7 +49,6 @@ class DrainEstimate:
         self.idle_unsupplied = -math.inf  # the highest that `idle` was before a change
         self._unread_seconds = 0.0
         self._mean_error = 0.0
-        self._quiet_at = 0.0
         self._shown: deque[float] = deque(maxlen=tuning.SCATTER_READINGS)
         self._glitches = 0
         self._rebound = 0.0
@@ -93,9 +92,7 @@ class DrainEstimate:
         for row, value in zip(covariance, moved, strict=True):
             row[LEVEL] = value
 
-        flow = self._flow()
-        covariance[LEVEL][LEVEL] += tuning.LEVEL_WANDER**2 * flow * seconds
-        covariance[IDLE][IDLE] += (tuning.DRAIN_WANDER * flow) ** 2 * flow * seconds
+        covariance[IDLE][IDLE] += tuning.DRAIN_WANDER**2 * self._flow() ** 3 * seconds
 
     def correct(self, shown: float) -> None:
         error = shown - self._rebound - self.level(self.load)
@@ -170,17 +167,14 @@ class DrainEstimate:
 
     def _watch_for_change(self, error: float, news: float) -> None:
         self._mean_error += min(news, 0.25) * (error - self._mean_error)
-        if abs(self._mean_error) < tuning.CHANGE / 3:
-            self._quiet_at = self.seconds
         if abs(self._mean_error) < tuning.CHANGE:
             return
-        slope = abs(self._mean_error) / max(self.seconds - self._quiet_at, self.seconds / 50, 1e-3)
         if self.level_doubt(self.load, 1 / self._flow()) < 0.15:  # else it is still being learnt
             self.idle_unsupplied = max(self.idle_unsupplied, self.idle)
             self.changed_at = self.seconds
-        self._covariance[IDLE][IDLE] += max(slope, self._flow()) ** 2
+        self._covariance[IDLE][IDLE] += self._flow() ** 2
         self._covariance[LEVEL][LEVEL] += self._mean_error**2
-        self._mean_error, self._quiet_at = 0.0, self.seconds
+        self._mean_error = 0.0
 
     def _hold_in_bounds(self) -> None:
         """Load never adds charge. What is moved to say so leaves the present reading as it is.

@@ -19,6 +19,7 @@ MAX_REBOUND = 0.1  # of a reading when the load falls, which is no recharge [gau
 
 # The allowance.
 MARGIN = 0.005  # the level over the reserve at which the plan ends [discharges]
+UNMODELLED_MARGIN = 0.013  # the same, with no power figures or no capacity [discharges]
 STEPPED_MARGIN = 0.022  # the same, where it has to be reckoned across wide steps [discharges]
 SHORTEST_HORIZON = 0.08  # of the runtime, over which an error is spread [discharges]
 SURE = 2.0  # standard deviations [design]
@@ -42,8 +43,7 @@ RECENT_SHARE = 0.03  # of the runtime. The busier that was, the likelier it is t
 # The Kalman filter, as standard deviations [discharges].
 GAUGE_NOISE = 0.005  # of a level
 EDGE_NOISE = 0.015  # the same, where a gauge with wide steps changes
-LEVEL_WANDER = 0.01  # over a whole discharge
-DRAIN_WANDER = 0.06  # the same for the drain, as a share of it
+DRAIN_WANDER = 0.06  # of the drain, over a whole discharge
 STEP_WANDER = 0.3  # the same with wide steps, which are only as even as their maker's table
 MODEL_DOUBT = 0.3  # of the model's power figures
 SAG_DOUBT = 0.03  # of the level that the usual load hides
