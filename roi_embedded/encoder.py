@@ -100,7 +100,10 @@ class Encoder:
         self._choose_type(time, requested, drop)
         pixels = None if self._request.drop else self._reader.convert(given)
         maps = self._attend(pixels, time, regions, weights, qp_offsets)
-        self._plan_work(maps, started)
+        # The CPU clock costs a system call, so it is read only where real work came before.
+        now = thread_time_ns() if maps or self._reader.converts else started
+        self._request.started_ns = now
+        self._budget.grant(maps.work if maps else 0, now - started)
         # The core pre-analyses the frame, asks rate control for its QP, plans it and codes it.
         slices = self._engine.encode(pixels, self._request, self._rate.plan)
         core_ended = perf_counter_ns()
@@ -108,10 +111,10 @@ class Encoder:
         result = self._wrap(slices, packets, maps)
         self._keep(frame, pixels)
         ended = thread_time_ns() + self._engine.helper_ns
-        from_core, after_core = ended - self._request.started_ns, perf_counter_ns() - core_ended
-        self._budget.settle(result.stats, ended - started, from_core, after_core)
+        returned = perf_counter_ns()
+        self._budget.settle(result.stats, ended - started, ended - now, returned - core_ended)
         if self.live:
-            self._budget.follow_live_source(ended - started, perf_counter_ns() - arrived)
+            self._budget.follow_live_source(ended - started, returned - arrived)
         return result
 
     def headers(self) -> bytes:
@@ -196,12 +199,6 @@ class Encoder:
         if qp_offsets is not None:
             request.qp_offsets = qp_offset_map(qp_offsets, request.qp_offsets, self._macroblocks)
         return maps
-
-    def _plan_work(self, maps: "RegionMaps | None", started: int) -> None:
-        # The CPU clock costs a system call, so it is read only where real work came before.
-        now = thread_time_ns() if maps or self._reader.converts else started
-        self._request.started_ns = now
-        self._budget.grant(maps.work if maps else 0, now - started)
 
     def _wrap(
         self, slices: bytes, packets: list[Packet], maps: "RegionMaps | None"

@@ -13,7 +13,7 @@ from .streams import Stream, encoder_for, parse_arguments
 def timed_run(clip: Clip, **settings: Any) -> list[tuple[float, float]]:
     """Each frame's seconds in ranking, and in all."""
     encoder = encoder_for(clip, **settings)
-    wrap, settle = encoder._wrap, encoder._settle
+    wrap, settle = encoder._wrap, encoder._budget.settle
     ranked, ranking, whole = [], [], []
 
     # Ranking is compiled and cannot be wrapped. It runs from the core's end up to `_wrap`.
@@ -21,11 +21,12 @@ def timed_run(clip: Clip, **settings: Any) -> list[tuple[float, float]]:
         ranked.append(perf_counter_ns())
         return wrap(*arguments)
 
-    def timed_settle(stats: Any, started: int, core_ended: int) -> None:
+    def timed_settle(stats: Any, cpu_ns: int, from_core_ns: int, after_core_ns: int) -> None:
+        core_ended = perf_counter_ns() - after_core_ns
         ranking.append((ranked[-1] - core_ended) / 1e9)
-        settle(stats, started, core_ended)
+        settle(stats, cpu_ns, from_core_ns, after_core_ns)
 
-    encoder._wrap, encoder._settle = timed_wrap, timed_settle
+    encoder._wrap, encoder._budget.settle = timed_wrap, timed_settle
     for frame in clip.frames:
         started = perf_counter()
         encoder.encode(frame)

@@ -12,16 +12,11 @@ class BatteryClock:
         self._wall_start: float | None = None
         self._streamed = self._reviewed_at = self._review_at = 0.0
 
-    @property
-    def started(self) -> bool:
-        return self._wall_start is not None
-
-    @property
-    def review_is_due(self) -> bool:
+    def stream(self, seconds: float) -> bool:
+        """Takes the time from the frame before, if there was one. Tells whether a review is due."""
+        if self._wall_start is not None:
+            self._streamed += seconds
         return self._streamed >= self._review_at
-
-    def stream(self, seconds: float) -> None:
-        self._streamed += seconds
 
     def begin_review(self, emulated: bool) -> float:
         """Returns the seconds since the last."""

@@ -56,14 +56,13 @@ class Governor:
         while a motion trigger waits for an event. A whole `picture` and a `repeat` cost so much.
         """
         self._idle, self._period = idle, period
-        if self._clock.started:  # the first frame has none before it
-            self._clock.stream(interval * self._watch.gauge.speed)
-        if self._clock.review_is_due:
+        if self._clock.stream(interval * self._watch.gauge.speed):
             self._review(picture, repeat)
         if self._allowance is None:
             return math.inf
         most = self._most_cores * period
-        return most if idle else min(self._scenes.share(self._allowance, picture), most)
+        share = most if idle else self._scenes.share(self._allowance, picture)
+        return share if share < most else most
 
     def spend(self, seconds: float) -> None:
         self._cpu_seconds += seconds

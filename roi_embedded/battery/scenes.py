@@ -33,4 +33,5 @@ class SceneShares:
         self._frames += 1
         share = mean * claim / self._usual_claim
         # A repeated frame loses far more than the other scenes would gain by it.
-        return max(share, tuning.HEADROOM * picture) if mean >= self._enough else share
+        whole = tuning.HEADROOM * picture
+        return whole if share < whole and mean >= self._enough else share

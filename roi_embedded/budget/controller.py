@@ -188,8 +188,9 @@ class BudgetController:
             self.bucket.defer(inf, True)
             if divider.one_in > 1:
                 self.divider = FrameRateDivider()
-        is_battery = limits.average_of == "battery"  # which has a warning of its own
-        if not (self._shortage.has_warned or is_battery):
+        if not (core.postponed or core.repeated or core.keyframe or divider.one_in > 1):
+            self._shortage.frames = 0
+        elif limits.average_of != "battery":  # which has a warning of its own
             self._shortage.observe(self._settings, limits, core, stats, self.divider.one_in)
 
     def _charge_average(self, budget: float, spent: float, speedup: float) -> None:

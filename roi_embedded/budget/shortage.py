@@ -13,12 +13,14 @@ from .limits import Limits
 
 class Shortage:
     def __init__(self) -> None:
-        self.has_warned = False
-        self._frames = 0
+        self.frames = 0  # in a row that were short
+        self._has_warned = False
 
     def observe(
         self, settings: Settings, limits: Limits, core: Engine, stats: FrameStats, one_in: int
     ) -> None:
+        if self._has_warned:
+            return
         if core.keyframe or stats.dropped:
             # These cannot be made cheaper, so they tell by their cost, where all frames are such.
             is_usual = stats.dropped or settings.keyframe_interval == 1
@@ -32,12 +34,12 @@ class Shortage:
         elif core.postponed > tuning.LEAST_POSTPONED * core.changed + 1:
             result = "cannot renew the whole picture, so parts of it lag"
         else:
-            self._frames = 0
+            self.frames = 0
             return
-        self._frames += 1
+        self.frames += 1
         is_sure = (core.keyframe or core.repeated) and not limits.is_timed
-        if is_sure or self._frames >= tuning.STARVED_FRAMES:
-            self.has_warned = True
+        if is_sure or self.frames >= tuning.STARVED_FRAMES:
+            self._has_warned = True
             warnings.warn(_message(settings, limits, core, stats, result), BudgetWarning, 5)
 
 
