@@ -29,7 +29,7 @@ def at_a_share_of_its_cpu(clip: Clip, theirs: Timed) -> Iterator[float]:
     """The share of fresh frames, their lead over the rival's same frames, and the time used."""
     ours, stats = rules.answer(clip, theirs, cpu=CPU_SHARE * seconds(theirs) * FPS)
     is_fresh = np.array([not frame.dropped for frame in stats[WARM_UP:]])
-    leads = (rules.scores(clip, ours.packets) - rules.scores(clip, theirs.packets))[:, 0]
+    leads = rules.psnrs(clip, ours.packets) - rules.psnrs(clip, theirs.packets)
     yield 100 * is_fresh.mean()
     yield leads[is_fresh].mean()
     yield seconds(ours) / seconds(theirs)
@@ -37,7 +37,6 @@ def at_a_share_of_its_cpu(clip: Clip, theirs: Timed) -> Iterator[float]:
 
 def main() -> None:
     parser = argument_parser(__doc__, rules.FRAMES)
-    parser.set_defaults(only=rules.FIXED_CAMERAS + rules.MOVING_CAMERAS)
     print_header(
         "clip", "P frames within 1.1 x, %", "key frame, budgets", "worst step up in work, dB",
         f"--cpu at {CPU_SHARE:.0%}: fresh frames, %", "their lead, dB", "time used",

@@ -1,67 +1,71 @@
 """The match: a rival and we get the same bits and the same CPU time. Whose picture is better?"""
 
-from collections.abc import Callable
+import argparse
+from collections.abc import Iterator
 from pathlib import Path
-from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
 from . import match_rules as rules
-from .match_rules import FIXED_CAMERAS, MOVING_CAMERAS, TUNED_ON, bitrate, seconds, worst_second
-from .measure import Clip, argument_parser, clips_of, print_header, print_row
+from .match_rules import bitrate, seconds
+from .measure import Clip, paths_in, print_header, print_row
+from .peers import ROOT
 
-RIVALS = ("ultrafast", "openh264", "superfast", "veryfast", "medium", "stock")
+RIVALS = ("ultrafast", "openh264", "superfast", "veryfast", "stock-veryfast", "stock-medium")
 
 
 class Cell(NamedTuple):
-    """Our figures against the rival's, on one clip at one bitrate."""
+    """One checkout's figures against a rival's, on one clip at one bitrate."""
 
+    checkout: Path
     clip: str
+    is_moving: bool
     rival: str
     lead: float  # dB
     worst_second: float
-    ssim_lead: float  # dB, of 1 / (1 - SSIM)
     bits: float
     time: float
 
 
-def play(clip: Clip, rival: str, rate: float) -> Cell:
+def play(clip: Clip, rival: str, rate: float, checkouts: list[Path]) -> Iterator[Cell]:
     theirs = rules.run_rival(clip, rival, rate)
-    ours, _ = rules.answer(clip, theirs, frame_time=seconds(theirs))
+    # All play before any is scored, while the machine is as fast as it was for the rival.
+    answers = [rules.answer_of(checkout, clip, theirs) for checkout in checkouts]
+    their_score = rules.score(clip, theirs.packets)
+    for checkout, ours in zip(checkouts, answers, strict=True):
+        leads = rules.score(clip, ours.packets) - their_score
+        shares = bitrate(ours.packets) / bitrate(theirs.packets), seconds(ours) / seconds(theirs)
+        yield Cell(checkout, clip.name, clip.is_moving, rival, *leads, *shares)
 
-    def figures(packets: list[bytes]) -> np.ndarray:
-        psnrs, ssims = rules.scores(clip, packets).T
-        return np.array([psnrs.mean(), worst_second(psnrs), -10 * np.log10(1 - ssims.mean())])
 
-    return Cell(
-        clip.name,
-        rival,
-        *figures(ours.packets) - figures(theirs.packets),
-        bits=bitrate(ours.packets) / bitrate(theirs.packets),
-        time=seconds(ours) / seconds(theirs),
-    )
+def play_set(paths: list[Path], rivals: list[str], checkouts: list[Path]) -> list[Cell]:
+    cells: list[Cell] = []
+    print_header("checkout", "clip", "kbit/s", *rivals)
+    for path in paths:
+        clip = rules.looped(Clip.load(path, rules.FRAMES))
+        for rate in (rules.bitrate_at(clip, crf) for crf in rules.QUALITIES):
+            row = [cell for rival in rivals for cell in play(clip, rival, rate, checkouts)]
+            for checkout in checkouts:
+                figures = (cell[4:] for cell in row if cell.checkout == checkout)
+                texts = ("{:+.2f} ({:+.2f}) {:.2f} {:.2f}".format(*each) for each in figures)
+                print_row(checkout.name, clip.name, f"{rate / 1000:.0f}", *texts)
+            cells += row
+    return cells
 
 
 def sum_up(cells: list[Cell]) -> list[str]:
-    def mean_lead(is_in: Callable[[str], bool]) -> str:
-        leads = [cell.lead for cell in cells if is_in(cell.clip)]
-        return f"{fmean(leads):+.2f}" if leads else ""
-
+    """A few still scenes would lift a mean. The tenth is the lead that nine cells in ten reach."""
+    leads, _, bits, times = np.array([cell[4:] for cell in cells]).T
     least = min(cells, key=lambda cell: cell.lead)
     dip = min(cells, key=lambda cell: cell.worst_second)
-    _, _, _, _, ssims, bits, times = zip(*cells, strict=True)
     return [
-        mean_lead(lambda clip: True),
-        mean_lead(lambda clip: clip not in MOVING_CAMERAS),
-        mean_lead(lambda clip: clip in MOVING_CAMERAS),
-        mean_lead(lambda clip: clip in TUNED_ON),
-        mean_lead(lambda clip: clip not in TUNED_ON),
+        f"{np.median(leads):+.2f}",
+        f"{np.quantile(leads, 0.1):+.2f}",
         f"{least.lead:+.2f} {least.clip}",
         f"{dip.worst_second:+.2f} {dip.clip}",
-        f"{fmean(ssims):+.2f}, {min(ssims):+.2f}",
-        f"{min(bits):.2f} to {max(bits):.2f}",
-        f"{max(times):.2f}",
+        f"{bits.min():.2f} to {bits.max():.2f}",
+        f"{times.max():.2f}",
     ]
 
 
@@ -71,39 +75,45 @@ def plot(path: Path, cells: list[Cell], rivals: list[str]) -> None:
     figure = Figure(figsize=(7, 3.6), layout="constrained")
     axes = figure.subplots()
     for moving, shift, label in ((False, -0.12, "fixed camera"), (True, 0.12, "moving camera")):
-        chosen = [cell for cell in cells if (cell.clip in MOVING_CAMERAS) == moving]
+        chosen = [cell for cell in cells if cell.is_moving == moving]
         places = [rivals.index(cell.rival) + shift for cell in chosen]
         axes.plot(places, [cell.lead for cell in chosen], "o", alpha=0.6, label=label)
+    medians = [np.median([cell.lead for cell in cells if cell.rival == rival]) for rival in rivals]
+    axes.plot(medians, "k_", markersize=40, label="median")
     axes.axhline(0, color="black", linewidth=0.8)
-    axes.set_xticks(range(len(rivals)), rivals)
+    axes.set_xticks(range(len(rivals)), [rival.replace("-", "\n") for rival in rivals])
     axes.set(xlabel="the rival whose bits and CPU time we get", ylabel="our lead in PSNR, dB")
     axes.grid(axis="y", alpha=0.3)
-    axes.legend()
+    axes.legend().legend_handles[-1].set_markersize(12)
     figure.savefig(path, dpi=110)
 
 
 def main() -> None:
-    parser = argument_parser(__doc__, rules.FRAMES)
-    parser.set_defaults(only=FIXED_CAMERAS + MOVING_CAMERAS)
-    parser.add_argument("--rivals", nargs="+", choices=RIVALS, default=list(RIVALS))
-    parser.add_argument("--plot", type=Path, default=Path("build/match.png"))
-    arguments = parser.parse_args()
-    cells: list[Cell] = []
-    print("Lead in dB (in the worst second; by SSIM), then our share of the bits and the time.")
-    print_header("clip", "kbit/s", *arguments.rivals)
-    for clip in map(rules.looped, clips_of(arguments)):
-        for rate in (rules.bitrate_at(clip, crf) for crf in rules.QUALITIES):
-            row = [play(clip, rival, rate) for rival in arguments.rivals]
-            texts = ["{:+.2f} ({:+.2f}; {:+.2f}) {:.2f} {:.2f}".format(*cell[2:]) for cell in row]
-            print_row(clip.name, f"{rate / 1000:.0f}", *texts)
-            cells += row
-    print_header(
-        "rival", "mean", "fixed", "moving", "tuned on", "others", "least", "worst second",
-        "SSIM: mean, least", "bits", "most time",
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", type=Path, nargs="+", help="folders of Y4M or MP4 clips")
+    parser.add_argument("--only", nargs="+", metavar="NAME", help="these clips alone")
+    parser.add_argument("--rivals", nargs="+", choices=(*RIVALS, "medium"), default=list(RIVALS))
+    parser.add_argument(
+        "--beside", type=Path, nargs="+", default=[], metavar="CHECKOUT",
+        help="other releases, each built by `make build`, to play the same rivals' runs",
     )  # fmt: skip
-    for rival in arguments.rivals:
-        print_row(rival, *sum_up([cell for cell in cells if cell.rival == rival]))
-    plot(arguments.plot, cells, arguments.rivals)
+    arguments = parser.parse_args()
+    rivals, checkouts = arguments.rivals, [ROOT, *(path.resolve() for path in arguments.beside)]
+    print("Lead in dB (in the worst second), then our share of the bits and of the time.")
+    for folder in arguments.sets:
+        paths = [path for path in paths_in(folder) if path.stem in (arguments.only or [path.stem])]
+        cells = play_set(paths, rivals, checkouts)
+        print_header(
+            folder.name, "rival", "median", "tenth", "least", "worst second", "bits", "time"
+        )
+        for checkout in checkouts:
+            own = [cell for cell in cells if cell.checkout == checkout]
+            for rival in rivals:
+                print_row(
+                    checkout.name, rival, *sum_up([each for each in own if each.rival == rival])
+                )
+            if checkout == ROOT:
+                plot(ROOT / f"build/match-{folder.name}.png", own, rivals)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Clips, timed runs, and Bjontegaard's comparison of rate-distortion curves."""
 
 import argparse
+import csv
 import itertools
 import warnings
 from collections.abc import Iterator, Sequence
@@ -18,6 +19,16 @@ from tests.support.video import decode, i420, luma_psnr
 
 warnings.simplefilter("ignore", BudgetWarning)
 
+MOVING_CAMERAS = ("carphone", "drive", "drone", "foreman", "highway", "stefan")
+
+
+def _is_moving(path: Path) -> bool:
+    """A `clips.csv` beside the clip says so, in its columns `name` and `camera`."""
+    listing = path.with_name("clips.csv")
+    rows = csv.DictReader(listing.read_text().splitlines() if listing.exists() else [])
+    moving = [row["name"] for row in rows if row["camera"] == "moving"]
+    return path.stem.removesuffix("-qcif") in (*moving, *MOVING_CAMERAS)
+
 
 @dataclass
 class Clip:
@@ -25,6 +36,7 @@ class Clip:
     size: tuple[int, int]
     fps: int
     frames: list[bytes]
+    is_moving: bool = False  # its camera
 
     @classmethod
     def load(cls, path: Path, count: int) -> "Clip":
@@ -32,7 +44,7 @@ class Clip:
             stream = container.streams.video[0]
             frames = [i420(frame) for frame in itertools.islice(container.decode(stream), count)]
             size = stream.codec_context.width, stream.codec_context.height
-            return cls(path.stem, size, round(float(stream.base_rate)), frames)
+            return cls(path.stem, size, round(float(stream.base_rate)), frames, _is_moving(path))
 
 
 @dataclass
@@ -45,17 +57,21 @@ class Run:
 
 def argument_parser(description: str | None, frames: int) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("folder", type=Path, help="a folder of Y4M clips")
+    parser.add_argument("folder", type=Path, help="a folder of Y4M or MP4 clips")
     parser.add_argument("--frames", type=int, default=frames, help="the most to take of a clip")
     parser.add_argument("--only", nargs="+", metavar="NAME", help="these clips alone")
     return parser
 
 
-def clips_of(arguments: argparse.Namespace) -> Iterator[Clip]:
-    paths = sorted(arguments.folder.glob("*.y4m"))
+def paths_in(folder: Path) -> list[Path]:
+    paths = sorted(path for path in folder.glob("*") if path.suffix in (".y4m", ".mp4"))
     if not paths:
-        raise SystemExit(f"{arguments.folder} holds no .y4m clips")
-    for path in paths:
+        raise SystemExit(f"{folder} holds no .y4m or .mp4 clips")
+    return paths
+
+
+def clips_of(arguments: argparse.Namespace) -> Iterator[Clip]:
+    for path in paths_in(arguments.folder):
         if not arguments.only or path.stem in arguments.only:
             yield Clip.load(path, arguments.frames)
 
