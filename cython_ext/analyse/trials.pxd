@@ -2,7 +2,7 @@
 from libc.stdint cimport int32_t, uint8_t
 
 from ..h264.macroblock cimport SKIP
-from ..meter cimport OP_TRIAL, charge
+from ..meter cimport OP_CABAC_ELEMENT, OP_TRIAL, charge
 from .analyser cimport Analyser, Trial, cost_of_bits
 from .tuning cimport CHROMA_WORTH, RESIDUAL_BITS, TYPE_BITS
 
@@ -42,3 +42,7 @@ cdef inline void keep_if_better(Analyser *self, int squared_error) noexcept nogi
     trial.error, trial.cost = squared_error, 16 * squared_error + cost_of_bits(self, bits)
     if trial.cost < self.best.cost:
         self.trial, self.best = self.best, trial
+        # Its levels may have to be written, so later trials cannot have that work.
+        self.plan.hard_end -= self.at.meter.costs[<int>OP_CABAC_ELEMENT] * (
+            trial.coded.luma.count + trial.coded.chroma.count)
+        self.stage_end = min(self.stage_end, self.plan.hard_end)
