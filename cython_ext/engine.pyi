@@ -26,8 +26,7 @@ class FrameRequest:
 
     qp: int
     expected_bits: int
-    least_bits: int  # the QP moves inside the frame to stay between these two
-    most_bits: int
+    most_bits: int  # the QP rises inside the frame to stay under this
     limit_bits: int  # past this, macroblocks are left as they are
 
 class Engine:

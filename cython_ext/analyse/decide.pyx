@@ -19,15 +19,9 @@ from .mv_range cimport find_mv_range
 from .partitions cimport MAX_MOTIONS, Motion, search_motions
 from .residual cimport clear_residual, precode_inter_luma
 from .separate_dc cimport precode_chroma
-from .tools cimport (
-    DECIMATE, EXHAUSTIVE, INTRA4X4, INTRA8X8, INTRA_TRIAL, MULTIREF, PART8X8, QUARTERPEL, RDO,
-    REFINE_MV, SATD,
-)
+from .tools cimport DECIMATE, EXHAUSTIVE, INTRA_TRIAL, MULTIREF, PART8X8, QUARTERPEL, RDO, REFINE_MV
 from .trials cimport UNTRIED, keep_if_better, measure_error, measure_errors, skipped_neighbours
-from .tuning cimport (
-    BLOCK_INTRA_ODDS, CHROMA_WORTH, EXHAUSTIVE_RUNNER_UP, INTRA_ODDS, POOR_SAD_BITS, POOR_SATD_BITS,
-    RUNNER_UP, SKIP_BITS,
-)
+from .tuning cimport CHROMA_WORTH, INTRA_MATCH_BITS, INTRA_ODDS, RUNNER_UP, SKIP_BITS
 
 
 cdef inline void load_source(Analyser *self) noexcept nogil:
@@ -88,23 +82,20 @@ cdef inline bint try_skip(Analyser *self) noexcept nogil:
     skip.coded.mb.kind = SKIP
     predict_whole(&self.at, 0, within_margins(&self.mv_range, self.at.skip_mv), skip.coded.pixels)
     skip.error = skip.prediction_error = measure_errors(self, skip.coded.pixels, skip.errors)
-    skip.cost = 16 * (skip.error - self.plan.skip_bonus) + cost_of_bits(
-        self, SKIP_BITS * (2 - skipped_neighbours(self)))
+    skip.cost = 16 * skip.error + cost_of_bits(self, SKIP_BITS * (2 - skipped_neighbours(self)))
     return skip.error <= self.plan.skip_error
 
 
 cdef inline bint intra_may_win(Analyser *self, int search_cost) noexcept nogil:
     """Where motion finds nothing, intra is tried even past the share: it saves work too."""
-    cdef int tools = self.plan.tools
-    if tools & EXHAUSTIVE and has_share(self):
+    if self.plan.tools & EXHAUSTIVE and has_share(self):
         return True
-    if search_cost <= sad_of_bits(self, POOR_SATD_BITS if tools & SATD else POOR_SAD_BITS):
+    if search_cost <= sad_of_bits(self, INTRA_MATCH_BITS):
         return False
     if self.at.meter.spent >= self.plan.hard_end:
         return False
     charge(&self.at.meter, OP_SAD, 5)
-    return 16 * self.at.kernels.deviation(self.source, BLOCK_STRIDE) < search_cost * (
-        BLOCK_INTRA_ODDS if tools & (INTRA4X4 | INTRA8X8) else INTRA_ODDS)
+    return 16 * self.at.kernels.deviation(self.source, BLOCK_STRIDE) < search_cost * INTRA_ODDS
 
 
 cdef void try_whole(Analyser *self, int reference, Vector mv, Vector predicted) noexcept nogil:
@@ -163,8 +154,7 @@ cdef int try_motions(Analyser *self, const Search *whole) noexcept nogil:
     begin_precoding(self)
     try_motion(self, &motions[best])
     if self.plan.tools & RDO:
-        bound = EXHAUSTIVE_RUNNER_UP if self.plan.tools & EXHAUSTIVE else RUNNER_UP
-        bound = motions[best].cost * bound >> 6
+        bound = motions[best].cost * RUNNER_UP >> 6
         for index in range(count):
             if index != best and motions[index].cost <= bound and has_share(self):
                 try_motion(self, &motions[index])

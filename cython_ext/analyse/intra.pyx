@@ -15,10 +15,7 @@ from .residual cimport clear_residual
 from .separate_dc cimport precode_chroma, precode_intra16x16
 from .tools cimport EXHAUSTIVE, INTRA4X4, INTRA8X8, RDO, SATD
 from .trials cimport ONE_BIT, UNTRIED, keep_if_better, measure_error
-from .tuning cimport (
-    BLOCKS_BOUND, BLOCKS_ODDS, DETAIL_BITS, INTRA_IN_P_BITS, PLAIN_INTRA_BITS, PLAIN_ODDS,
-    RDO_BLOCKS_BOUND, WHOLE_ODDS, WHOLE_TYPE_BITS,
-)
+from .tuning cimport BLOCKS_BOUND, BLOCKS_ODDS, INTRA_IN_P_BITS, WHOLE_ODDS, WHOLE_TYPE_BITS
 
 cdef enum:
     HAS_CORNER = HAS_LEFT | HAS_TOP | HAS_TOP_LEFT
@@ -48,7 +45,10 @@ cdef void try_intra(Analyser *self, int rival) noexcept nogil:
     cdef int least = min(rival, whole.cost), blocks = UNTRIED
     if self.plan.tools & INTRA8X8:
         blocks = try_blocks(self, INTRA_8X8, available, least)
-    if self.plan.tools & INTRA4X4 and worth_4x4(self, blocks, least):
+    # 4x4 blocks seldom win where 8x8 ones gave up.
+    if self.plan.tools & INTRA4X4 and (
+        blocks != UNTRIED or self.plan.tools & (INTRA8X8 | EXHAUSTIVE) != INTRA8X8
+    ):
         blocks = min(blocks, try_blocks(self, INTRA_4X4, available, min(least, blocks)))
     if contends and (self.plan.tools & RDO or whole.cost * 16 // WHOLE_ODDS <= blocks) and (
         self.best.cost == UNTRIED or self.at.meter.spent < self.plan.hard_end
@@ -60,7 +60,7 @@ cdef bint try_plain_intra(Analyser *self, int rival) noexcept nogil:
     """Precodes 16x16 if its search cost beats the `rival`, and tells whether it did."""
     cdef int available = available_neighbours(self)
     cdef Choice whole = choose_mode(self, False, available)
-    if 16 * whole.cost + sad_of_bits(self, 16 * PLAIN_INTRA_BITS) > rival * PLAIN_ODDS:
+    if whole.cost > rival:
         return False
     self.intra_chroma.cost = UNTRIED
     try_16x16(self, whole.mode, available)
@@ -82,13 +82,6 @@ cdef void try_16x16(Analyser *self, int mode, int available) noexcept nogil:
     self.at.kernels.intra16x16(self.trial.coded.pixels, &self.at.target, mode, available)
     precode_intra16x16(self, self.trial)
     finish_trial(self, available)
-
-
-cdef inline bint worth_4x4(const Analyser *self, int cost_8x8, int least) noexcept nogil:
-    """4x4 blocks seldom win where 8x8 ones lost, or left little to code."""
-    if not self.plan.tools & INTRA8X8 or self.plan.tools & EXHAUSTIVE:
-        return True
-    return cost_8x8 != UNTRIED and min(cost_8x8, least) > sad_of_bits(self, DETAIL_BITS)
 
 
 cdef Choice choose_mode(Analyser *self, bint chroma, int available) noexcept nogil:
@@ -117,7 +110,7 @@ cdef int try_blocks(Analyser *self, Kind kind, int available, int rival) noexcep
         return UNTRIED
     start_trial(self, kind)
     clear_residual(self.trial.coded.luma)
-    cdef int bound = rival * (RDO_BLOCKS_BOUND if self.plan.tools & RDO else BLOCKS_BOUND) // 16
+    cdef int bound = rival * BLOCKS_BOUND // 16
     cdef int cost = precode_intra_blocks(self, self.trial, available, bound)
     if cost != UNTRIED:
         finish_trial(self, available)

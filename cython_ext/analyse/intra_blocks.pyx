@@ -15,7 +15,7 @@ from .analyser cimport sad_of_bits
 from .levels cimport choose_levels
 from .residual cimport FIRST_RISKY_QP, affords_levels, choose_quantizers
 from .trials cimport UNTRIED
-from .tuning cimport CODED_BLOCK_BITS, OTHER_MODE_BITS, PREDICTED_MODE_BITS
+from .tuning cimport OTHER_MODE_BITS, PREDICTED_MODE_BITS
 
 
 cdef int precode_intra_blocks(
@@ -123,5 +123,4 @@ cdef inline bint precode_block(Analyser *self, Trial *trial, int index, int span
     (self.at.kernels.reconstruct8x8 if span == 2 else self.at.kernels.reconstruct4x4)(
         pixels, levels, quantizer)
     trial.coded.luma.nonzero[index >> 2] |= nonzero << 16 * (index & 3)
-    trial.coded.luma.bits += CODED_BLOCK_BITS
     return True

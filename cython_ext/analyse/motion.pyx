@@ -140,7 +140,7 @@ cdef inline Vector descend(Walk *walk) noexcept nogil:
 
 
 cdef inline bint try_rings(Walk *walk) noexcept nogil:
-    """Looks past the nearest minimum, at eight points on each of several growing rings."""
+    """Searches past the nearest minimum, at eight points on each of several growing rings."""
     cdef int x = walk.x, y = walk.y, cost = walk.cost
     cdef int far = 8, near = 4
     while far <= 4 * WIDEST_RING and has_share(walk.analyser):

@@ -9,11 +9,8 @@ from ..h264.macroblock cimport (
 from ..kernels.table cimport SIZE_4X4, SIZE_4X8, SIZE_8X4, SIZE_8X8, SIZE_8X16, SIZE_16X8
 from .analyser cimport has_share, sad_of_bits
 from .motion cimport mvd_bits, reference_bits, search_partition, search_whole
-from .tools cimport EXHAUSTIVE, MULTIREF, PART8X8, PARTITION_REFERENCES, SUB8X8
-from .tuning cimport (
-    EXHAUSTIVE_SLACK_BITS, GOOD_MATCH_BITS, HALVES_BITS, OLDER_MATCH_BITS, QUARTERS_BITS,
-    SLACK_BITS, SPLIT_PART_BITS,
-)
+from .tools cimport MULTIREF, PART8X8, PARTITION_REFERENCES, SUB8X8
+from .tuning cimport HALVES_BITS, QUARTERS_BITS, SLACK_BITS, SPLIT_PART_BITS
 
 
 cdef int search_motions(Analyser *self, const Search *found, Motion *motions) noexcept nogil:
@@ -26,9 +23,7 @@ cdef int search_motions(Analyser *self, const Search *found, Motion *motions) no
     cdef Search older = found[0]
     cdef int size, slack
     move_whole(self, &motions[0], found)
-    if tools & MULTIREF and self.at.frame.reference_count > 1 and has_share(self) and (
-        tools & EXHAUSTIVE or whole.cost > sad_of_bits(self, OLDER_MATCH_BITS)
-    ):
+    if tools & MULTIREF and self.at.frame.reference_count > 1 and has_share(self):
         search_whole(self, &older, 1)
         move_whole(self, &motions[1], &older)
         other, count = &motions[1], 2
@@ -37,9 +32,7 @@ cdef int search_motions(Analyser *self, const Search *found, Motion *motions) no
 
     if not tools & PART8X8:
         return count
-    if whole.cost < sad_of_bits(self, GOOD_MATCH_BITS) and not tools & EXHAUSTIVE:
-        return count
-    slack = sad_of_bits(self, EXHAUSTIVE_SLACK_BITS if tools & EXHAUSTIVE else SLACK_BITS)
+    slack = sad_of_bits(self, SLACK_BITS)
     other = other if tools & PARTITION_REFERENCES else NULL
     if not search_split(self, &motions[count], SIZE_8X8, whole, other, whole.cost + slack):
         return count

@@ -12,7 +12,6 @@ cdef struct Plan:
     int ssd_lambda  # in 256ths
     int tools
     int skip_error  # P_Skip is taken at once if its squared error is no more than this
-    int skip_bonus  # P_Skip stays unless another mode saves this much error
     Vector mv_candidates[3]  # from beyond the neighbours, most likely first
     int clean_end  # macroblocks before this one may not predict from those after it
     # Readings of the meter at which the search stops, then other candidates, and then levels.

@@ -16,7 +16,7 @@ from .residual cimport (
     FIRST_RISKY_QP, affords_levels, choose_quad, choose_quantizers, clear_residual,
     coded_blocks_of_quad, quad_fits,
 )
-from .tuning cimport CHROMA_AC_BITS, LUMA_AC_BITS, NEGLIGIBLE_CHROMA_ERROR
+from .tuning cimport CHROMA_AC_BITS, NEGLIGIBLE_CHROMA_ERROR
 
 cdef enum:
     MAX_LEVEL = 2063  # the most that CAVLC can carry below High profile (9.2.2.1)
@@ -163,9 +163,7 @@ cdef void precode_intra16x16(Analyser *self, Trial *trial) noexcept nogil:
                 luma)
         else:
             memset(self.coefficients + 64 * part, 0, 64 * sizeof(int16_t))
-    if luma.worth > LUMA_AC_BITS:
-        luma.bits += LUMA_AC_BITS
-    else:
+    if luma.worth <= 0:
         clear_residual(luma)
 
     for block in range(16):

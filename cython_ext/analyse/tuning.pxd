@@ -19,11 +19,9 @@ cdef enum:
     WHOLE_TYPE_BITS = 64  # a 16x16 intra mode
     PREDICTED_MODE_BITS = 16  # a smaller block's intra mode, as predicted
     OTHER_MODE_BITS = 64  # or not
-    CODED_BLOCK_BITS = 8  # such a block's residual, besides its levels
-    PART_BITS_8X8 = 24  # the same for an inter part, by its transform
+    PART_BITS_8X8 = 24  # an inter part's residual besides its levels, by its transform
     PART_BITS_4X4 = 56
     CHROMA_AC_BITS = 48  # the flags that any AC level brings with it
-    LUMA_AC_BITS = 96
     TYPICAL_LEVEL_BITS = 96  # a level, where levels are not priced
     # Coded macroblocks before the prices of levels are read off CABAC's contexts: once these
     # have learnt the slice, and then now and again. A reading costs as much as one macroblock.
@@ -32,14 +30,9 @@ cdef enum:
 
     # Early termination, by the search cost as bits at lambda.
     FAIR_MATCH_BITS = 3200  # over this, four more candidate vectors are tried
-    POOR_MATCH_BITS = 2400  # over this, a wide search
-    OLDER_MATCH_BITS = 640  # over this, the second reference
-    GOOD_MATCH_BITS = 960  # over this, partitions
-    SLACK_BITS = 192  # how far quarters may lose before halves are not tried either
-    EXHAUSTIVE_SLACK_BITS = 480
-    POOR_SAD_BITS = 1120  # over this, intra is tried
-    POOR_SATD_BITS = 1600
-    DETAIL_BITS = 1280  # over this, intra 4x4 after 8x8
+    POOR_MATCH_BITS = 4000  # over this, a wide search; chosen on whole frames of fast motion
+    SLACK_BITS = 320  # how far quarters may lose before halves are not tried either
+    INTRA_MATCH_BITS = 1120  # over this, intra is tried
     # The same by the squared error of a part, in 16ths of the squared step: it is not transformed.
     NEGLIGIBLE_ERROR = 20
     NEGLIGIBLE_CHROMA_ERROR = 12
@@ -51,14 +44,9 @@ cdef enum:
     MAX_WIDE_SEARCHES = 4  # in a row, for one macroblock
 
     # Intra against a rival mode, in 16ths of the rival's search cost.
-    INTRA_ODDS = 32  # the most deviation of the pixels at which 16x16 is tried
-    BLOCK_INTRA_ODDS = 56  # the same where smaller blocks are granted
+    INTRA_ODDS = 32  # the most deviation of the pixels at which it is tried
     WHOLE_ODDS = 18  # the most search cost at which 16x16 is precoded
-    PLAIN_ODDS = 16  # at which it is taken without a trial of the rival,
-    PLAIN_INTRA_BITS = 64  # with this much against it
     BLOCKS_ODDS = 28  # at which it leaves smaller blocks a chance
-    BLOCKS_BOUND = 17  # at which smaller blocks give up
-    RDO_BLOCKS_BOUND = 20
+    BLOCKS_BOUND = 18  # at which smaller blocks give up
     # With RDO, the search cost up to which a motion is precoded too, in 64ths of the best.
-    RUNNER_UP = 72
-    EXHAUSTIVE_RUNNER_UP = 84
+    RUNNER_UP = 84

@@ -1,10 +1,9 @@
-# Which level of the level table a macroblock stands on.
+# Which complexity level a macroblock stands on.
 from libc.stdint cimport int64_t
 
 from ..intmath cimport clamp
 from ..meter cimport TICKS_PER_WORK
-from ..preanalysis.findings cimport UNITY
-from .state cimport ComplexityLevel, LevelTable, Policy
+from .state cimport UNITY, ComplexityLevel, LevelTable, Policy
 from .tuning cimport ROI_FALL, ROI_LEAD
 
 

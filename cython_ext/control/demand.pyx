@@ -5,7 +5,7 @@ from ..h264.quantizers cimport QSTEP
 from ..intmath cimport clamp, log2_quarters
 from ..meter cimport TICKS_PER_WORK
 from ..preanalysis.changes cimport follow_alert
-from ..preanalysis.findings cimport UNITY, Change, luma_sad
+from ..preanalysis.findings cimport Change, luma_sad
 from .bits cimport load_of
 from .complexity cimport highest_level, level_for, lowest_level, ticks_for
 from .history cimport wants_refining
@@ -13,8 +13,8 @@ from .qp cimport MAX_WEIGHT_RELIEF, planned_qp
 from .reserves cimport copy_ticks
 from .state cimport LOG_BINS, ComplexityLevel, MacroblockState, ThreadBudget, is_refreshed
 from .tuning cimport (
-    ANALYSED_CHANGE, CHANGE_A_QP, DETAIL_DEMAND, INTRA_DEMAND, LEAST_DEMAND, REFINING_TURNS,
-    RELIEF_STEP, ROI_SHARE, SHORT_LEVEL, TURNOVER_MEMORY,
+    ANALYSED_CHANGE, CHANGE_A_QP, KEYFRAME_DEMAND, REFRESH_DEMAND, RELIEF_STEP, ROI_SHARE,
+    SHORT_LEVEL, TURNOVER_MEMORY,
 )
 
 ctypedef int64_t[2][<int>LOG_BINS + 1] Demands  # by `in_roi`, of all from each urgency up
@@ -29,7 +29,7 @@ cdef inline int cutoff_of(const ComplexityLevel *level) noexcept nogil:
     return urgency_of(ANALYSED_CHANGE * level.skip_threshold, 16 * 256) + 4 * level.qp_offset // 6
 
 
-cdef inline void plan_macroblock(Policy *policy, int index, int turn) noexcept nogil:
+cdef inline void plan_macroblock(Policy *policy, int index) noexcept nogil:
     cdef MacroblockState *state = &policy.states[index]
     cdef const Change *change = &policy.found.changes[index]
     cdef int refining = 0
@@ -37,34 +37,32 @@ cdef inline void plan_macroblock(Policy *policy, int index, int turn) noexcept n
     state.turnover -= state.turnover >> TURNOVER_MEMORY
     follow_alert(&policy.found, index)
     state.qp = planned_qp(policy, index)
-    if wants_refining(state, state.qp) and policy.frame.cells[index].row % REFINING_TURNS == turn:
+    if wants_refining(state, state.qp):
         refining = (
             luma_sad(change.accepted) * min(state.accepted_qp - state.qp, 8) * CHANGE_A_QP >> 6)
     if change.gained + refining:
         policy.changed += <int>(4 * change.gained >= QSTEP[state.qp])
         state.urgency = urgency_of(change.gained + refining, QSTEP[state.qp])
-        state.residual = min(
-            refining + change.gained * policy.found.unexplained // UNITY, 0xFFFF)
+        state.residual = min(change.gained + refining, 0xFFFF)
 
 
 cdef void plan_inter_macroblocks(Policy *policy, int64_t spare) noexcept nogil:
     cdef Demands demands
     cdef int[2] cutoffs
-    cdef int turn = policy.coded_frames % REFINING_TURNS
-    cdef int sure = cutoff_of(&policy.levels.entries[policy.levels.fast])  # of an analysis
+    cdef int sure = cutoff_of(&policy.levels.entries[policy.levels.fast])  # to be analysed
     cdef int index, in_roi
     cdef MacroblockState *state
     memset(demands, 0, sizeof(demands))
     if not policy.is_exact:  # the worst case of a refresh is rare
         spare += <int64_t>(policy.request.refresh_end - policy.request.refresh_start) * (
-            policy.reserves.refresh - INTRA_DEMAND * TICKS_PER_WORK)
+            policy.reserves.refresh - REFRESH_DEMAND * TICKS_PER_WORK)
     for index in range(policy.frame.count):
         state = &policy.states[index]
-        plan_macroblock(policy, index, turn)
+        plan_macroblock(policy, index)
         if policy.frame.weighted:  # every macroblock is predicted anew, so an analysis adds little
             state.urgency = LOG_BINS - 1
         if state.urgency:
-            demands[state.in_roi][state.urgency] += state.usual_work + LEAST_DEMAND
+            demands[state.in_roi][state.urgency] += state.usual_work
             spare += copy_ticks(policy, index) if state.urgency >= sure else 0
     for index in range(LOG_BINS - 1, -1, -1):
         demands[0][index] += demands[0][index + 1]
@@ -79,11 +77,9 @@ cdef void plan_inter_macroblocks(Policy *policy, int64_t spare) noexcept nogil:
     follow_shortage(policy)
     for in_roi in range(2):
         cutoffs[in_roi] = max(cutoff_of(level_for(policy, policy.level, in_roi)), 1)
-    cutoffs[0] = lowest_cutoff(policy, demands, cutoffs[0], spare)
     for index in range(policy.frame.count):
         state = &policy.states[index]
-        state.demand = (
-            state.usual_work + LEAST_DEMAND if state.urgency >= cutoffs[state.in_roi] else 0)
+        state.demand = state.usual_work if state.urgency >= cutoffs[state.in_roi] else 0
     if not policy.request.lowest_level and ticks_on(policy, demands, policy.level) > spare:
         take_turns(policy, spare)
     sum_bands(policy)
@@ -110,20 +106,6 @@ cdef int64_t ticks_on(const Policy *policy, const Demands demands, int number) n
     return (
         ticks_of(policy, demands[0], level_for(policy, number, False))
         + ticks_of(policy, demands[1], level_for(policy, number, True)))
-
-
-cdef int lowest_cutoff(
-    const Policy *policy, const Demands demands, int cutoff, int64_t spare
-) noexcept nogil:
-    """What the level leaves over goes to more macroblocks, at most those of the level above."""
-    cdef const ComplexityLevel *level = level_for(policy, policy.level, False)
-    cdef int lowest = max(cutoff_of(level_for(policy, policy.level + 1, False)), 1)
-    spare -= roi_ticks(policy, demands[1])
-    while cutoff > lowest and (
-        ticks_for(demands[0][cutoff - 1], level, policy.levels.cost_correction) <= spare
-    ):
-        cutoff -= 1
-    return cutoff
 
 
 cdef void take_turns(Policy *policy, int64_t spare) noexcept nogil:
@@ -156,8 +138,7 @@ cdef void plan_intra_macroblocks(Policy *policy) noexcept nogil:
     for index in range(policy.frame.count):
         state = &policy.states[index]
         state.qp, state.residual = planned_qp(policy, index), policy.found.changes[index].gained
-        state.demand = min(
-            INTRA_DEMAND + DETAIL_DEMAND * 16 * state.residual // QSTEP[state.qp], 0xFFFF)
+        state.demand = KEYFRAME_DEMAND
     policy.changed = policy.frame.count
     policy.level = highest_level(policy)
     sum_bands(policy)
@@ -186,7 +167,7 @@ cdef void sum_bands(Policy *policy) noexcept nogil:
             state = &policy.states[index]
             if is_refreshed(policy, index):
                 budget.work.refundable += policy.reserves.refresh
-                state.demand = INTRA_DEMAND
+                state.demand = REFRESH_DEMAND
                 state.residual = max(state.residual, luma_sad(policy.found.changes[index].accepted))
             if state.demand:
                 budget.work.demand_left[state.in_roi] += state.demand

@@ -42,21 +42,16 @@ cdef inline void accept_best(
         mv = Vector(mb.mvs[10].x >> mb.references[3], mb.mvs[10].y >> mb.references[3])
     accept_renewed(change, best.error, mv)
     if not at.frame.keyframe:
-        follow_pixels(budget, state, mb, best, mv)
+        state.turnover = min(
+            state.turnover + (replaced_share(mb, best, mv) << (8 - TURNOVER_MEMORY)), 0xFFFF)
 
 
-cdef inline void follow_pixels(
-    const ThreadBudget *budget, MacroblockState *state, const Macroblock *mb, const Trial *best,
-    Vector mv
-) noexcept nogil:
-    """Pixels bring their turnover along, and add the share of their error that was just coded."""
-    cdef int replaced = 256, origin
-    if not is_intra(mb):
-        origin = budget.at.index + ((mv.y + 32) >> 6) * budget.at.frame.columns + ((mv.x + 32) >> 6)
-        if budget.first <= origin < budget.end:  # the other bands' states are changing
-            state.turnover = budget.policy.states[origin].turnover
-        replaced = MOVED_TURNOVER if not is_zero(mv) else 0
-        if mb.cbp:
-            replaced += CODED_TURNOVER * max(
-                log2_quarters(best.prediction_error + 1) - log2_quarters(best.error + 1), 1)
-    state.turnover = min(state.turnover + (min(replaced, 256) << (8 - TURNOVER_MEMORY)), 0xFFFF)
+cdef inline int replaced_share(const Macroblock *mb, const Trial *best, Vector mv) noexcept nogil:
+    """Of the macroblock's pixels, by this frame, in 256ths."""
+    if is_intra(mb):
+        return 256
+    cdef int replaced = 0 if is_zero(mv) else MOVED_TURNOVER
+    if mb.cbp:
+        replaced += CODED_TURNOVER * max(
+            log2_quarters(best.prediction_error + 1) - log2_quarters(best.error + 1), 1)
+    return min(replaced, 256)

@@ -8,7 +8,6 @@ from ..h264.quantizers cimport QSTEP
 from ..intmath cimport log2_quarters
 from ..meter cimport OP_FRAME, OP_SAD, OP_SURVEY, TICKS_PER_WORK, charge, unlimited
 from ..preanalysis.changes cimport measure_changes, measure_detail
-from ..preanalysis.findings cimport UNITY
 from ..preanalysis.light cimport choose_pred_weights, fit_light, is_scene_cut
 from ..preanalysis.noise cimport measure_noise
 from ..preanalysis.samples cimport SAMPLE_SAD_UNITS, allocate_preanalysis, follow_motion
@@ -17,12 +16,14 @@ from .bands cimport balance_bands
 from .bits cimport share_bits
 from .complexity cimport level_for
 from .demand cimport hold_macroblocks, plan_inter_macroblocks, plan_intra_macroblocks
-from .qp cimport finest_offset, propagation_offset, set_propagation_offsets
-from .reserves cimport reserve_floor
-from .state cimport ORDINARY_WEIGHT, BitPlan, MacroblockState, Request, ThreadBudget, WorkPlan
+from .qp cimport finest_offset, set_propagation_offsets
+from .reserves cimport reserve_floor, safety_margin
+from .state cimport (
+    ORDINARY_WEIGHT, UNITY, BitPlan, MacroblockState, Request, ThreadBudget, WorkPlan,
+)
 from .tuning cimport (
-    ACCEPTED_ACTIVITY, CUSHION_DIVISOR, FIRST_OFFSET, FIRST_TURNOVER, FIRST_WORK, HEADER_SAD,
-    ROI_WEIGHT, WEIGHTING_WORK,
+    ACCEPTED_ACTIVITY, FIRST_TURNOVER, FIRST_WORK, HEADER_SAD, ROI_WEIGHT, SAMPLING_ROOM,
+    WEIGHTING_WORK,
 )
 
 
@@ -45,6 +46,7 @@ cdef void preanalyse_frame(Policy *policy) noexcept nogil:
     cdef Frame *frame = policy.frame
     cdef const Request *request = &policy.request
     cdef const int *cost = policy.budgets.at.meter.costs
+    policy.request.may_cut &= 4 * policy.postponed < frame.count  # a stale picture is no old scene
     open_budgets(policy)
     frame.keyframe, frame.weighted, policy.tools = request.keyframe, False, request.tools
     policy.repeats, policy.can_copy = request.drop, False
@@ -60,7 +62,7 @@ cdef void preanalyse_frame(Policy *policy) noexcept nogil:
     take_region_weights(policy)
     in_each_band(policy, <Job>measure_band_changes)
     if frame.keyframe or request.lowest_level or request.ticks > reserve_floor(policy) + (
-        <int64_t>policy.found.sample_count * SAMPLE_SAD_UNITS * cost[<int>OP_SAD]
+        <int64_t>policy.found.sample_count * SAMPLE_SAD_UNITS * SAMPLING_ROOM * cost[<int>OP_SAD]
     ):
         sample_scene(policy)
     if frame.keyframe:
@@ -141,21 +143,20 @@ cdef int64_t inter_activity(const Policy *policy) noexcept nogil:
     cdef int64_t total = 0
     cdef int band
     for band in range(policy.bands):
-        total += policy.budgets[band].sums.gained * policy.found.unexplained
-        total += policy.budgets[band].sums.accepted * ACCEPTED_ACTIVITY
-    return total // UNITY + 16 * policy.frame.count
+        total += policy.budgets[band].sums.gained
+        total += policy.budgets[band].sums.accepted * ACCEPTED_ACTIVITY >> 8
+    return total + 16 * policy.frame.count
 
 
 cdef int64_t intra_activity(Policy *policy) noexcept nogil:
-    """Detail counts for more where it will get a finer QP."""
+    """Detail counts for more where the frame will propagate, and so get a finer QP."""
     cdef int64_t total = 0
-    cdef int index, offset
+    cdef int index
     set_propagation_offsets(policy)
-    policy.finest_offset = finest_offset(policy) if policy.coded_frames else FIRST_OFFSET
     for index in range(policy.frame.count):
-        offset = propagation_offset(policy, index)
-        total += (policy.found.changes[index].gained + HEADER_SAD) * QSTEP[4 - offset * 4 // 5]
-    return total // QSTEP[4]
+        total += policy.found.changes[index].gained + HEADER_SAD
+    cdef int offset = policy.propagation_offsets[log2_quarters(FIRST_TURNOVER)]
+    return total * QSTEP[4 - offset * 4 // 5] // QSTEP[4]
 
 
 cdef void plan_frame(Policy *policy) noexcept nogil:
@@ -172,7 +173,7 @@ cdef void plan_frame(Policy *policy) noexcept nogil:
     elif frame.keyframe:
         plan_intra_macroblocks(policy)
     else:
-        plan_inter_macroblocks(policy, spare - policy.bands * cushion_of(policy, spare))
+        plan_inter_macroblocks(policy, spare - policy.bands * safety_margin(policy))
     cdef int tools = policy.tools & level_for(policy, policy.level, policy.has_weights).tools
     frame.deblock = (tools & DEBLOCK) != 0 and not policy.repeats
     frame.reference_count = policy.kept_references if tools & MULTIREF and not frame.weighted else 1
@@ -180,13 +181,6 @@ cdef void plan_frame(Policy *policy) noexcept nogil:
     share_work(policy, spare if ticks < unlimited() else unlimited())
     if request.nanoseconds:
         share_time(policy, request.nanoseconds * (256 * ticks // request.ticks) >> 8)
-
-
-cdef inline int cushion_of(const Policy *policy, int64_t spare) noexcept nogil:
-    if policy.frame.keyframe or spare <= 0:
-        return 0
-    return min(spare // (CUSHION_DIVISOR * policy.bands), 1 << 28) + (
-        policy.reserves.margin if policy.is_exact else 0)
 
 
 cdef void share_work(Policy *policy, int64_t spare) noexcept nogil:
@@ -199,7 +193,7 @@ cdef void share_work(Policy *policy, int64_t spare) noexcept nogil:
         demand += work.demand_left[0] + work.demand_left[1] + 1
     for band in range(policy.bands):
         work = &policy.budgets[band].work
-        work.cushion, work.end = cushion_of(policy, spare), unlimited()
+        work.end = unlimited()
         if spare < unlimited():
             work.end = policy.budgets[band].at.meter.spent + work.reserved + (
                 spare * (4096 * (work.demand_left[0] + work.demand_left[1] + 1) // demand) >> 12)

@@ -50,6 +50,11 @@ cdef inline void price_reserves(Policy *policy) noexcept nogil:
         reserves.margin += written + held + cost[<int>OP_SLICE]
 
 
+cdef inline int safety_margin(const Policy *policy) noexcept nogil:
+    """Kept out of the plan, so that an exact budget need not refuse its last macroblocks."""
+    return policy.reserves.margin if policy.is_exact and not policy.frame.keyframe else 0
+
+
 cdef inline int copy_ticks(const Policy *policy, int index) noexcept nogil:
     return policy.budgets.at.meter.costs[<int>OP_COPY] & -<int>needs_copy(policy.frame, index)
 

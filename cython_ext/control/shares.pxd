@@ -3,19 +3,20 @@ from libc.stdint cimport int64_t, uint32_t
 
 from ..analyse.plan cimport Plan
 from ..h264.quantizers cimport QSTEP
-from ..intmath cimport magnitude
+from ..intmath cimport clamp
 from ..meter cimport TICKS_PER_WORK, unlimited
-from ..preanalysis.findings cimport UNITY, Change
+from ..preanalysis.findings cimport Change
 from .bits cimport load_of
 from .clock cimport check_clock
 from .complexity cimport highest_level, level_for, lowest_level, ticks_for
 from .history cimport wants_refining
-from .reserves cimport copy_ticks
-from .state cimport ComplexityLevel, MacroblockState, Policy, ThreadBudget, WorkPlan, is_refreshed
+from .reserves cimport copy_ticks, safety_margin
+from .state cimport (
+    UNITY, ComplexityLevel, MacroblockState, Policy, ThreadBudget, WorkPlan, is_refreshed,
+)
 from .tuning cimport (
-    ACCEPTED_ERROR_SHIFT, CERTAIN_ERROR, CORRECTION_PRIOR, LEAST_SHARE, LEEWAY, LEVELS_ABOVE_PLAN,
-    MOVING_GROWTH, MOVING_SPEED, NOISE_GROWTH, OVERRUN_DIVISOR, PADDED_NOISE_GROWTH, SKIP_BONUS,
-    TOLERATED_GROWTH,
+    ACCEPTED_ERROR_SHIFT, CERTAIN_ERROR, CORRECTION_PRIOR, LEEWAY, LEVELS_ABOVE_PLAN, NOISE_GROWTH,
+    OVERRUN_DIVISOR, PADDED_NOISE_GROWTH, TOLERATED_GROWTH,
 )
 
 
@@ -46,10 +47,9 @@ cdef inline void review_level(ThreadBudget *budget) noexcept nogil:
     cdef int correction
     if work.end < unlimited():
         check_clock(budget)
-        room, correction = (
-            spare_ticks(budget) + work.refundable - work.cushion, correction_of(budget))
-        number = min(
-            number, policy.level + (0 if policy.postponed else LEVELS_ABOVE_PLAN))
+        room = spare_ticks(budget) + work.refundable - safety_margin(policy)
+        correction = correction_of(budget)
+        number = min(number, policy.level + (0 if policy.postponed else LEVELS_ABOVE_PLAN))
         while True:
             roi_ticks = ticks_for(work.demand_left[1], level_for(policy, number, True), correction)
             if number <= lowest or room >= roi_ticks + (0 if number <= 0 else ticks_for(
@@ -58,8 +58,8 @@ cdef inline void review_level(ThreadBudget *budget) noexcept nogil:
                 break
             number -= 1
         work.roi_ticks = roi_ticks
-    work.levels[0], work.levels[1] = (
-        level_for(policy, number, False), level_for(policy, number, True))
+    work.levels[0] = level_for(policy, number, False)
+    work.levels[1] = level_for(policy, number, True)
 
 
 cdef inline void release_reserve(ThreadBudget *budget, int index) noexcept nogil:
@@ -90,8 +90,7 @@ cdef inline bint take_share(
     cdef int64_t spent = budget.at.meter.spent
     cdef int64_t safe = unlimited(), share = unlimited()
     if work.end < unlimited():
-        share = max(<int>state.demand, <int>LEAST_SHARE) * level.cost * LEEWAY // (
-            UNITY // TICKS_PER_WORK)
+        share = ticks_for(state.demand or state.usual_work, level, LEEWAY * UNITY)
         if not (policy.frame.keyframe or policy.request.lowest_level):
             safe = spare_ticks(budget) + (
                 -policy.reserves.margin if policy.is_exact
@@ -125,20 +124,18 @@ cdef inline void plan_search(
     """What P_Skip may get wrong, and where to search for a better vector."""
     cdef const Policy *policy = budget.policy
     cdef const Change *change = &policy.found.changes[budget.at.index]
-    cdef int skip_threshold = budget.work.levels[state.in_roi].skip_threshold
-    cdef int unit = (QSTEP[plan.qp] * QSTEP[plan.qp] >> 8) * skip_threshold
+    cdef const ComplexityLevel *level = budget.work.levels[state.in_roi]
+    cdef int unit = (QSTEP[plan.qp] * QSTEP[plan.qp] >> 8) * level.skip_threshold
     cdef int below = budget.at.index + policy.frame.columns
-    cdef int growth = (unit * TOLERATED_GROWTH >> 8) + (
-        (state.accepted_error >> ACCEPTED_ERROR_SHIFT) * min(skip_threshold, 16))
-    if magnitude(budget.at.skip_mv.x) + magnitude(budget.at.skip_mv.y) > MOVING_SPEED:
-        growth = growth * MOVING_GROWTH >> 4
+    cdef int growth = unit * TOLERATED_GROWTH >> 8
+    if budget.at.skips_in_place:  # an error that moves with the picture would be handed on
+        growth += (state.accepted_error >> ACCEPTED_ERROR_SHIFT) * min(level.skip_threshold, 16)
     if not change.alert:
         growth += policy.found.noise * policy.found.noise * (
             PADDED_NOISE_GROWTH if is_padded(budget) else NOISE_GROWTH) >> 4
     plan.skip_error = unit * CERTAIN_ERROR >> 8
     if not wants_refining(state, plan.qp):
         plan.skip_error = max(plan.skip_error, state.accepted_error + growth)
-    plan.skip_bonus = unit * SKIP_BONUS >> 8
     plan.mv_candidates[0] = change.mv
     plan.mv_candidates[1] = policy.found.samples[change.sample].mv
     plan.mv_candidates[2] = (
@@ -164,7 +161,7 @@ cdef inline void hand_on(
     work.demand_done += state.demand
     work.fast_work_done += fast_work
     if not budget.at.frame.keyframe:
-        state.usual_work += (min(fast_work, 0x7FFF) - state.usual_work) >> 2
+        state.usual_work += (clamp(fast_work, 1, 0x7FFF) - state.usual_work) >> 2
     work.analyses += 1
     if not work.analyses % ANALYSES_A_REVIEW:
         review_level(budget)

@@ -9,6 +9,7 @@ from ..threads cimport ThreadPool
 
 cdef enum:
     ORDINARY_WEIGHT = 16
+    UNITY = 256  # one, in a level's cost and in other ratios
     MAX_LEVELS = 24
     LOG_BINS = 64  # quarter octaves of a 16-bit number
 
@@ -36,14 +37,13 @@ cdef struct Request:
     # Rate control sets these once it has seen the pre-analysis.
     int qp
     int64_t expected_bits
-    int64_t least_bits  # the QP moves inside the frame to stay between these two
-    int64_t most_bits
+    int64_t most_bits  # the QP rises inside the frame to stay under this
     int64_t limit_bits  # past this, macroblocks are left as they are
 
 
 # A place in the picture: its plan for this frame, and its history.
 cdef struct MacroblockState:
-    uint16_t residual  # the SAD that it is expected to leave for coding
+    uint16_t residual  # the SAD that it is expected to code
     uint16_t demand  # the work that its analysis would take on the fast level; 0 leaves it as it is
     uint16_t usual_work
     uint16_t turnover  # the share of it that a frame replaces, in 65536ths: the rest propagates
@@ -83,7 +83,6 @@ cdef struct WorkPlan:
     const ComplexityLevel *levels[2]  # by `in_roi`
     int analyses
     int refusals  # for lack of any work at all
-    int cushion  # kept back from the shares, so that the last macroblocks are not refused
     int64_t nanoseconds  # to finish in, or 0 where work alone counts
     int64_t started_ns
     int64_t next_clock_check
@@ -100,7 +99,6 @@ cdef struct Reserves:  # worst cases in ticks, which make a budget exact
 
 cdef struct BitPlan:
     int64_t expected  # the band's part of each of the request's figures
-    int64_t least
     int64_t most
     int64_t limit
     int64_t spent

@@ -6,17 +6,13 @@ cdef enum:
     ANALYSED_CHANGE = 80  # the gained SAD that earns it on the fast level, in 16ths of a step
     REFINING_GAP = 3  # QP under the accepted one, from which still pixels are worth coding again
     CHANGE_A_QP = 4  # what each QP of that counts as, in 64ths of the accepted SAD
-    REFINING_TURNS = 2  # rows take turns at it, or a still scene would have it all at once
 
     # The squared error that P_Skip may leave on the fast level, in 16ths of the squared step.
     CERTAIN_ERROR = 64  # in all
     TOLERATED_GROWTH = 64  # or over the accepted error,
-    ACCEPTED_ERROR_SHIFT = 6  # with that error times the skip threshold, shifted right by this,
+    ACCEPTED_ERROR_SHIFT = 6  # at rest, with that error times the threshold shifted right by this,
     NOISE_GROWTH = 7  # and this many 16ths of the noise's own error, which swings by two,
     PADDED_NOISE_GROWTH = 48  # or this many at an edge, where padding repeats one pixel's noise
-    SKIP_BONUS = 6  # that another mode must save, to replace P_Skip
-    MOVING_SPEED = 6  # quarter pixels a frame, from which an error is handed on, so that only
-    MOVING_GROWTH = 4  # this many 16ths of the growth are tolerated
 
     # Propagation: a finer QP for pixels that later frames will copy.
     PROPAGATION_STRENGTH = 12  # 16ths of a QP for each doubling of those frames
@@ -33,15 +29,13 @@ cdef enum:
 
     # Work.
     FIRST_WORK = 600  # that an analysis is taken to need, until that is known
-    LEAST_DEMAND = 100  # work added to each demand
-    INTRA_DEMAND = 1400  # work of an intra macroblock,
-    DETAIL_DEMAND = 40  # and for each step's worth of its detail
+    KEYFRAME_DEMAND = 2400  # the work of a key frame's macroblock
+    REFRESH_DEMAND = 1400  # and of one of intra refresh
     LEEWAY = 3  # times its demand, at which a macroblock stops searching: the level keeps the mean
-    LEAST_SHARE = 1000  # the least work that counts as a demand there
     LEVELS_ABOVE_PLAN = 2  # to which savings inside a frame may raise the level
     CORRECTION_PRIOR = 4  # the last frames' cost correction counts for 1 in this many of a frame
-    CUSHION_DIVISOR = 64  # 1 in this many of the spare work is kept for the last macroblocks,
-    OVERRUN_DIVISOR = 20  # and they may run over a budget in time by 1 in this many
+    OVERRUN_DIVISOR = 20  # the last macroblocks may run over a budget in time by 1 in this many
+    SAMPLING_ROOM = 2  # times their worst case, that the sampled blocks need of spare work
     WEIGHTING_WORK = 250  # a macroblock: with less, weighted prediction leaves too little
 
     # The region of interest. Chosen by PSNR of subject and frame, in half of x264 ultrafast's time.
@@ -55,6 +49,4 @@ cdef enum:
     # Bits.
     ACCEPTED_ACTIVITY = 24  # what the accepted SAD counts for in a frame's activity, in 256ths
     HEADER_SAD = 64  # the SAD that stands for TMN8's C, the bits of a macroblock's header
-    FIRST_OFFSET = -4  # of QP, assumed for the first frame's activity: its QP is not known yet
-    MIN_QP_SHIFT = -6  # how far steering may lower the QP inside a frame
     STEERING_PRIOR = 8  # the expected bits count for 1 in this many of a frame

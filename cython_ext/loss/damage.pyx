@@ -2,15 +2,14 @@
 from libc.stdint cimport uint16_t
 
 from ..control.state cimport ORDINARY_WEIGHT, MacroblockState, Policy
-from ..h264.frame cimport SKIP_STILL, Cell, Frame
+from ..h264.frame cimport SKIP_STILL, Frame
 from ..h264.macroblock cimport Macroblock, is_intra
 from ..h264.quantizers cimport QSTEP
 from ..intmath cimport highest_bit, magnitude
 from ..meter cimport OP_MACROBLOCK, OP_PREDICT, OP_TRIAL
 from .concealment cimport Concealed, Guesses, add_guess, conceal
 from .tuning cimport (
-    BIT_WORTH, KEYFRAME_BIT_WORTH, KEYFRAME_SEAM_DIVISOR, MAX_ENTERING_SPEED, SEAM_DIVISOR,
-    TRIAL_WORK_DIVISOR,
+    BIT_WORTH, KEYFRAME_BIT_WORTH, KEYFRAME_SEAM_DIVISOR, SEAM_DIVISOR, TRIAL_WORK_DIVISOR,
 )
 
 
@@ -95,7 +94,6 @@ cdef int64_t error_of_guessing(
             else:
                 added = estimated_error(
                     policy, index, motion, motion if policy.frame.keyframe else nearby)
-            added += added * entering_speed(policy, &policy.frame.cells[index], motion) >> 3
             error += added * policy.states[index].weight
         note_motion(estimate, policy, index)
         above += 1 if above + 1 < piece.first else 1 - policy.frame.columns
@@ -139,18 +137,6 @@ cdef inline int estimated_error(
     cdef int bit_worth = (QSTEP[state.qp] * QSTEP[state.qp] >> 8) * (
         KEYFRAME_BIT_WORTH if policy.frame.keyframe else BIT_WORTH) >> 4
     return state.bits * bit_worth + (change_of(policy, index) >> halvings)
-
-
-cdef inline int entering_speed(
-    const Policy *policy, const Cell *cell, Vector motion
-) noexcept nogil:
-    """How far the vector points past the picture's edge, whose pixels later frames repeat."""
-    cdef int speed = 0
-    if cell.column == (policy.frame.columns - 1 if motion.x > 0 else 0):
-        speed += magnitude(motion.x)
-    if cell.row == (policy.frame.rows - 1 if motion.y > 0 else 0):
-        speed += magnitude(motion.y)
-    return min(speed, <int>MAX_ENTERING_SPEED)
 
 
 cdef inline void note_motion(

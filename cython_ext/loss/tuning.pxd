@@ -9,8 +9,6 @@ cdef enum:
     KEYFRAME_SEAM_DIVISOR = 16
     BIT_WORTH = 11  # the error of a lost bit of residual, in 16ths of the squared step
     KEYFRAME_BIT_WORTH = 2
-    # At the side where a pan enters, each 8 quarter pixels of speed copy an error once more.
-    MAX_ENTERING_SPEED = 32
 
     # What a frame keeps of an error in the frame before, in 32768ths.
     SKIPPED_PROPAGATION = 32276  # skipped macroblocks carry it on (this one is assumed),

@@ -10,7 +10,6 @@ from ..meter cimport Meter
 
 cdef enum:
     MAX_SAMPLES = 192
-    UNITY = 256  # one, in a ratio
 
 
 # How a macroblock differs from what the picture shows in its place.
@@ -53,7 +52,6 @@ cdef struct Preanalysis:
     int whole_columns  # of macroblocks that have no padding
     int whole_rows
     int noise  # the sensor's standard deviation, in sixteenths of a grey level
-    int unexplained  # the share of the gained SAD that motion leaves to be coded
     int usual_sad  # of a sampled block
     Vector camera_mv
     int sample_count

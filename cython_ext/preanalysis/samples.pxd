@@ -8,8 +8,9 @@ from .findings cimport Preanalysis, SampledBlock, source_at
 
 
 cdef enum:
-    # The most SAD units that one sample takes: its light, its noise, and its widest search.
-    SAMPLE_SAD_UNITS = 60 + 15 * 28
+    MAX_SAMPLE_STEPS = 8  # of a descent
+    # The most SAD units that one sampled block takes: its light, its noise, and its search.
+    SAMPLE_SAD_UNITS = 60 + 15 * (MAX_SAMPLE_STEPS + 1)
 
 
 cdef int allocate_preanalysis(Preanalysis *found, Arena arena, Frame *frame) except -1

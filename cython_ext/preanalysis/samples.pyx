@@ -1,20 +1,16 @@
 """The camera's motion, from a lattice of macroblocks that are searched before the frame is planned.
 
-They search further than the others can afford to, and their vectors seed the search near them.
+Their vectors seed the search near them.
 """
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t
 
 from ..h264.frame cimport inverse_of, is_unweighted
 from ..h264.inter cimport MAX_HORIZONTAL_MV
 from ..h264.macroblock cimport Vector
 from ..intmath cimport clamp
 from ..kernels.table cimport BLOCK_BYTES, BLOCK_CHROMA
-from .findings cimport MAX_SAMPLES, UNITY, Change, Sads, luma_sad
-from .tuning cimport FAIR_SAD, MIN_SAMPLES, SAMPLE_SPACING
-
-cdef enum:
-    MAX_SAMPLE_STEPS = 8  # of a descent
-    FARTHEST_RING = 64  # pixels
+from .findings cimport MAX_SAMPLES, Change, Sads, luma_sad
+from .tuning cimport MIN_SAMPLES, SAMPLE_SPACING
 
 
 cdef int allocate_preanalysis(Preanalysis *found, Arena arena, Frame *frame) except -1:
@@ -32,7 +28,7 @@ cdef int allocate_preanalysis(Preanalysis *found, Arena arena, Frame *frame) exc
         if across * down <= MAX_SAMPLES:
             break
         spacing += 1
-    found.sample_count, found.unexplained = across * down, UNITY
+    found.sample_count = across * down
     found.blocks = <uint8_t *>arena.take(3 * BLOCK_BYTES)
     cdef uint8_t *lumas = <uint8_t *>arena.take(found.sample_count * BLOCK_CHROMA)
     for index in range(found.sample_count):
@@ -74,73 +70,39 @@ cdef bint try_moves(
     return True
 
 
-cdef bint try_around(
-    const Preanalysis *found, const uint8_t *block, SampledBlock *sample, Vector centre,
-    int x, int y
-) noexcept nogil:
-    """Four vectors a quarter turn apart. The first is (x, y) pixels from the centre."""
-    cdef Vector[4] mvs
-    cdef int turn
-    for turn in range(4):
-        mvs[turn] = Vector(centre.x + 4 * x, centre.y + 4 * y)
-        x, y = -y, x
-    return try_moves(found, block, sample, mvs)
-
-
 cdef void search_sample(
     const Preanalysis *found, const uint8_t *block, SampledBlock *sample, Vector beside
 ) noexcept nogil:
+    """From the best of four likely vectors, downhill by whole pixels."""
     cdef Vector[4] mvs
-    cdef int fair = max(sample.sad + sample.sad // 2, <int>FAIR_SAD)
-    cdef int radius = 4
+    cdef int steps = 0
+    cdef int x, y
     mvs[0], mvs[1] = Vector(0, 0), found.changes[sample.index].mv
     mvs[2], mvs[3] = found.camera_mv, beside
     sample.sad = 1 << 20
-    try_moves(found, block, sample, mvs)
-    descend_sample(found, block, sample)
-    if sample.sad <= fair:
-        return
-    cdef Vector centre = sample.mv
-    while radius <= FARTHEST_RING:
-        try_around(found, block, sample, centre, radius, 0)
-        try_around(found, block, sample, centre, radius * 3 // 4, radius * 3 // 4)
-        radius *= 2
-    try_around(found, block, sample, sample.mv, 3, 2)
-    descend_sample(found, block, sample)
-
-
-cdef inline void descend_sample(
-    const Preanalysis *found, const uint8_t *block, SampledBlock *sample
-) noexcept nogil:
-    cdef int steps = 1
-    while try_around(found, block, sample, sample.mv, 1, 0) and steps < MAX_SAMPLE_STEPS:
-        steps += 1
+    while try_moves(found, block, sample, mvs) and steps < MAX_SAMPLE_STEPS:
+        x, y, steps = sample.mv.x, sample.mv.y, steps + 1
+        mvs[0], mvs[1] = Vector(x + 4, y), Vector(x, y + 4)
+        mvs[2], mvs[3] = Vector(x - 4, y), Vector(x, y - 4)
 
 
 cdef void follow_motion(Preanalysis *found, PredWeight weight) noexcept nogil:
-    """Finds the samples' vectors, the camera's, and how much of the change they explain."""
+    """Finds the samples' vectors, and the camera's."""
     cdef PredWeight inverse = inverse_of(weight)
     cdef int[<int>MAX_SAMPLES] xs, ys
-    cdef int64_t gained = 256, unexplained = found.unexplained  # the last ratio, as a small prior
     cdef Vector beside = found.camera_mv
-    cdef const Change *change
     cdef SampledBlock *sample
     cdef uint8_t *block
-    cdef int index
-    for index in range(found.sample_count):
+    cdef int index, count = max(found.sample_count, 1)  # the compiler cannot tell that there is one
+    for index in range(count):
         sample = &found.samples[index]
-        change = &found.changes[sample.index]
-        if change.gained or not is_unweighted(weight):
+        if found.changes[sample.index].gained or not is_unweighted(weight):
             block = load_sample(found, sample)
             if not is_unweighted(weight):
                 found.frame.kernels.weight(block, 16, inverse.scale, inverse.offset)
             search_sample(found, block, sample, beside)
             beside = sample.mv
-            gained += change.gained
-            unexplained += clamp(sample.sad - luma_sad(change.accepted), 0, change.gained)
         else:
             sample.mv, sample.sad = Vector(0, 0), luma_sad(found.sads[sample.index].parts)
         xs[index], ys[index] = sample.mv.x, sample.mv.y
-    index = found.sample_count
-    found.camera_mv = Vector(ranked(xs, index, index // 2), ranked(ys, index, index // 2))
-    found.unexplained = UNITY * unexplained // gained
+    found.camera_mv = Vector(ranked(xs, count, count // 2), ranked(ys, count, count // 2))

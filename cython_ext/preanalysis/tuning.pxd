@@ -20,7 +20,6 @@ cdef enum:
     # Sampled blocks.
     SAMPLE_SPACING = 4  # in macroblocks, where the picture has room for
     MIN_SAMPLES = 12  # this many
-    FAIR_SAD = 768  # over this, and half again the last frame's, a block is searched widely
 
     # Light and cuts. Chosen on clips with flicker, fades and cuts.
     LEAST_SHIFT = 160  # of the mean luma, in 256ths of a grey level: less is lost in rounding

@@ -1,6 +1,6 @@
 """A leaky bucket: frames fill it, and it drains at the bitrate."""
 
-from .tuning import CREDIT_SHARE
+from . import tuning
 
 MIN_FRAMES = 1.5  # that it holds, however short its length in seconds
 
@@ -24,7 +24,9 @@ class BitBuffer:
         if self.bitrate * period != self.frame_bits:
             self.resize(self.bitrate, self._seconds, period)
         self._queued = max(self._queued - self.bitrate * interval, 0)
-        self._excess = max(self._excess - self.bitrate * interval, -CREDIT_SHARE * self.capacity)
+        self._excess = max(
+            self._excess - self.bitrate * interval, -tuning.CREDIT_SHARE * self.capacity
+        )
 
     def fill(self, bits: int) -> None:
         self._queued += bits
@@ -40,7 +42,7 @@ class BitBuffer:
     @property
     def credit_used(self) -> float:
         """From 0 to 1, at which more unspent bits are lost."""
-        return max(-self._excess, 0) / (CREDIT_SHARE * self.capacity)
+        return max(-self._excess, 0) / (tuning.CREDIT_SHARE * self.capacity)
 
     def mean_bits(self, frames: float) -> float:
         """What each of the next frames may take, to be level with the bitrate after them."""

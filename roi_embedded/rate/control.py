@@ -3,53 +3,30 @@
 from .._core.engine import FrameRequest
 from ..settings import DEFAULT_QP, Settings
 from ..stream.levels import Level
+from . import tuning
 from .buffer import BitBuffer
 from .model import MAX_QP, BitModel
-from .tuning import (
-    AGILITY,
-    BLANK_ACTIVITY,
-    CALM_HORIZON_FRAMES,
-    FIRST_INTER_K,
-    FIRST_INTRA_K,
-    FRESH_START,
-    HORIZON_BUFFERS,
-    INTER_RATIO,
-    INTRA_RATIO,
-    KEPT_FRAMES,
-    KEYFRAME_GOP_SHARE,
-    LASTING_FRAMES,
-    LEAST_BITS_SHARE,
-    LEAST_INTRA_K,
-    LIMIT_SHARE,
-    LONG_MEMORY_FRAMES,
-    MAX_FALL,
-    MEMORY_FRAMES,
-    MIN_HORIZON_FRAMES,
-    MOST_BITS_SHARE,
-    NEW_SCENE_FALL,
-    NEW_SCENE_FRAMES,
-    NEW_SCENE_SHARE,
-    PLANNED_SHARE,
-    PRESENT_SHARE,
-    REPAYING_SHARE,
-    STEERED_SHARE,
-)
 
 IDLE_QP = 30
 IDLE_KEYFRAME_FRAMES = 30  # whose bits an idle key frame may share in: they are mostly repeats
 
 
 class RateControl:
-    """Holds `bitrate`, or holds `qp` under `max_bitrate`. The level's limits hold in any case."""
+    """Holds `bitrate`, or holds `qp` under `max_bitrate`. The stream's level limits both."""
 
     def __init__(self) -> None:
         self._buffer = BitBuffer()
-        self._inter = BitModel(INTER_RATIO, FIRST_INTER_K, MEMORY_FRAMES, LONG_MEMORY_FRAMES)
-        self._intra = BitModel(INTRA_RATIO, FIRST_INTRA_K, 1, 1)
+        self._inter = BitModel(
+            tuning.INTER_RATIO,
+            tuning.FIRST_INTER_K,
+            tuning.MEMORY_FRAMES,
+            tuning.LONG_MEMORY_FRAMES,
+        )
+        self._intra = BitModel(tuning.INTRA_RATIO, tuning.FIRST_INTRA_K, 1, 1)
         self._qp: float | None = None  # of the P frames
         self._activity = 0
         self._period = 0.0
-        self._is_lifted = self._is_outdated = False
+        self._is_raised = self._is_outdated = False
         self.idle = False
         self.frames_worth = 1.0  # of bits for each coded frame, where a budget drops others
 
@@ -66,7 +43,7 @@ class RateControl:
         self._is_outdated |= (rate or level_rate) != self._buffer.bitrate
         if self._qp is not None and not self._spends_all:
             self._qp, self._is_outdated = self._least_qp, True
-        self._blank_activity = BLANK_ACTIVITY * settings.columns * settings.rows
+        self._blank_activity = tuning.BLANK_ACTIVITY * settings.columns * settings.rows
         self._buffer.resize(rate or level_rate, settings.buffer if rate else 1.0, self._period)
 
     def advance(self, interval: float, period: float) -> bool:
@@ -92,75 +69,61 @@ class RateControl:
         else:
             qp = self._inter_qp(request, activity)
         if activity:
-            qp = max(qp, model.qp_for(activity, PLANNED_SHARE * room))
+            qp = max(qp, model.qp_for(activity, tuning.PLANNED_SHARE * room))
         request.qp = round(max(qp, least_qp))
-        expected = model.bits(activity, request.qp)
-        request.expected_bits, request.limit_bits = int(expected), int(LIMIT_SHARE * room)
-        request.least_bits, request.most_bits = 0, int(STEERED_SHARE * room)
-        if self._spends_all and not self.idle:
-            # What does not fit into the buffer's slack must be right in this very frame.
-            slack = self._buffer.capacity - self._buffer.frame_bits
-            request.least_bits = int(max(LEAST_BITS_SHARE * expected, expected - slack / 4))
-            most = max(MOST_BITS_SHARE * expected, expected + slack / 8)
-            request.most_bits = min(request.most_bits, int(most))
+        request.expected_bits = int(model.bits(activity, request.qp))
+        request.most_bits = int(tuning.STEERED_SHARE * room)
+        request.limit_bits = int(tuning.LIMIT_SHARE * room)
 
     def _keyframe_qp(self, request: FrameRequest, activity: int, room: float) -> float:
         """That of the P frames, since the core makes each macroblock finer by its propagation."""
         frames = IDLE_KEYFRAME_FRAMES if self.idle else request.keyframe_propagation
-        self._buffer.forfeit_credit(KEPT_FRAMES + 1)  # this frame's own have drained already
+        self._buffer.forfeit_credit(tuning.KEPT_FRAMES + 1)  # this frame's own have drained already
         if self._only_keyframes:
-            return self._intra.qp_for(activity, self._target(MIN_HORIZON_FRAMES))
-        most = max(KEYFRAME_GOP_SHARE * frames, 1) * self._buffer.frame_bits
+            return self._intra.qp_for(activity, self._target(tuning.MIN_HORIZON_FRAMES))
+        frame_bits = self._buffer.frame_bits
+        most = max(tuning.KEYFRAME_GOP_SHARE * frames, 1) * frame_bits
         if self._qp is None or not request.keyframe:  # the first frame, or a cut
             self._inter.doubt()
             if self._spends_all:
-                most = min(most, NEW_SCENE_FRAMES * self._buffer.frame_bits)
-                most = min(most, max(NEW_SCENE_SHARE * room, self._buffer.frame_bits))
-            finest = 0 if self._qp is None else self._qp - NEW_SCENE_FALL
-            self._qp = max(self._intra.qp_for(activity, min(most, PLANNED_SHARE * room)), finest)
-        elif self._inter.frames and self._spends_all and not self.idle:
-            # The last frames have levelled the buffer, at a QP that the next ones need not keep.
-            extra = min(self._intra.bits(activity, self._qp), most, room) - self._buffer.frame_bits
-            bits = max(self._target(frames) - extra / frames, self._buffer.frame_bits / 8)
-            self._qp += FRESH_START * (
-                self._inter.qp_for(self._inter.usual_activity, bits) - self._qp
-            )
+                most = min(most, tuning.NEW_SCENE_FRAMES * frame_bits)
+                most = min(most, max(tuning.NEW_SCENE_SHARE * room, frame_bits))
+            qp = self._intra.qp_for(activity, min(most, tuning.PLANNED_SHARE * room))
+            self._qp = max(qp, (self._qp or 0) - tuning.NEW_SCENE_FALL)
         return max(self._qp, self._intra.qp_for(activity, most))
 
     def _inter_qp(self, request: FrameRequest, activity: int) -> float:
-        model, qp = self._inter, self._qp or 0
-        if not model.frames or self.idle:
+        qp, buffer = self._qp or 0, self._buffer
+        if not self._inter.frames or self.idle:
             return qp
-        buffer = self._buffer
-        horizon = max(REPAYING_SHARE * request.frames_left, CALM_HORIZON_FRAMES)
-        horizon = min(horizon, HORIZON_BUFFERS * buffer.capacity / buffer.frame_bits)
-        # The frames to come start out like the last few, and end up like the usual one.
-        lately = model.activity + PRESENT_SHARE * (activity - model.activity)
-        likeness = LASTING_FRAMES / (LASTING_FRAMES + horizon)
-        if lately < model.usual_activity:  # bits that are saved for a hard scene are soon lost
+        horizon = max(tuning.REPAYING_SHARE * request.frames_left, tuning.CALM_HORIZON_FRAMES)
+        horizon = min(horizon, tuning.HORIZON_BUFFERS * buffer.capacity / buffer.frame_bits)
+        # The frames to come start out like this one, and end up like the usual one.
+        usual = self._inter.usual_activity
+        likeness = tuning.LASTING_FRAMES / (tuning.LASTING_FRAMES + horizon)
+        if activity < usual:  # bits that are saved for a hard scene are soon lost
             likeness += (1 - likeness) * buffer.credit_used
-        coming = model.usual_activity + likeness * (lately - model.usual_activity)
-        wanted = model.qp_for(coming, self._target(horizon))
+        wanted = self._inter.qp_for(usual + likeness * (activity - usual), self._target(horizon))
         if self._is_outdated:
-            qp, self._is_outdated = max(wanted, qp if self._is_lifted else 0), False
-        fall = MAX_FALL if model.frames > 3 and self._period < 0.2 else 3 * MAX_FALL
-        fall = 0 if self._is_lifted or activity < self._blank_activity else fall
-        self._qp = max(qp + max(AGILITY * (wanted - qp), -fall), self._least_qp)
+            qp, self._is_outdated = max(wanted, qp if self._is_raised else 0), False
+        fall = tuning.MAX_FALL if self._period < 0.2 else 3 * tuning.MAX_FALL
+        fall = 0 if self._is_raised or activity < self._blank_activity else fall
+        self._qp = max(qp + max(tuning.AGILITY * (wanted - qp), -fall), self._least_qp)
         return self._qp
 
     def _target(self, horizon: float) -> float:
         buffer = self._buffer
-        bits = buffer.mean_bits(max(horizon, MIN_HORIZON_FRAMES)) * self.frames_worth
+        bits = buffer.mean_bits(max(horizon, tuning.MIN_HORIZON_FRAMES)) * self.frames_worth
         return max(bits, buffer.frame_bits / 8)
 
     def observe(self, request: FrameRequest, bits: int, keyframe: bool, qp_raised: float) -> None:
         """`qp_raised` is what steering and a short budget added to the request's QP."""
         self._buffer.fill(bits)
         if self._activity and not keyframe:
-            self._is_lifted = qp_raised >= 1  # a finer QP would only be raised again
+            self._is_raised = qp_raised >= 1  # a finer QP would only be raised again
         if self.idle or not self._spends_all or not self._activity:
             self._buffer.forfeit_credit()
         if self._activity and (keyframe or not self.idle):
             model = self._intra if keyframe else self._inter
             model.observe(self._activity, min(request.qp + qp_raised, MAX_QP), bits)
-            self._intra.k = max(self._intra.k, LEAST_INTRA_K)
+            self._intra.k = max(self._intra.k, tuning.LEAST_INTRA_K)

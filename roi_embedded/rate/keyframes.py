@@ -2,7 +2,7 @@
 
 from .._core.engine import FrameRequest
 from ..settings import Settings
-from .tuning import MAX_PROPAGATION
+from . import tuning
 
 NO_REFRESH = (0, 0)
 # A key frame this soon after another costs more than it gains.
@@ -23,8 +23,8 @@ class KeyframeSchedule:
 
     def reconfigure(self, settings: Settings) -> None:
         self.interval = settings.keyframe_interval
-        self.propagation = min(self.interval or MAX_PROPAGATION, MAX_PROPAGATION)
-        self.propagation = min(self.propagation, settings.intra_refresh or MAX_PROPAGATION)
+        self.propagation = min(self.interval or tuning.MAX_PROPAGATION, tuning.MAX_PROPAGATION)
+        self.propagation = min(self.propagation, settings.intra_refresh or tuning.MAX_PROPAGATION)
         self._cut_spacing = round(MIN_SECONDS_BETWEEN_CUTS * settings.frame_rate)
         self._scene_cuts = settings.scene_cuts and not settings.intra_refresh
         if settings.intra_refresh != self._cycle_length:

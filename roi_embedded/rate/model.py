@@ -16,15 +16,15 @@ class BitModel:
         """An eighth of a QP divides the bits by `ratio`. K is a mean over `memory` frames."""
         self._divisors = list(accumulate(repeat(ratio, _FINE * (MAX_QP + 24)), mul, initial=1.0))
         self._memory, self._long_memory = memory, long_memory
-        self._complexity = 0.0  # bits at QP 0, over the long memory
+        self._usual_bits = 0.0  # at QP 0, over the long memory
         self.k = first_k
-        self.activity = 0.0  # over the same frames
+        self._activity = 0.0  # over the same frames
         self.frames = 0
 
     @property
     def usual_activity(self) -> float:
         """What would take the bits of a usual frame, at the present K."""
-        return self._complexity / self.k
+        return self._usual_bits / self.k
 
     def bits(self, activity: float, qp: float) -> float:
         return self.k * activity / self._divisors[int(_FINE * qp)]
@@ -36,12 +36,12 @@ class BitModel:
         """Busy frames count for more, as they do in the bitrate."""
         self.frames += 1
         rate = 1 / min(self.frames, self._memory)
-        explained = self.k * self.activity
-        complexity = bits * self._divisors[int(_FINE * max(qp, 0))]
-        explained += rate * (complexity - explained)
-        self._complexity += (complexity - self._complexity) / min(self.frames, self._long_memory)
-        self.activity += rate * (activity - self.activity)
-        self.k = explained / self.activity
+        explained = self.k * self._activity
+        bits_at_zero = bits * self._divisors[int(_FINE * max(qp, 0))]
+        explained += rate * (bits_at_zero - explained)
+        self._usual_bits += (bits_at_zero - self._usual_bits) / min(self.frames, self._long_memory)
+        self._activity += rate * (activity - self._activity)
+        self.k = explained / self._activity
 
     def doubt(self) -> None:
         """After a cut, the next frames count for more than the old scene's."""

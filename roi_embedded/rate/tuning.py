@@ -4,11 +4,10 @@
 INTER_RATIO, INTRA_RATIO = 1.01748, 1.01162  # by which an eighth of a QP divides the bits
 FIRST_INTER_K, FIRST_INTRA_K = 2.0, 1.6  # bits at QP 0 for a unit of activity, in a middling scene
 LEAST_INTRA_K = 0.4  # a black frame says nothing about the scene after it
-MEMORY_FRAMES = 5  # over which K and the recent activity are means
+MEMORY_FRAMES = 5  # over which K is a mean
 LONG_MEMORY_FRAMES = 80  # the same for the usual activity
 
 # A P frame's QP.
-PRESENT_SHARE = 0.7  # of a frame's own activity in its QP: hard frames get more bits, not all
 LASTING_FRAMES = 9  # for which a scene tends to stay as hard as it is
 # The bits are to be level with the bitrate in this share of the way to the next key frame, so that
 # a hard scene at its end finds no debt, but in no fewer frames, and no more lengths of the buffer.
@@ -20,7 +19,6 @@ BLANK_ACTIVITY = 20  # a macroblock: under this, a finer QP would find nothing t
 CREDIT_SHARE = 0.5  # of the buffer: so many unspent bits may be spent later
 
 # A key frame's QP.
-FRESH_START = 0.55  # the share of the way to the wanted QP that it goes
 KEYFRAME_GOP_SHARE = 0.7  # the most that it takes of all the bits up to the next one
 # Nothing is known of how a new scene moves. If its key frame were much finer than the frames after
 # it can be, the picture would dip. So it takes at most this many frames' bits, this share of the
@@ -31,5 +29,3 @@ MAX_PROPAGATION = 120  # frames for which pixels are taken to last, where no key
 
 # Shares of the buffer's free room that a frame may be planned to take, be steered to, and take.
 PLANNED_SHARE, STEERED_SHARE, LIMIT_SHARE = 0.85, 0.92, 0.97
-# Inside a frame, the QP moves only to keep within these shares of the expected bits.
-LEAST_BITS_SHARE, MOST_BITS_SHARE = 0.4, 2.5
