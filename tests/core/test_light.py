@@ -13,7 +13,7 @@ from tests.support.browser import chromium
 from tests.support.cli import encode, saved, y4m
 from tests.support.encoding import check_against_ffmpeg, encode_all, stream_of
 from tests.support.syntax import header_fields
-from tests.support.video import decode, luma_psnr, real_frames
+from tests.support.video import decode, luma_psnr, real_frames, relit
 
 pytestmark = pytest.mark.filterwarnings("ignore::roi_embedded.BudgetWarning")
 
@@ -24,14 +24,6 @@ LIGHTS = {
     "fade in": lambda n: min(n / 20, 1),
     "exposure": lambda n: (1, 0.6, 0.8, 1.2)[n // 3 % 4],
 }
-
-
-def relit(frame, gain, chroma=True, offset=0):
-    pixels = np.frombuffer(frame, np.uint8).astype(float)
-    luma, colour = np.split(pixels, [len(frame) * 2 // 3])
-    luma[:] = 16 + (luma - 16) * gain + offset
-    colour[:] = 128 + (colour - 128) * (gain if chroma else 1)
-    return pixels.round().clip(0, 255).astype(np.uint8).tobytes()
 
 
 def under(light, frames, chroma=True):

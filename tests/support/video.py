@@ -43,6 +43,14 @@ def with_noise(frames, sigma):
     return [frame.round().clip(0, 255).astype(np.uint8).tobytes() for frame in noisy]
 
 
+def relit(frame, gain, chroma=True, offset=0):
+    pixels = np.frombuffer(frame, np.uint8).astype(float)
+    luma, colour = np.split(pixels, [len(frame) * 2 // 3])
+    luma[:] = 16 + (luma - 16) * gain + offset
+    colour[:] = 128 + (colour - 128) * (gain if chroma else 1)
+    return pixels.round().clip(0, 255).astype(np.uint8).tobytes()
+
+
 def decode(stream, *, strict=True):
     """The pictures of an Annex B stream. If `strict`, any complaint of FFmpeg's fails."""
     av.logging.set_level(av.logging.WARNING)

@@ -1,0 +1,1 @@
+"""Fits the tuned constants, and measures what each heuristic earns."""
