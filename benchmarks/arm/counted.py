@@ -21,7 +21,7 @@ def job_for(clip: Clip, level_tables=None, **settings) -> Job:
 
 
 def pinned(level: int):
-    """Ladders that end at this level. With no budget, every macroblock stands on the last."""
+    """Level tables that end at this level. With no budget, every macroblock stands on the last."""
     inter, intra = build_levels(sum(TOOL_BITS.values()), None)
     return (
         LevelTable(inter.entries[: level + 1], min(inter.fast, level)),

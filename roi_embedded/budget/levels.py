@@ -1,7 +1,7 @@
 """Complexity levels: the order in which more work buys a better picture, by falling coding gain.
 
 A level sets three things at once: the tools, the skip threshold, and an offset to the QP.
-benchmarks/core/ladder.py measures what each level costs and what it buys.
+benchmarks/core/levels.py measures what each level costs and what it buys.
 """
 
 import functools
@@ -13,7 +13,7 @@ from ..settings import Settings
 from ..tools import TOOLS
 
 TOOL_BITS = {name.lower(): int(bit) for name, bit in Tool.__members__.items()}
-# Those that only change how hard the encoder looks have no name of the user's.
+# Those that only change how hard the encoder searches have no name of the user's.
 ALL_EFFORTS = sum(bit for name, bit in TOOL_BITS.items() if name not in TOOLS)
 
 
@@ -21,10 +21,10 @@ class LevelSpec(NamedTuple):
     adds: str  # to the tools of the levels below it; "-" takes one away
     skip_threshold: float
     qp_offset: int
-    costs: tuple[float, float, float]  # of a look, against the fast level's, by KERNEL_COLUMNS
+    costs: tuple[float, float, float]  # of an analysis, against the fast level's, by KERNEL_COLUMNS
 
 
-# The ARM columns are column 0, scaled by what benchmarks/core/ladder.py gives with --simd over
+# The ARM columns are column 0, scaled by what benchmarks/core/levels.py gives with --simd over
 # what it gives without.
 KERNEL_COLUMNS = {"neon": 1, "armv6": 2, "iwmmxt": 2}  # any other set has column 0
 INTER_LEVELS = (

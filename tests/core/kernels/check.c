@@ -59,7 +59,7 @@ static void compare(const Kernels *k, Memory *m) {
     k->sad_four[size](m->block, four, STRIDE, m->results + 4);
 }
 
-static void survey(const Kernels *k, Memory *m) {
+static void row_sads(const Kernels *k, Memory *m) {
     Planes source = planes_at(m, 0), reference = planes_at(m, 2);
     k->ssd_parts(m->block, m->other, m->results);
     k->sad_parts_row(&source, &reference, 1 + below(4), m->sums);
@@ -193,7 +193,7 @@ static const struct {
     const char *name;
     void (*run)(const Kernels *, Memory *);
 } CASES[] = {
-    CASE(compare),       CASE(survey),      CASE(inter),        CASE(weight),
+    CASE(compare),       CASE(row_sads),    CASE(inter),        CASE(weight),
     CASE(interpolate),   CASE(intra_whole), CASE(intra_blocks), CASE(residual),
     CASE(residual_pair), CASE(deblock),     CASE(convert),
 };

@@ -1,4 +1,4 @@
-"""What each level of the P frames' levels costs, and what it buys over the level below."""
+"""What each complexity level of P frames costs, and what it buys over the level below."""
 
 from statistics import fmean, geometric_mean
 
@@ -29,8 +29,8 @@ def run_on_level(clip: Clip, qp: int, number: int, simd: str | None) -> Run:
     return run_ours(clip, encoder)
 
 
-def work_of_looks(runs: list[Run]) -> float:
-    """Of the P frames, without the survey and the rest of a frame's fixed work."""
+def analysis_work(runs: list[Run]) -> float:
+    """Of the P frames, without the pre-analysis and the rest of a frame's fixed work."""
     return sum(
         frame.work_motion + frame.work_precoding + frame.work_entropy
         for run in runs
@@ -49,13 +49,13 @@ def main() -> None:
         [[run_on_level(clip, qp, number, arguments.simd) for qp in QPS] for clip in clips]
         for number in range(len(INTER_LEVELS))
     ]
-    print_header("level", "adds", "skip_threshold", "QP offset", "cost", "dB over the level below")
+    print_header("level", "adds", "skip threshold", "QP offset", "cost", "dB over the level below")
     for number, (spec, runs) in enumerate(zip(INTER_LEVELS, levels, strict=True)):
         pairs = zip(runs, levels[FAST_LEVEL], strict=True)
-        cost = geometric_mean(work_of_looks(ours) / work_of_looks(fast) for ours, fast in pairs)
-        # Levels with a lift spend fewer bits, so a gain at equal bits would say nothing of them.
-        is_level = number and not INTER_LEVELS[number - 1].qp_offset
-        gain = f"{fmean(map(bd_psnr, runs, levels[number - 1])):+.2f}" if is_level else ""
+        cost = geometric_mean(analysis_work(ours) / analysis_work(fast) for ours, fast in pairs)
+        # Levels with a QP offset spend fewer bits, so a gain at equal bits would say nothing of them.
+        is_comparable = number and not INTER_LEVELS[number - 1].qp_offset
+        gain = f"{fmean(map(bd_psnr, runs, levels[number - 1])):+.2f}" if is_comparable else ""
         print_row(number, spec.adds, spec.skip_threshold, spec.qp_offset, f"{cost:.2f}", gain)
 
 
