@@ -3,23 +3,23 @@
 
 cdef enum:
     # The price of a bit. The usual lambda, 0.85 * 2 ** ((QP - 12) / 3), would give 34, 94 and 119.
-    SSD_LAMBDA = 34  # in 256ths of the squared step
-    SAD_LAMBDA = 94  # in 256ths of the step
-    DISTORTION_VALUE = 167  # the bits that a level may take to remove a squared step of error
+    SSD_LAMBDA = 20  # in 256ths of the squared step
+    SAD_LAMBDA = 125  # in 256ths of the step
+    DISTORTION_VALUE = 143  # the bits that a level may take to remove a squared step of error
     CHROMA_WORTH = 24  # of a squared error, in 16ths of luma's: it goes with CHROMA_QP_OFFSET
 
     # What the syntax is taken to cost.
     SKIP_BITS = 12  # P_Skip, for each neighbour that is not skipped
-    TYPE_BITS = 32  # any other macroblock's type
+    TYPE_BITS = 94  # any other macroblock's type
     RESIDUAL_BITS = 32  # its cbp and QP
     HALVES_BITS = 32  # two partitions, over one
-    QUARTERS_BITS = 80  # four
+    QUARTERS_BITS = 170  # four
     SPLIT_PART_BITS = 48  # those under 8x8, for each part
     INTRA_IN_P_BITS = 64  # an intra type in a P frame
     WHOLE_TYPE_BITS = 64  # a 16x16 intra mode
     PREDICTED_MODE_BITS = 16  # a smaller block's intra mode, as predicted
     OTHER_MODE_BITS = 64  # or not
-    PART_BITS_8X8 = 24  # an inter part's residual besides its levels, by its transform
+    PART_BITS_8X8 = 10  # an inter part's residual besides its levels, by its transform
     PART_BITS_4X4 = 56
     CHROMA_AC_BITS = 48  # the flags that any AC level brings with it
     TYPICAL_LEVEL_BITS = 96  # a level, where levels are not priced
@@ -29,13 +29,13 @@ cdef enum:
     PRICING_INTERVAL = 200
 
     # Early termination, by the search cost as bits at lambda.
-    FAIR_MATCH_BITS = 3200  # over this, four more candidate vectors are tried
+    FAIR_MATCH_BITS = 5431  # over this, four more candidate vectors are tried
     POOR_MATCH_BITS = 4000  # over this, a wide search; chosen on whole frames of fast motion
-    SLACK_BITS = 320  # how far quarters may lose before halves are not tried either
+    SLACK_BITS = 192  # how far quarters may lose before halves are not tried either
     INTRA_MATCH_BITS = 1120  # over this, intra is tried
     # The same by the squared error of a part, in 16ths of the squared step: it is not transformed.
-    NEGLIGIBLE_ERROR = 20
-    NEGLIGIBLE_CHROMA_ERROR = 12
+    NEGLIGIBLE_ERROR = 32
+    NEGLIGIBLE_CHROMA_ERROR = 13
 
     # Wide searches are made while they pay. A poor match earns one credit.
     WIDE_SEARCH_PRICE = 12  # credits

@@ -3,27 +3,27 @@
 
 cdef enum:
     # Which macroblocks are analysed.
-    ANALYSED_CHANGE = 80  # the gained SAD that earns it on the fast level, in 16ths of a step
-    REFINING_GAP = 3  # QP under the accepted one, from which still pixels are worth coding again
-    CHANGE_A_QP = 4  # what each QP of that counts as, in 64ths of the accepted SAD
+    ANALYSED_CHANGE = 60  # the gained SAD that earns it on the fast level, in 16ths of a step
+    REFINING_GAP = 2  # QP under the accepted one, from which still pixels are worth coding again
+    CHANGE_A_QP = 2  # what each QP of that counts as, in 64ths of the accepted SAD
 
     # The squared error that P_Skip may leave on the fast level, in 16ths of the squared step.
-    CERTAIN_ERROR = 64  # in all
+    CERTAIN_ERROR = 74  # in all
     TOLERATED_GROWTH = 64  # or over the accepted error,
     ACCEPTED_ERROR_SHIFT = 6  # at rest, with that error times the threshold shifted right by this,
     NOISE_GROWTH = 7  # and this many 16ths of the noise's own error, which swings by two,
     PADDED_NOISE_GROWTH = 48  # or this many at an edge, where padding repeats one pixel's noise
 
     # Propagation: a finer QP for pixels that later frames will copy.
-    PROPAGATION_STRENGTH = 12  # 16ths of a QP for each doubling of those frames
-    PROPAGATION_BASE = 21  # 16ths of a QP added, so that the usual macroblock has the frame's
+    PROPAGATION_STRENGTH = 15  # 16ths of a QP for each doubling of those frames
+    PROPAGATION_BASE = 33  # 16ths of a QP added, so that the usual macroblock has the frame's
     KEYFRAME_STRENGTH = 24  # the same two for a key frame
-    KEYFRAME_BASE = -12
+    KEYFRAME_BASE = -9
     TURNOVER_MEMORY = 4  # a macroblock's turnover is a mean over 2 ** this many frames
     FIRST_TURNOVER = 4096  # in 65536ths, until that is known
-    MOVED_TURNOVER = 16  # 256ths of its pixels that a frame replaces by moving, which blurs them,
-    CODED_TURNOVER = 48  # and for each quarter octave by which a residual lowers their error
-    NOISE_STEP = 18  # the finest step that this may give, in quarters of the noise's deviation,
+    MOVED_TURNOVER = 28  # 256ths of its pixels that a frame replaces by moving, which blurs them,
+    CODED_TURNOVER = 27  # and for each quarter octave by which a residual lowers their error
+    NOISE_STEP = 23  # the finest step that this may give, in quarters of the noise's deviation,
     ALERT_DEPTH = 4  # and the QP beyond that on alert
     QP_SLACK = 1  # a change of QP up to this is not worth its mb_qp_delta
 
@@ -31,7 +31,7 @@ cdef enum:
     FIRST_WORK = 600  # that an analysis is taken to need, until that is known
     KEYFRAME_DEMAND = 2400  # the work of a key frame's macroblock
     REFRESH_DEMAND = 1400  # and of one of intra refresh
-    LEEWAY = 3  # times its demand, at which a macroblock stops searching: the level keeps the mean
+    LEEWAY = 7  # times its demand, at which a macroblock stops searching: the level keeps the mean
     LEVELS_ABOVE_PLAN = 2  # to which savings inside a frame may raise the level
     CORRECTION_PRIOR = 4  # the last frames' cost correction counts for 1 in this many of a frame
     OVERRUN_DIVISOR = 20  # the last macroblocks may run over a budget in time by 1 in this many
@@ -47,6 +47,6 @@ cdef enum:
     RELIEF_STEP = 3  # by this much a frame
 
     # Bits.
-    ACCEPTED_ACTIVITY = 24  # what the accepted SAD counts for in a frame's activity, in 256ths
+    ACCEPTED_ACTIVITY = 29  # what the accepted SAD counts for in a frame's activity, in 256ths
     HEADER_SAD = 64  # the SAD that stands for TMN8's C, the bits of a macroblock's header
     STEERING_PRIOR = 8  # the expected bits count for 1 in this many of a frame

@@ -6,10 +6,10 @@ cdef enum:
     NOISE_TOLERANCE = 16  # the SAD that a part may gain unnoticed, in standard deviations of noise
     PADDED_TOLERANCE = 5  # times that at an edge, where padding repeats one pixel's noise
     ACCEPTED_SAD_SHIFT = 5  # it may also gain its accepted SAD, shifted right by this
-    # A part's SAD over the root of the macroblock's squared error, in 16ths. They are set low,
-    # so that a macroblock which has come to rest gets one more analysis, and a true figure.
-    LUMA_SAD_OF_ERROR = 32
-    CHROMA_SAD_OF_ERROR = 16
+    # A part's SAD over the root of the macroblock's squared error, in 16ths. The first analysis
+    # that finds the macroblock at rest replaces this estimate with the true figure.
+    LUMA_SAD_OF_ERROR = 39
+    CHROMA_SAD_OF_ERROR = 36
 
     # Alerts, which keep a faint subject from freezing in noise. Chosen by looking for ghosts.
     HIDING_NOISE = 12  # the least noise that needs them, in 16ths of a grey level
