@@ -26,7 +26,8 @@ class FrameRequest:
 
     qp: int
     expected_bits: int
-    most_bits: int  # the QP rises inside the frame to stay under this
+    least_bits: int  # the QP moves inside the frame to stay between these two
+    most_bits: int
     limit_bits: int  # past this, macroblocks are left as they are
 
 class Engine:

@@ -39,7 +39,7 @@ cdef class FrameRequest:
     cdef public int64_t nanoseconds, started_ns
     cdef public int lowest_level, highest_level
     cdef public int qp
-    cdef public int64_t expected_bits, most_bits, limit_bits
+    cdef public int64_t expected_bits, least_bits, most_bits, limit_bits
 
 
 cdef int fill_levels(LevelTable *levels, entries, int fast) except -1:
@@ -181,7 +181,8 @@ cdef class Engine:
     cdef void take_bits(self, FrameRequest asked) noexcept:
         cdef Request *request = &self.policy.request
         request.qp, request.expected_bits = clamp(asked.qp, 0, MAX_QP), asked.expected_bits
-        request.most_bits, request.limit_bits = asked.most_bits, asked.limit_bits
+        request.least_bits, request.most_bits = asked.least_bits, asked.most_bits
+        request.limit_bits = asked.limit_bits
 
     cdef void sum_bands(self) noexcept:
         cdef const Policy *policy = self.policy

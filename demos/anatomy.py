@@ -91,7 +91,9 @@ def draw_stream(results: list[EncodedFrame]) -> Figure:
         "precoding": [each.work_precoding for each in stats],
         "entropy coding": [each.work_entropy for each in stats],
     }
-    stages["pre-analysis and copies"] = [each.work for each in stats] - np.sum([*stages.values()], axis=0)
+    stages["pre-analysis and copies"] = [each.work for each in stats] - np.sum(
+        [*stages.values()], axis=0
+    )
     for name, amounts in stages.items():
         work.bar(numbers, np.divide(amounts, WORK), bottom=below, label=name)
         below += np.divide(amounts, WORK)

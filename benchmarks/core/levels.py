@@ -53,7 +53,7 @@ def main() -> None:
     for number, (spec, runs) in enumerate(zip(INTER_LEVELS, levels, strict=True)):
         pairs = zip(runs, levels[FAST_LEVEL], strict=True)
         cost = geometric_mean(analysis_work(ours) / analysis_work(fast) for ours, fast in pairs)
-        # Levels with a QP offset spend fewer bits, so a gain at equal bits would say nothing of them.
+        # Levels with a QP offset spend fewer bits, so a gain at equal bits says nothing of them.
         is_comparable = number and not INTER_LEVELS[number - 1].qp_offset
         gain = f"{fmean(map(bd_psnr, runs, levels[number - 1])):+.2f}" if is_comparable else ""
         print_row(number, spec.adds, spec.skip_threshold, spec.qp_offset, f"{cost:.2f}", gain)

@@ -1,16 +1,18 @@
 # Steers the QP inside a frame, after TMN8.
 #
 # A macroblock's bits are modelled as K * sigma / Q: K times its load. K starts from what rate
-# control expects, and is corrected after each row. If the frame would then take too many bits,
-# the QP of the remaining rows rises.
+# control expects, and is corrected after each row. If the frame would then end outside its bounds,
+# the QP of the remaining rows moves, either way.
 from libc.stdint cimport int64_t
 
 from ..h264.quantizers cimport MAX_QP, QSTEP
+from ..intmath cimport clamp
 from .state cimport BitPlan, MacroblockState, Policy, Request
 from .tuning cimport HEADER_SAD, STEERING_PRIOR
 
 
 cdef enum:
+    MIN_QP_SHIFT = -6
     MAX_QP_SHIFT = 36
 
 
@@ -37,6 +39,7 @@ cdef inline void share_bits(Policy *policy) noexcept nogil:
         part = 992 * (plan.load + 1) // total + 32 * (
             policy.budgets[band].end - policy.budgets[band].first) // policy.frame.count
         plan.expected = request.expected_bits * part >> 10
+        plan.least = request.least_bits * part >> 10
         plan.most, plan.limit = request.most_bits * part >> 10, request.limit_bits * part >> 10
 
 
@@ -49,7 +52,10 @@ cdef inline void steer_qp(BitPlan *plan) noexcept nogil:
     plan.spent_explained = plan.spent
     cdef int64_t rest = (plan.explained + plan.expected // STEERING_PRIOR) * (
         256 * left // (plan.load_done + prior)) >> 8
-    shift = max(shift - 1, 0)  # it drifts back to the plan, and leaves it as fast as it must
+    # It drifts back towards the plan by one a row, and leaves it as fast as it must.
+    shift -= clamp(shift, -1, 1)
+    if plan.spent + after_shift(rest, shift) < plan.least:
+        shift = max(plan.qp_shift - 1, <int>MIN_QP_SHIFT)
     while shift < MAX_QP_SHIFT and plan.spent + after_shift(rest, shift) > plan.most:
         shift += 1
     plan.qp_shift = shift

@@ -11,7 +11,7 @@ from .complexity cimport highest_level, level_for, lowest_level, ticks_for
 from .history cimport wants_refining
 from .qp cimport MAX_WEIGHT_RELIEF, planned_qp
 from .reserves cimport copy_ticks
-from .state cimport LOG_BINS, ComplexityLevel, MacroblockState, ThreadBudget, is_refreshed
+from .state cimport LOG_BINS, UNITY, ComplexityLevel, MacroblockState, ThreadBudget, is_refreshed
 from .tuning cimport (
     ANALYSED_CHANGE, CHANGE_A_QP, KEYFRAME_DEMAND, REFRESH_DEMAND, RELIEF_STEP, ROI_SHARE,
     SHORT_LEVEL, TURNOVER_MEMORY,
@@ -43,7 +43,7 @@ cdef inline void plan_macroblock(Policy *policy, int index) noexcept nogil:
     if change.gained + refining:
         policy.changed += <int>(4 * change.gained >= QSTEP[state.qp])
         state.urgency = urgency_of(change.gained + refining, QSTEP[state.qp])
-        state.residual = min(change.gained + refining, 0xFFFF)
+        state.residual = min(refining + change.gained * policy.found.unexplained // UNITY, 0xFFFF)
 
 
 cdef void plan_inter_macroblocks(Policy *policy, int64_t spare) noexcept nogil:

@@ -143,9 +143,9 @@ cdef int64_t inter_activity(const Policy *policy) noexcept nogil:
     cdef int64_t total = 0
     cdef int band
     for band in range(policy.bands):
-        total += policy.budgets[band].sums.gained
-        total += policy.budgets[band].sums.accepted * ACCEPTED_ACTIVITY >> 8
-    return total + 16 * policy.frame.count
+        total += policy.budgets[band].sums.gained * policy.found.unexplained
+        total += policy.budgets[band].sums.accepted * ACCEPTED_ACTIVITY
+    return total // UNITY + 16 * policy.frame.count
 
 
 cdef int64_t intra_activity(Policy *policy) noexcept nogil:

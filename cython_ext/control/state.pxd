@@ -37,7 +37,8 @@ cdef struct Request:
     # Rate control sets these once it has seen the pre-analysis.
     int qp
     int64_t expected_bits
-    int64_t most_bits  # the QP rises inside the frame to stay under this
+    int64_t least_bits  # the QP moves inside the frame to stay between these two
+    int64_t most_bits
     int64_t limit_bits  # past this, macroblocks are left as they are
 
 
@@ -99,6 +100,7 @@ cdef struct Reserves:  # worst cases in ticks, which make a budget exact
 
 cdef struct BitPlan:
     int64_t expected  # the band's part of each of the request's figures
+    int64_t least
     int64_t most
     int64_t limit
     int64_t spent

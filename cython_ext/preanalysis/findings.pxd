@@ -52,6 +52,7 @@ cdef struct Preanalysis:
     int whole_columns  # of macroblocks that have no padding
     int whole_rows
     int noise  # the sensor's standard deviation, in sixteenths of a grey level
+    int unexplained  # the share of the gained SAD that motion leaves to be coded, in 256ths
     int usual_sad  # of a sampled block
     Vector camera_mv
     int sample_count

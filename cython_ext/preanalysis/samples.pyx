@@ -2,7 +2,7 @@
 
 Their vectors seed the search near them.
 """
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t
 
 from ..h264.frame cimport inverse_of, is_unweighted
 from ..h264.inter cimport MAX_HORIZONTAL_MV
@@ -28,7 +28,7 @@ cdef int allocate_preanalysis(Preanalysis *found, Arena arena, Frame *frame) exc
         if across * down <= MAX_SAMPLES:
             break
         spacing += 1
-    found.sample_count = across * down
+    found.sample_count, found.unexplained = across * down, 256
     found.blocks = <uint8_t *>arena.take(3 * BLOCK_BYTES)
     cdef uint8_t *lumas = <uint8_t *>arena.take(found.sample_count * BLOCK_CHROMA)
     for index in range(found.sample_count):
@@ -87,22 +87,28 @@ cdef void search_sample(
 
 
 cdef void follow_motion(Preanalysis *found, PredWeight weight) noexcept nogil:
-    """Finds the samples' vectors, and the camera's."""
+    """Finds the samples' vectors, the camera's, and how much of the change they explain."""
     cdef PredWeight inverse = inverse_of(weight)
     cdef int[<int>MAX_SAMPLES] xs, ys
+    cdef int64_t gained = 256, unexplained = found.unexplained  # the last ratio, as a small prior
     cdef Vector beside = found.camera_mv
+    cdef const Change *change
     cdef SampledBlock *sample
     cdef uint8_t *block
     cdef int index, count = max(found.sample_count, 1)  # the compiler cannot tell that there is one
     for index in range(count):
         sample = &found.samples[index]
-        if found.changes[sample.index].gained or not is_unweighted(weight):
+        change = &found.changes[sample.index]
+        if change.gained or not is_unweighted(weight):
             block = load_sample(found, sample)
             if not is_unweighted(weight):
                 found.frame.kernels.weight(block, 16, inverse.scale, inverse.offset)
             search_sample(found, block, sample, beside)
             beside = sample.mv
+            gained += change.gained
+            unexplained += clamp(sample.sad - luma_sad(change.accepted), 0, change.gained)
         else:
             sample.mv, sample.sad = Vector(0, 0), luma_sad(found.sads[sample.index].parts)
         xs[index], ys[index] = sample.mv.x, sample.mv.y
     found.camera_mv = Vector(ranked(xs, count, count // 2), ranked(ys, count, count // 2))
+    found.unexplained = 256 * unexplained // gained

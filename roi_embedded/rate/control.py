@@ -72,6 +72,10 @@ class RateControl:
             qp = max(qp, model.qp_for(activity, tuning.PLANNED_SHARE * room))
         request.qp = round(max(qp, least_qp))
         request.expected_bits = int(model.bits(activity, request.qp))
+        # What a short buffer cannot keep for later must be spent in this very frame.
+        slack = self._buffer.capacity - self._buffer.frame_bits
+        must_spend = self._spends_all and not self.idle
+        request.least_bits = max(request.expected_bits - int(slack / 4), 0) if must_spend else 0
         request.most_bits = int(tuning.STEERED_SHARE * room)
         request.limit_bits = int(tuning.LIMIT_SHARE * room)
 
