@@ -40,6 +40,6 @@ def test_the_step_that_brings_cabac_in_loses_nothing(clip, bitrate):
 
 
 def test_a_scene_with_work_to_spare_gets_cabac_at_the_next_key_frame():
-    encoder = Encoder(176, 144, bitrate=100e3, work=60_000, keyint=60)
+    encoder = Encoder(176, 144, qp=30, work=60_000, keyint=60)
     stats = [encoder.encode(real_frames()[0]).stats for _ in range(61)]
     assert ["cabac" in each.tools for each in stats] == [False] * 60 + [True]
