@@ -97,6 +97,15 @@ def test_a_server_gets_few_slices_even_beside_rtp(clip, flags, is_warned):
     assert ("MediaMTX drops" in messages) == is_warned
 
 
+def test_a_server_is_left_without_a_reset():
+    """FFmpeg does not read the answer to its TEARDOWN. A reset would end the fake's thread."""
+    with rtsp_recorder() as (url, packets), address_sink(url, QCIF) as sink:
+        for _ in range(20):
+            sink.write(next(units(1)))
+            sink.close()
+    assert len({stamp for _, stamp in packets}) == 20
+
+
 def test_a_server_that_hangs_up_at_once_is_not_there(clip):
     with rtsp_recorder(hangs_up=True) as (url, _):
         status, messages = run("encode", clip, "-o", url, "--keyint", 10, *QUICK)

@@ -14,6 +14,7 @@ import os
 import pickle
 import select
 import signal
+import socket
 import stat
 import struct
 import sys
@@ -33,6 +34,7 @@ from .sink import AccessUnit, Congestion
 # hide them from the queue that knows when to drop.
 _UNSENT_BYTES = 8192
 _GLANCE_MS = 10
+_HANG_UP_SECONDS = 1.0
 _MOST_DESCRIPTORS = 64
 _SIOCOUTQNSD = 0x894B  # asks Linux for the bytes of a TCP socket that are not sent yet
 _FORMATS = {
@@ -62,7 +64,9 @@ class _Connection:
         return congestion
 
     def close(self) -> None:
-        with contextlib.suppress(*_FAULTS):
+        with contextlib.suppress(*_FAULTS), contextlib.ExitStack() as afterwards:
+            for descriptor in self._sockets:
+                afterwards.callback(_hang_up, socket.socket(fileno=os.dup(descriptor)))
             self._muxer.close()
             if self._srt:
                 self._srt.flush_to_peer()
@@ -87,6 +91,16 @@ class _Connection:
             with contextlib.suppress(OSError):  # not a TCP socket
                 total += struct.unpack("i", fcntl.ioctl(descriptor, _SIOCOUTQNSD, bytes(4)))[0]
         return total
+
+
+def _hang_up(connection: socket.socket) -> None:
+    """Closing with a reply unread would reset the connection, and cost the last frames."""
+    with connection, contextlib.suppress(OSError):
+        if connection.type == socket.SOCK_STREAM:
+            connection.shutdown(socket.SHUT_WR)
+            connection.settimeout(_HANG_UP_SECONDS)
+            while connection.recv(4096):
+                pass
 
 
 def _own_sockets() -> list[int]:
