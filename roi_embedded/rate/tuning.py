@@ -5,15 +5,15 @@ INTER_RATIO, INTRA_RATIO = 1.01748, 1.01162  # by which an eighth of a QP divide
 FIRST_INTER_K, FIRST_INTRA_K = 2.0, 1.6  # bits at QP 0 for a unit of activity, in a middling scene
 LEAST_INTRA_K = 0.4  # a black frame says nothing about the scene after it
 MEMORY_FRAMES = 5  # over which K is a mean
-LONG_MEMORY_FRAMES = 52  # the same for the usual activity
+LONG_MEMORY_FRAMES = 80  # the same for the usual activity
 
 # A P frame's QP.
-LASTING_FRAMES = 36  # for which a scene tends to stay as hard as it is
+LASTING_FRAMES = 9  # for which a scene tends to stay as hard as it is
 # The bits are to be level with the bitrate in this share of the way to the next key frame, so that
 # a hard scene at its end finds no debt, but in no fewer frames, and no more lengths of the buffer.
 REPAYING_SHARE, CALM_HORIZON_FRAMES, HORIZON_BUFFERS = 0.94, 13, 2
 MIN_HORIZON_FRAMES = 6
-AGILITY = 0.65  # the share of the way to the wanted QP that a frame goes
+AGILITY = 0.5  # the share of the way to the wanted QP that a frame goes
 MAX_FALL = 1.0  # QP a frame: a finer QP also codes again what stands still
 BLANK_ACTIVITY = 20  # a macroblock: under this, a finer QP would find nothing to code
 CREDIT_SHARE = 0.5  # of the buffer: so many unspent bits may be spent later
