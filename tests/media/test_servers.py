@@ -97,13 +97,13 @@ def test_a_server_gets_few_slices_even_beside_rtp(clip, flags, is_warned):
     assert ("MediaMTX drops" in messages) == is_warned
 
 
-def test_a_server_is_left_without_a_reset():
-    """FFmpeg does not read the answer to its TEARDOWN. A reset would end the fake's thread."""
-    with rtsp_recorder() as (url, packets), address_sink(url, QCIF) as sink:
-        for _ in range(20):
-            sink.write(next(units(1)))
-            sink.close()
-    assert len({stamp for _, stamp in packets}) == 20
+def test_a_slow_server_that_sends_reports_gets_the_last_frames():
+    """A report that met a closed socket would reset the connection."""
+    with rtsp_recorder(500_000, reports=True) as (url, packets):
+        with address_sink(url, QCIF) as sink:
+            for unit in units(15):
+                sink.write(unit)
+        assert len({stamp for _, stamp in packets}) == 15
 
 
 def test_a_server_that_hangs_up_at_once_is_not_there(clip):

@@ -13,6 +13,7 @@ from tests.support.cli import PATIENCE_SECONDS, started, wait_until
 from tests.support.system import need_packages
 
 PASSWORD = "s3cret/with@signs"
+EMPTY_REPORT = b"$\1\0\x08" + b"\x80\xc9\0\1" + bytes(4)  # RTCP, interleaved
 FFMPEG = ["ffmpeg", "-nostdin", "-v", "error", "-y", "-probesize", "32", "-analyzeduration", "1"]
 
 
@@ -101,7 +102,7 @@ class NginxHls:
 
 
 @contextlib.contextmanager
-def rtsp_recorder(bitrate=None, hangs_up=False):
+def rtsp_recorder(bitrate=None, hangs_up=False, reports=False):
     """An RTSP server in record mode (RFC 2326), behind a link of that rate.
 
     It yields its address, and a list that gets the arrival and the RTP time of each packet. With
@@ -120,6 +121,7 @@ def rtsp_recorder(bitrate=None, hangs_up=False):
                 packet = stream.read(size)
                 packets.extend([(time.monotonic(), int.from_bytes(packet[4:8]))] * (not channel))
                 time.sleep(8 * size / bitrate if bitrate else 0)
+                client.sendall(EMPTY_REPORT * reports)
                 continue
             request = (first + b"".join(iter(stream.readline, b"\r\n"))).decode()
             stream.read(sum(map(int, re.findall(r"Content-Length: (\d+)", request))))
