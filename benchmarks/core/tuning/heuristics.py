@@ -40,7 +40,7 @@ HEURISTICS: dict[str, dict[str, float]] = {
     "repaying before the key frame": {"REPAYING_SHARE": 0},
     "the QP moves part of the way": {"AGILITY": 1},
     "the QP falls slowly": {"MAX_FALL": 51},
-    "unspent bits are kept": {"CREDIT_SHARE": 0},
+    "unspent bits are kept": {"CREDIT_SHARE": 0.001},
     "a new scene's key frame is small": {"NEW_SCENE_FRAMES": NEVER, "NEW_SCENE_SHARE": 1},
     "and near the old scene's QP": {"NEW_SCENE_FALL": 51},
     "a hard or easy stretch passes": {"LASTING_FRAMES": NEVER},
