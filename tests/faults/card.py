@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import SimpleNamespace
 
+from greenlet import getcurrent
+
 from .scheduler import Like
 
 SECTOR = 512
@@ -38,7 +40,7 @@ class Card:
         self.open = {}  # by descriptor; None is the folder
         self.plan = None
         self._synced_names, self._changes = {}, []
-        self._full_at = -math.inf
+        self._short_of_room = {}  # for each thread, the file whose write did not fit
         self.os = Like(
             os, open=self._open, dup=self._dup, close=self._close, write=self._write,
             pwrite=self._write, pread=self._pread, ftruncate=self._truncate, fsync=self._sync,
@@ -126,12 +128,16 @@ class Card:
             file.data[position : position + len(data)] = data
             return os.pwrite(descriptor, data, position)
         if (room := self.capacity - self.used + -len(file.data) % SECTOR) <= 0:
-            self._full_at = self.plan.scheduler.now
+            self._short_of_room[getcurrent()] = file
             raise _error(errno.ENOSPC)
         # A long write comes in two parts, so that a fault can tear it.
         count = min(room, len(data) if len(data) < 4 * SECTOR else len(data) - SECTOR)
-        file.data += data[:count]
-        return os.write(descriptor, data[:count])
+        os.write(descriptor, data[:count])
+        end = os.lseek(descriptor, 0, os.SEEK_CUR)
+        file.data[end - count : end] = data[:count]
+        if count == len(data) and self._short_of_room.get(getcurrent()) is file:
+            del self._short_of_room[getcurrent()]
+        return count
 
     def _pread(self, descriptor, count, position):
         self._call("read")
@@ -161,7 +167,7 @@ class Card:
     def _unlink(self, name):
         self._call("delete")
         os.unlink(name)
-        was_full = self.plan.scheduler.now - self._full_at < 60
+        was_full = getcurrent() in self._short_of_room
         self.deletions.append((self.files[name], list(self.files.values()), was_full))
         self._change(name, None)
 
