@@ -40,7 +40,7 @@ def hard_jobs():
         "max bitrate": job(moving, qp=16, max_bitrate=40e3, work=150_000),
         "high bitrate": job(calm[:3], bitrate=200e6, buffer=60, work=2**40),
         "refresh": job(moving, bitrate=60e3, work=80_000, intra_refresh=4),
-        "starved": job(moving, bitrate=200e3, work=32_000, keyint=9),
+        "starved": job(moving, bitrate=200e3, work=45_000, keyint=9),
         "under the floor": job(calm, qp=30, work=100),
     }
 
