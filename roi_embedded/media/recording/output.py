@@ -144,9 +144,10 @@ class Output:
         is_full = self.queued_bytes >= self._room_bytes and not self._is_full
         self._is_full |= is_full
         if is_full or self._lag_at(unit.time) > self.policy.lag_seconds:
-            pace = "takes the stream too slowly" if self.policy.is_stream else "has stalled"
+            is_slow = self.policy.is_stream and self.written_bytes
+            pace = "takes the stream too slowly" if is_slow else "has stalled"
             cause = self.supervisor.failure or OutputError(f"{self.name} {pace}")
-            if not self.policy.is_stream or (self.written_bytes and not self.lost_frames):
+            if not self.policy.is_stream or not self.lost_frames:
                 warn(f"{self.name} {pace}: it loses frames from {float(unit.time):.1f} s on")
             self.loss, self._needs_keyframe = self.loss or cause, True
             if self.policy.is_stream:
