@@ -40,7 +40,7 @@ class Card:
         self.open = {}  # by descriptor; None is the folder
         self.plan = None
         self._synced_names, self._changes = {}, []
-        self._short_of_room = {}  # for each thread, the file whose write did not fit
+        self._short_of_room = set()  # each thread and file whose last write did not fit
         self.os = Like(
             os, open=self._open, dup=self._dup, close=self._close, write=self._write,
             pwrite=self._write, pread=self._pread, ftruncate=self._truncate, fsync=self._sync,
@@ -128,15 +128,15 @@ class Card:
             file.data[position : position + len(data)] = data
             return os.pwrite(descriptor, data, position)
         if (room := self.capacity - self.used + -len(file.data) % SECTOR) <= 0:
-            self._short_of_room[getcurrent()] = file
+            self._short_of_room.add((getcurrent(), file))
             raise _error(errno.ENOSPC)
         # A long write comes in two parts, so that a fault can tear it.
         count = min(room, len(data) if len(data) < 4 * SECTOR else len(data) - SECTOR)
         os.write(descriptor, data[:count])
         end = os.lseek(descriptor, 0, os.SEEK_CUR)
         file.data[end - count : end] = data[:count]
-        if count == len(data) and self._short_of_room.get(getcurrent()) is file:
-            del self._short_of_room[getcurrent()]
+        if count == len(data):
+            self._short_of_room.discard((getcurrent(), file))
         return count
 
     def _pread(self, descriptor, count, position):
@@ -167,7 +167,7 @@ class Card:
     def _unlink(self, name):
         self._call("delete")
         os.unlink(name)
-        was_full = getcurrent() in self._short_of_room
+        was_full = any(thread is getcurrent() for thread, _ in self._short_of_room)
         self.deletions.append((self.files[name], list(self.files.values()), was_full))
         self._change(name, None)
 
