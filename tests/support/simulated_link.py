@@ -2,9 +2,13 @@
 
 import itertools
 import math
+import os
+import random
 from fractions import Fraction
 from typing import NamedTuple
+from unittest import mock
 
+from roi_embedded import encoder
 from roi_embedded.link.agent.frame_sender import FrameSender
 from roi_embedded.link.agent.sender import Assignment
 from roi_embedded.link.protocol import messages
@@ -32,7 +36,9 @@ class Link:
         self.board = BoardEnd(baud, None, lambda: self.now)
         self.at_host, self.at_board = [], []  # the time and the message
         self.longest_frame = 0
-        self.run(until=lambda: self.host.session)
+        # The nonce decides how packets are escaped, and so where the bit errors fall.
+        with mock.patch.object(os, "urandom", random.Random(seed).randbytes):
+            self.run(until=lambda: self.host.session)
 
     def run(self, seconds=math.inf, until=lambda: False):
         end = self.now + seconds
@@ -80,6 +86,7 @@ def record(link, pictures, count, *, live, video=QCIF, events=None, stats=False,
     link.drain()
     sender = FrameSender(session, Assignment(video, settings, live, stats))
     start, next_status = link.now, link.now + 2
+    tick = itertools.count(step=100_000).__next__
     there_and_back = itertools.cycle([*pictures, *pictures[-2:0:-1]])
     for number, picture in zip(range(count), there_and_back, strict=False):
         if live:
@@ -90,7 +97,9 @@ def record(link, pictures, count, *, live, video=QCIF, events=None, stats=False,
         if link.now >= next_status:
             next_status += 2
             session.post(STATUS)
-        sender.send(Frame(picture, number / video.fps))
+        # A frame's CPU time crosses the line, and a real one would not always take the same bytes.
+        with mock.patch.multiple(encoder, thread_time_ns=tick, perf_counter_ns=tick):
+            sender.send(Frame(picture, number / video.fps))
     link.drain()
 
     unpacker = FrameUnpacker(video.fps, list(TOOLS), Fraction(0))
