@@ -173,7 +173,11 @@ def test_a_disk_that_is_full_from_the_start_leaves_no_file(tmp_path, clip, suffi
 
     words = ("-o", tmp_path / f"out.{suffix}", "--stats", tmp_path / "run.jsonl", *QUICK)
     status, _, messages = piped(b"", "encode", clip, *words, preexec_fn=fill_disk)
-    assert (status, messages.count("error: ")) == (1, 1)
+    *before, last = messages.splitlines()
+    assert (status, last.startswith("roi-embedded: error: ")) == (1, True)
+    # The stats fail alone, and are warned of if they do so before the video.
+    assert len(before) <= 1
+    assert all(line.endswith(f"going on without {tmp_path / 'run.jsonl'}") for line in before)
     assert {path.name for path in tmp_path.iterdir()} <= ({"run.jsonl"} if room else set())
 
 

@@ -100,6 +100,7 @@ def test_a_silent_server_holds_up_nothing_and_its_backlog_is_bounded(monkeypatch
         connection.close()
     assert output.lost_frames == 3000
     assert "no frame has reached" in str(recorder.failure)
+    assert "does not answer" in str(recorder.failure)
 
 
 def test_a_server_that_hangs_is_tried_anew_and_a_kill_leaves_no_process(clip):
@@ -121,7 +122,9 @@ def test_a_still_scene_has_every_frame_and_a_key_frame_every_two_seconds(
     monkeypatch.setattr("roi_embedded.cli.encode.paced", iter)
     still = saved(clip, y4m(real_frames()[:1] * 200, "W176 H144 F30000:1001"))
     url = f"rtsp://127.0.0.1:{free_port()}/door"
-    run("encode", still, "-o", url, "-o", "/dev/null", "--stats", "run.jsonl", *watching)
+    outcome = run("encode", still, "-o", url, "-o", "/dev/null", "--stats", "run.jsonl", *watching)
+    assert outcome.status == 1
+    assert outcome.messages.splitlines()[-1].startswith("roi-embedded: error: no frame has reached")
     lines = stats_of("run.jsonl")
     assert len(lines) == 200
     assert [line["frame"] for line in lines if line["type"] == "I"] == [0, 59, 118, 177]
